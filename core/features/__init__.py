@@ -1,0 +1,1 @@
+"""The masks and the numbers the forecaster sees."""

@@ -1,0 +1,1 @@
+"""The EasyEnsemble forecaster: training, model files, batch and streaming forecasts."""

@@ -1,0 +1,1 @@
+"""Quality flags, the swinging door and the five ramp classes."""

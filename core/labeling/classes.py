@@ -1,0 +1,70 @@
+"""The five ramp classes and the rule that gives a rate its class."""
+
+from enum import IntEnum
+from typing import Literal
+
+import numpy as np
+
+from core.arrays import Codes, Floats
+
+ClassCount = Literal[3, 5]
+
+NO_CLASS = -1
+"""The code of a sample with no class, or of a moment with no forecast. Never "no ramp"."""
+
+TOLERANCE_PU = 1e-9
+
+
+class RampClass(IntEnum):
+    DOWN_CRITICAL = 0
+    DOWN = 1
+    NO_RAMP = 2
+    UP = 3
+    UP_CRITICAL = 4
+
+    @property
+    def key(self) -> str:
+        """The name in files and routes."""
+        return self.name.lower()
+
+    @property
+    def words(self) -> str:
+        """The name for people."""
+        if self is RampClass.NO_RAMP:
+            return "No ramp"
+        way = "up" if self.direction > 0 else "down"
+        return f"Critical ramp {way}" if self.critical else f"Ramp {way}"
+
+    @property
+    def direction(self) -> int:
+        return (self > RampClass.NO_RAMP) - (self < RampClass.NO_RAMP)
+
+    @property
+    def critical(self) -> bool:
+        return self in (RampClass.DOWN_CRITICAL, RampClass.UP_CRITICAL)
+
+
+def classes_of(count: ClassCount) -> tuple[RampClass, ...]:
+    return tuple(ramp for ramp in RampClass if count == 5 or not ramp.critical)
+
+
+def in_mode(codes: Codes, count: ClassCount) -> Codes:
+    """In three-class mode, merge each critical class into its direction."""
+    if count == 5:
+        return codes
+    merged = np.clip(codes, RampClass.DOWN.value, RampClass.UP.value)
+    return np.where(codes == NO_CLASS, codes, merged).astype(np.int8)
+
+
+def directions(codes: Codes) -> Codes:
+    """-1 for a ramp down, 1 for a ramp up, and 0 for no ramp or no class."""
+    return np.where(codes == NO_CLASS, 0, np.sign(codes - RampClass.NO_RAMP)).astype(np.int8)
+
+
+def classify(rate_pu_per_h: Floats, ramp_pu_per_h: float, critical_pu_per_h: float) -> Codes:
+    """The class of each rate, thresholds included. NaN has no class."""
+    size = np.abs(rate_pu_per_h) + TOLERANCE_PU
+    severity = (size >= ramp_pu_per_h).astype(np.int8) + (size >= critical_pu_per_h)
+    codes: Codes = np.where(rate_pu_per_h < 0, -severity, severity) + np.int8(RampClass.NO_RAMP)
+    codes[np.isnan(rate_pu_per_h)] = NO_CLASS
+    return codes

@@ -1,0 +1,1 @@
+"""Feeds, the monitor, alarms and the state database."""

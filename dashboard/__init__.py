@@ -1,0 +1,1 @@
+"""Streamlit pages, Plotly figures and HTTP routes. Shows things; computes no forecast."""
