@@ -5,6 +5,7 @@ import sys
 import typer
 
 from core.errors import WindrampError
+from windramp.commands.inspect import inspect
 
 app = typer.Typer(
     help="Wind power ramp warnings.",
@@ -12,6 +13,12 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(inspect)
+
+
+@app.callback()
+def _commands() -> None:
+    """Without a callback, typer would run a lone command without its name."""
 
 
 def main() -> None:

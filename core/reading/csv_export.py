@@ -1,0 +1,60 @@
+"""The one way a table becomes a CSV file."""
+
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from core.series import iso_stamps
+
+_FORMULA = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"  # noqa: RUF001
+_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+
+
+def to_csv_bytes(frame: pd.DataFrame) -> bytes:
+    """UTF-8 CSV without the index. Text that a spreadsheet would run gets a leading quote mark."""
+    header = _safe_text(pa.array([str(name) for name in frame.columns], pa.large_string()))
+    head = ",".join(header.to_pylist()).encode() + b"\n"
+    if frame.empty:
+        return head
+    columns = [_cells(frame.iloc[:, position]) for position in range(frame.shape[1])]
+    rows = pc.binary_join_element_wise(*columns, _text(","), null_handling="replace")
+    body = pc.binary_join(pa.LargeListArray.from_arrays([0, len(rows)], rows), _text("\n"))
+    return b"".join([head, body[0].as_buffer(), b"\n"])
+
+
+def _cells(column: "pd.Series[Any]") -> pa.Array:
+    if pd.api.types.is_datetime64_any_dtype(column):
+        stamps = pd.DatetimeIndex(column)
+        zone_known = stamps.tz is not None
+        text = iso_stamps(stamps.tz_convert("UTC") if zone_known else stamps, zone_known=zone_known)
+        return pa.array(text, pa.large_string(), mask=stamps.isna())
+    numeric = pd.api.types.is_numeric_dtype(column)
+    cells = pa.array(column if numeric else column.astype("str"), from_pandas=True)
+    if isinstance(cells, pa.ChunkedArray):
+        cells = cells.combine_chunks()
+    cells = cells.cast(pa.large_string())
+    return cells if numeric else _safe_text(cells)
+
+
+def _safe_text(cells: pa.Array) -> pa.Array:
+    # Only distinct texts are searched: a column of class names has five.
+    coded = cells.dictionary_encode()
+    texts = coded.dictionary
+    formula = pc.and_not(
+        pc.match_substring_regex(texts, _FORMULA), pc.match_substring_regex(texts, _NUMBER)
+    )
+    texts = pc.if_else(formula, _joined(_text("'"), texts), texts)
+    # Spreadsheets in many locales split at semicolons and tabs too.
+    needs_quotes = pc.match_substring_regex(texts, r'[",;\t\r\n]')
+    quoted = _joined(_text('"'), pc.replace_substring(texts, '"', '""'), _text('"'))
+    return pc.if_else(needs_quotes, quoted, texts).take(coded.indices)
+
+
+def _joined(*parts: pa.Array | pa.Scalar) -> pa.Array:
+    return pc.binary_join_element_wise(*parts, _text(""))
+
+
+def _text(value: str) -> pa.Scalar:
+    return pa.scalar(value, pa.large_string())

@@ -1,0 +1,136 @@
+"""What a user may say about a file. Whatever is left out is detected, or asked for."""
+
+import codecs
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any, Literal, get_args
+from zoneinfo import ZoneInfo
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from core.errors import InputError
+
+Unit = Literal["MW", "kW", "W", "GW", "MWh", "kWh", "Wh", "GWh", "pu", "%"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal[".", ","]
+StampSide = Literal["start", "end"]
+
+FLAGS = {
+    "time_column": "--time-column",
+    "power_column": "--power-column",
+    "where": "--where",
+    "sum_units": "--sum",
+    "unit": "--unit",
+    "timezone": "--timezone",
+    "date_order": "--date-order",
+    "decimal": "--decimal",
+    "stamps": "--stamps",
+    "capacity_mw": "--capacity",
+    "capacity_column": "--capacity-column",
+    "outlook_column": "--forecast-column",
+    "step_minutes": "--file-step",
+    "start": "--file-start",
+    "sheet": "--sheet",
+    "encoding": "--encoding",
+}
+
+_OTHER_SPELLINGS = {
+    "dayfirst": "dmy",
+    "day": "dmy",
+    "monthfirst": "mdy",
+    "month": "mdy",
+    "yearfirst": "ymd",
+    "year": "ymd",
+    "comma": ",",
+    "point": ".",
+    "dot": ".",
+    "percent": "%",
+    **{unit.lower(): unit for unit in get_args(Unit)},
+}
+
+
+class ReadOptions(BaseModel):
+    """A column is given by name or by position from 1; "A+B" joins or sums two columns."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    time_column: str | None = None
+    power_column: str | None = None
+    where: tuple[tuple[str, str], ...] = ()
+    sum_units: bool = False
+    unit: Unit | None = None
+    timezone: str | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    stamps: StampSide | None = None
+    capacity_mw: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+    capacity_column: str | None = None
+    outlook_column: str | None = None
+    outlook_optional: bool = False
+    step_minutes: float | None = Field(default=None, ge=1 / 60, le=24 * 60)
+    start: datetime | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+    @classmethod
+    def checked(cls, **values: Any) -> "ReadOptions":
+        """Like the constructor, but a bad value is an InputError that names its flag."""
+        try:
+            return cls(**values)
+        except ValidationError as error:
+            problem = error.errors()[0]
+            field = str(problem["loc"][0])
+            cause = problem["msg"].removeprefix("Value error, ")
+            raise InputError(
+                f"{FLAGS.get(field, field)} cannot be {problem['input']!r}. {cause}."
+            ) from None
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _as_pairs(cls, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return [
+                (column, one)
+                for column, wanted in value.items()
+                for one in (wanted if isinstance(wanted, list | tuple) else [wanted])
+            ]
+        items = [value] if isinstance(value, str) else value or ()
+        if not isinstance(items, list | tuple):
+            raise ValueError("Write COLUMN=VALUE")
+        if any(isinstance(item, str) and "=" not in item for item in items):
+            raise ValueError("Write COLUMN=VALUE")
+        return [item.split("=", 1) if isinstance(item, str) else item for item in items]
+
+    @field_validator("unit", "date_order", "decimal", "stamps", mode="before")
+    @classmethod
+    def _usual_spelling(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        word = value.strip().lower().replace("-", "").replace("_", "")
+        return _OTHER_SPELLINGS.get(word, word)
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        if name.upper() == "UTC":
+            return "UTC"
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(
+                "Name a zone such as UTC, Europe/Brussels or Etc/GMT-10 (which is UTC+10)"
+            ) from None
+        return name
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        try:
+            "a".encode(name)
+        except (LookupError, ValueError):
+            raise ValueError("Name an encoding such as utf-8, cp1252 or gb18030") from None
+        return codecs.lookup(name).name

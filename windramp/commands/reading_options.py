@@ -1,0 +1,96 @@
+"""The flags that every command that reads a file takes, and the one way to write its result."""
+
+import functools
+import inspect
+import os
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from core.errors import InputError
+from core.reading.options import FLAGS, ReadOptions
+
+# ReadOptions field: (type on the command line, placeholder, help)
+_HELP: dict[str, tuple[Any, str | None, str]] = {
+    "capacity_mw": (float | None, "MW", "Installed capacity. Overrides a capacity column."),
+    "time_column": (str | None, "NAME", "Column of times; DATE+TIME joins two."),
+    "power_column": (str | None, "NAME", "Column of measured power; A+B sums two."),
+    "where": (list[str] | None, "COLUMN=VALUE", "Keep only these rows. Can be repeated."),
+    "sum_units": (bool, None, "Sum the units or regions of a long file."),
+    "unit": (str | None, "MW|kW|MWh|kWh|pu", "Unit of the power column; also W, GW, Wh, GWh, %."),
+    "timezone": (str | None, "ZONE", "Zone of stamps without an offset, such as Europe/Paris."),
+    "date_order": (str | None, "dmy|mdy|ymd", "How to read a date such as 03/04/25."),
+    "decimal": (str | None, ".|,", "The decimal mark."),
+    "stamps": (str | None, "start|end", "Which end of its interval a stamp marks."),
+    "outlook_column": (str | None, "NAME", "Column of a forecast known in advance."),
+    "capacity_column": (str | None, "NAME", "Column of installed capacity."),
+    "step_minutes": (float | None, "MINUTES", "Time between rows, for a file with no times."),
+    "start": (str | None, "TIME", "Time of the first row, for a file with no times."),
+    "sheet": (str | None, "NAME", "Sheet of a workbook, or file in a zip."),
+    "encoding": (str | None, "NAME", "Text encoding, such as cp1252."),
+}
+
+
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the reading flags, in place of its parameter `reading: ReadOptions`."""
+    signature = inspect.signature(command, eval_str=True)
+    own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
+    parameters = [*own, *map(_parameter, _HELP)]
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        given = {field: arguments.pop(f"reading_{field}", None) for field in _HELP}
+        reading = ReadOptions.checked(**{k: v for k, v in given.items() if v is not None})
+        command(**arguments, reading=reading)
+
+    with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags
+
+
+def _parameter(field: str) -> inspect.Parameter:
+    kind, placeholder, text = _HELP[field]
+    option = typer.Option(
+        FLAGS[field], metavar=placeholder, help=text, rich_help_panel="Reading the file"
+    )
+    return inspect.Parameter(
+        f"reading_{field}",
+        inspect.Parameter.KEYWORD_ONLY,
+        default=False if kind is bool else None,
+        annotation=Annotated[kind, option],
+    )
+
+
+def write_output(content: bytes, out: Path | None, *, inputs: Iterable[Path] = ()) -> None:
+    """Write to `out`, or to standard output where it is None or "-"; never over an input."""
+    if out is None or str(out) == "-":
+        sys.stdout.flush()
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+        return
+    try:
+        if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
+            raise InputError(f"--out {out} is the input file. Choose another name.")
+        if (out.exists() and not (out.is_file() and os.access(out, os.W_OK))) or out.is_symlink():
+            out.write_bytes(content)  # A device, pipe or link must not be replaced.
+        else:
+            _replace(out, content)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {out}: {error.strerror}. Choose another --out path."
+        ) from None
+
+
+def _replace(out: Path, content: bytes) -> None:
+    """A full disk must not cost the file that was there."""
+    draft = out.with_name(f".windramp-{os.getpid()}.part")
+    try:
+        draft.write_bytes(content)
+        if out.exists():
+            draft.chmod(out.stat().st_mode)
+        draft.replace(out)
+    finally:
+        draft.unlink(missing_ok=True)
