@@ -1,0 +1,47 @@
+"""A feature's name in model files, and its meaning in an operator's words."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Literal
+
+from core.labeling.classes import NO_CLASS, RampClass
+
+Unit = Literal["power", "change", "slope", "steps", "label", "number"]
+"""Power and change are per unit of capacity; a slope is per unit per step."""
+
+
+@dataclass(frozen=True)
+class Feature:
+    name: str
+    template: str
+    unit: Unit
+    steps: int = 0
+    """The time that `{span}` or `{ago}` stands for in the template."""
+
+    def words(self, step: timedelta) -> str:
+        span = _duration(self.steps * step)
+        return self.template.format(
+            span="hour" if span == "1 h" else span, ago=f"{span} ago" if self.steps else "now"
+        )
+
+    def reading(self, value: float, step: timedelta, capacity_mw: float) -> str:
+        """A value of this feature in the site's own units."""
+        digits = 0 if capacity_mw >= 200 else 1 if capacity_mw >= 20 else 2
+        match self.unit:
+            case "power":
+                return f"{value * capacity_mw:z,.{digits}f} MW"
+            case "change":
+                return f"{value * capacity_mw:+z,.{digits}f} MW"
+            case "slope":
+                return f"{value * capacity_mw * (timedelta(hours=1) / step):+z,.{digits}f} MW/h"
+            case "steps":
+                return _duration(value * step)
+            case "label":
+                return RampClass(int(value)).words if value > NO_CLASS else "Not known yet"
+            case "number":
+                return f"{value:.3g}"
+
+
+def _duration(duration: timedelta) -> str:
+    hours, rest = divmod(round(duration / timedelta(minutes=1)), 60)
+    return f"{hours} h" if hours and not rest else f"{hours * 60 + rest} min"
