@@ -1,0 +1,1 @@
+"""The ramp alarm rule, feed alarms, their states and their webhooks."""

@@ -1,0 +1,222 @@
+"""The settings file: the server, its sites and its webhooks."""
+
+import ipaddress
+import tomllib
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, ValidationError, model_validator
+
+from core.errors import InputError
+from core.forecasting.rows import Sensitivity
+from core.labeling.classes import ClassCount
+from core.live.feeds.settings import FeedSettings
+from core.live.section import LocalPath, Section, VariableName, WebAddress
+from core.reading.options import ReadOptions
+
+FORMAT_VERSION = 1
+
+Minutes = Annotated[float, Field(ge=0, le=7 * 24 * 60)]
+Probability = Annotated[float, Field(gt=0, le=1)]
+ZoneName = Annotated[str, AfterValidator(lambda name: ReadOptions.checked(timezone=name).timezone)]
+
+
+class SignIn(Section):
+    """OpenID Connect."""
+
+    metadata_url: WebAddress
+    client_id: str = Field(min_length=1)
+    redirect_uri: WebAddress
+    client_secret_env: VariableName = "WINDRAMP_CLIENT_SECRET"
+    cookie_secret_env: VariableName = "WINDRAMP_COOKIE_SECRET"
+
+
+class ServerSettings(Section):
+    host: str = Field(default="127.0.0.1", min_length=1)
+    port: int = Field(default=8501, ge=1, le=65535)
+    allowed_hosts: tuple[str, ...] = ()
+    state: LocalPath | None = None
+    """None is a temporary folder, deleted when the monitor stops."""
+    retention_days: int = Field(default=730, ge=1, le=36500)
+    behind_auth_proxy: bool = False
+    user_header: str = Field(default="X-Forwarded-User", pattern=r"^[A-Za-z0-9-]+$")
+    sign_in: SignIn | None = None
+    operators: tuple[str, ...] | None = None
+    """Who may acknowledge and change things. None is everyone who reaches the pages."""
+    token_env: VariableName | None = None
+
+    @property
+    def on_loopback(self) -> bool:
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host.lower() == "localhost"
+
+    def is_operator(self, user: str | None) -> bool:
+        if self.operators is None:
+            return True
+        return user is not None and user.lower() in {name.lower() for name in self.operators}
+
+    @model_validator(mode="after")
+    def _access_is_controlled(self) -> Self:
+        knows_users = self.sign_in is not None or self.behind_auth_proxy
+        if self.sign_in and self.behind_auth_proxy:
+            raise ValueError("choose either [server.sign_in] or behind_auth_proxy, not both")
+        if not self.on_loopback and not knows_users:
+            raise ValueError(
+                f"host {self.host} can be reached from other machines, so it needs sign-in. In a "
+                "settings file add [server.sign_in], or behind_auth_proxy = true if a proxy does it"
+            )
+        if self.sign_in and self.operators is None:
+            raise ValueError("sign-in needs operators, the list of who may acknowledge alarms")
+        if self.sign_in and self.token_env is None:
+            raise ValueError("sign-in needs token_env, the variable that holds the routes' token")
+        if self.operators is not None and not knows_users:
+            raise ValueError("operators needs [server.sign_in] or behind_auth_proxy = true")
+        return self
+
+
+class AlarmSettings(Section):
+    on_probability: Probability = 0.6
+    off_probability: Probability = 0.3
+    critical_probability: Probability = 0.5
+    on_delay_minutes: Minutes = 0
+    off_delay_minutes: Minutes = 15
+    acknowledge: frozenset[Literal["critical", "ramp", "feed"]] = frozenset({"critical"})
+
+    @model_validator(mode="after")
+    def _has_a_deadband(self) -> Self:
+        if self.off_probability > self.on_probability:
+            raise ValueError("off_probability must not be above on_probability")
+        return self
+
+
+class FreshnessSettings(Section):
+    judge_by: Literal["stamp", "arrival"] = "stamp"
+    publication_lag_minutes: Minutes | None = None
+    """None is the feed's own: 0, except for a preset."""
+    late_after_minutes: Minutes = 5
+    stale_after_minutes: Minutes = 30
+    failed_after_seconds: float = Field(default=15, ge=0, le=86400)
+
+    @model_validator(mode="after")
+    def _late_comes_first(self) -> Self:
+        if self.stale_after_minutes < self.late_after_minutes:
+            raise ValueError("stale_after_minutes must not be below late_after_minutes")
+        return self
+
+
+class SiteSettings(Section):
+    id: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$")
+    name: str | None = Field(default=None, min_length=1, max_length=200)
+    capacity_mw: float | None = Field(default=None, gt=0)
+    """None takes the capacity from the data."""
+    timezone: ZoneName | None = None
+    step_minutes: float | None = Field(default=None, ge=0, le=24 * 60)
+    """The step of the feed's samples; 0 is fast or irregular telemetry, and None learns it."""
+    model: LocalPath | None = None
+    classes: ClassCount | None = None
+    sensitivity: Sensitivity = Sensitivity.NORMAL
+    continue_history: bool = False
+    feed: FeedSettings
+    freshness: FreshnessSettings = FreshnessSettings()
+    alarms: AlarmSettings = AlarmSettings()
+
+    @model_validator(mode="after")
+    def _capacity_is_known(self) -> Self:
+        read: ReadOptions = getattr(self.feed, "read", ReadOptions())
+        in_data = self.feed.kind in ("replay", "elia") or read.capacity_column is not None
+        if self.capacity_mw is None and not in_data:
+            raise ValueError("capacity_mw is missing")
+        if read.capacity_mw not in (None, self.capacity_mw):
+            raise ValueError("give capacity_mw on the site, not under feed.read")
+        return self
+
+
+class WebhookSettings(Section):
+    name: str = Field(min_length=1)
+    url: WebAddress | None = None
+    url_env: VariableName | None = None
+    headers_env: dict[str, VariableName] = Field(default_factory=dict)
+    sites: tuple[str, ...] | None = None
+    critical_only: bool = False
+
+    @model_validator(mode="after")
+    def _has_one_address(self) -> Self:
+        if (self.url is None) == (self.url_env is None):
+            raise ValueError("give either url or url_env")
+        return self
+
+
+class Settings(Section):
+    version: Literal[1]
+    server: ServerSettings = ServerSettings()
+    sites: tuple[SiteSettings, ...]
+    webhooks: tuple[WebhookSettings, ...] = ()
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        ids = [site.id for site in self.sites]
+        if not ids:
+            raise ValueError("sites: add at least one [[sites]] table")
+        hooks = [hook.name for hook in self.webhooks]
+        for key, names in (("sites.id", ids), ("webhooks.name", hooks)):
+            if repeated := [name for name, count in Counter(names).items() if count > 1]:
+                raise ValueError(f"{key}: {repeated[0]!r} is used twice")
+        for hook in self.webhooks:
+            if unknown := sorted(set(hook.sites or ()) - set(ids)):
+                raise ValueError(f"webhooks.sites: no site has the id {unknown[0]!r}")
+        return self
+
+    def with_server(
+        self, *, host: str | None = None, port: int | None = None, state: Path | None = None
+    ) -> "Settings":
+        """With what the command line overrides, checked again."""
+        given = {"host": host, "port": port, "state": state}
+        server = dict(self.server) | {key: val for key, val in given.items() if val is not None}
+        return checked_settings(dict(self) | {"server": server})
+
+
+def load_settings(path: Path) -> Settings:
+    """Read a TOML file. Paths in it count from its own folder."""
+    try:
+        values = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"Cannot read the settings file {path}: {error.strerror}.") from None
+    except ValueError as error:
+        raise InputError(f"{path} is not valid TOML in UTF-8: {error}.") from None
+    version = values.get("version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, but this windramp reads up to "
+            f"{FORMAT_VERSION}. Upgrade windramp."
+        )
+    if isinstance(server := values.setdefault("server", {}), dict):
+        server.setdefault("state", "windramp-state")
+    try:
+        return checked_settings(values, path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def checked_settings(values: dict[str, Any], folder: Path = Path()) -> Settings:
+    """Like the constructor, but a mistake is an InputError that names the key."""
+    try:
+        return Settings.model_validate(values, context={"folder": folder})
+    except ValidationError as error:
+        problems = [_in_words(one["loc"], one["type"], one["msg"]) for one in error.errors()]
+        raise InputError("\n".join(problems[:10])) from None
+
+
+def _in_words(location: tuple[int | str, ...], kind: str, message: str) -> str:
+    """Never quotes the value: it may be a secret put where it does not belong."""
+    # After "feed" pydantic names the feed's kind, which is no key of the file.
+    parts = [part for at, part in enumerate(location) if location[at - 1 : at] != ("feed",)]
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts)
+    cause = {
+        "missing": "this key is missing",
+        "extra_forbidden": "there is no such key; check its spelling and its table",
+        "union_tag_not_found": "the key kind is missing",
+    }.get(kind, message.removeprefix("Value error, "))
+    return f"{key[1:]}: {cause.rstrip('.')}." if key else f"{cause}."

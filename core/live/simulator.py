@@ -1,0 +1,37 @@
+"""Invented wind power that ramps like an offshore fleet. Never a basis for skill figures."""
+
+import numpy as np
+
+from core.arrays import Floats
+
+FULL_POWER_PU = 0.94
+STANDSTILL_PU = -0.004
+
+
+def simulate_power(steps: int, seed: int, *, gustiness: float = 1.0) -> Floats:
+    """Per-unit power at 15-minute steps. A longer run begins with the shorter one.
+
+    Wind speed is slow weather plus gusts that come in spells, passed through a power curve.
+    A `gustiness` of 2 resembles a single farm rather than a fleet.
+    """
+    weather, fronts, gusts, spells, meter = np.random.default_rng(seed).spawn(5)
+    unrest = gustiness * np.exp(0.8 * _red_noise(spells, steps, 24))
+    wind_m_per_s = (
+        8.27
+        + 3.06 * _red_noise(weather, steps, 140, 14)
+        + 0.52 * gustiness * _red_noise(fronts, steps, 12, 2)
+        + 0.21 * unrest * _red_noise(gusts, steps, 3, 0.8)
+    )
+    share = 1 / (1 + np.exp(-(wind_m_per_s - 8.6) / 1.45))
+    power = np.clip(1.06 * share - 0.04, STANDSTILL_PU, FULL_POWER_PU)
+    return power + 0.0008 * meter.standard_normal(steps)
+
+
+def _red_noise(random: np.random.Generator, steps: int, *memories_steps: float) -> Floats:
+    """Noise of unit variance, smoothed once for each memory."""
+    lags = np.arange(int(6 * max(memories_steps)))
+    kernel = np.ones(1)
+    for memory in memories_steps:
+        kernel = np.convolve(kernel, np.exp(-lags / memory))[: len(lags)]
+    white = random.standard_normal(steps + len(kernel))
+    return np.convolve(white, kernel / np.linalg.norm(kernel), mode="valid")[:steps]

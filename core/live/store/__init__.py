@@ -1,0 +1,1 @@
+"""The state database: one SQLite file that holds everything the monitor knows."""
