@@ -1,9 +1,12 @@
 """Invented wind power that ramps like an offshore fleet. Never a basis for skill figures."""
 
+from datetime import timedelta
+
 import numpy as np
 
 from core.arrays import Floats
 
+STEP = timedelta(minutes=15)
 FULL_POWER_PU = 0.94
 STANDSTILL_PU = -0.004
 

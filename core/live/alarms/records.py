@@ -1,0 +1,139 @@
+"""Alarms and their states, after ISA-18.2."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import Literal
+
+from core.labeling.classes import RampClass
+
+AlarmKind = Literal["ramp", "feed"]
+
+
+class Fault(StrEnum):
+    """Why a site's data cannot be trusted now, mildest first."""
+
+    LATE = "late"
+    FAULTY = "faulty"
+    FROZEN = "frozen"
+    STALE = "stale"
+    FAILED = "failed"
+
+    @property
+    def key(self) -> str:
+        return self.value
+
+    @property
+    def words(self) -> str:
+        return "Feed has failed" if self is Fault.FAILED else f"Data is {self.value}"
+
+
+Condition = RampClass | Fault
+CONDITIONS: dict[str, Condition] = {ramp.key: ramp for ramp in RampClass} | {
+    fault.key: fault for fault in Fault
+}
+
+
+class AlarmState(StrEnum):
+    UNACKNOWLEDGED = "unacknowledged"
+    ACKNOWLEDGED = "acknowledged"
+    ACTIVE = "active"
+    """Under way, and of a kind that needs no acknowledgement."""
+    CLEARED_UNACKNOWLEDGED = "cleared_unacknowledged"
+    SHELVED = "shelved"
+    CLOSED = "closed"
+
+    @property
+    def words(self) -> str:
+        return self.value.replace("_", ", ").capitalize()
+
+
+class Action(StrEnum):
+    RAISED = "raised"
+    ANNOUNCED = "announced"
+    """Raised in old data, and still under way once the data caught up."""
+    WORSENED = "worsened"
+    EASED = "eased"
+    CLEARED = "cleared"
+    ACKNOWLEDGED = "acknowledged"
+    SHELVED = "shelved"
+    UNSHELVED = "unshelved"
+
+
+@dataclass(frozen=True, slots=True)
+class Alarm:
+    """`raised_at` and `cleared_at` are on the site's clock; what people do is in wall time."""
+
+    id: int
+    site_id: str
+    condition: Condition
+    """For a ramp, the worst class that it reached."""
+    probability: float | None
+    """For a ramp, the chance of one in this direction when it was raised or worsened."""
+    detail: str
+    raised_at: datetime
+    cleared_at: datetime | None
+    awaits_acknowledgement: bool
+    acknowledged_by: str | None
+    acknowledged_at: datetime | None
+    note: str
+    shelved_until: datetime | None
+    backfilled: bool
+    """It arose in old data, so nobody was told."""
+
+    @property
+    def kind(self) -> AlarmKind:
+        return "feed" if isinstance(self.condition, Fault) else "ramp"
+
+    @property
+    def critical(self) -> bool:
+        return isinstance(self.condition, RampClass) and self.condition.critical
+
+    @property
+    def state(self) -> AlarmState:
+        cleared = self.cleared_at is not None
+        if cleared and not self.awaits_acknowledgement:
+            return AlarmState.CLOSED
+        if self.shelved_until is not None:
+            return AlarmState.SHELVED
+        if self.awaits_acknowledgement:
+            return AlarmState.CLEARED_UNACKNOWLEDGED if cleared else AlarmState.UNACKNOWLEDGED
+        return AlarmState.ACTIVE if self.acknowledged_at is None else AlarmState.ACKNOWLEDGED
+
+    def as_json(self) -> dict[str, object]:
+        """The public form, for routes and webhooks."""
+        return {
+            "id": self.id,
+            "site": self.site_id,
+            "kind": self.kind,
+            "condition": self.condition.key,
+            "message": self.condition.words,
+            "detail": self.detail,
+            "critical": self.critical,
+            "probability": self.probability,
+            "state": self.state.value,
+            "raised_at": iso_time(self.raised_at),
+            "cleared_at": iso_time(self.cleared_at),
+            "acknowledged_by": self.acknowledged_by,
+            "acknowledged_at": iso_time(self.acknowledged_at),
+            "note": self.note,
+            "shelved_until": iso_time(self.shelved_until),
+            "backfilled": self.backfilled,
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class AlarmEvent:
+    """One line of an alarm's history. `at` is wall time, and `user` is None for the monitor."""
+
+    alarm_id: int
+    site_id: str
+    at: datetime
+    action: Action
+    condition: Condition
+    user: str | None
+    note: str
+
+
+def iso_time(moment: datetime | None) -> str | None:
+    return None if moment is None else f"{moment:%Y-%m-%dT%H:%M:%SZ}"

@@ -1,0 +1,62 @@
+"""The ramp alarm rule: from a forecast at every step to one alarm for each episode."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+
+from core.labeling.classes import RampClass
+from core.live.settings import AlarmSettings
+
+
+def chance_of(direction: int, probabilities: Sequence[float]) -> float:
+    """The chance of a ramp that way, critical or not."""
+    ordinary = RampClass.NO_RAMP + direction
+    return probabilities[ordinary] + probabilities[ordinary + direction]
+
+
+@dataclass(slots=True)
+class RampRule:
+    """A deadband between the on and off thresholds, and a delay on each, keep it from chattering.
+
+    A condition seen at one step has lasted no time yet, so a delay of one step takes two forecasts.
+    """
+
+    direction: int = 0
+    critical: bool = False
+    rising_direction: int = 0
+    steps_above: int = 0
+    steps_below: int = 0
+
+    @property
+    def alarm(self) -> RampClass | None:
+        severity = 2 if self.critical else 1
+        return RampClass(RampClass.NO_RAMP + severity * self.direction) if self.direction else None
+
+    @property
+    def at_rest(self) -> bool:
+        return not self.direction and not self.rising_direction
+
+    def advance(
+        self, probabilities: Sequence[float] | None, step: timedelta, settings: AlarmSettings
+    ) -> None:
+        """Take the five probabilities at the shortest horizon, or None with no forecast."""
+        chances = probabilities or (0.0,) * len(RampClass)
+        step_minutes = step.total_seconds() / 60
+
+        if self.direction:
+            holds = chance_of(self.direction, chances) >= settings.off_probability
+            self.steps_below = 0 if holds else self.steps_below + 1
+            if (self.steps_below - 1) * step_minutes >= settings.off_delay_minutes:
+                self.direction, self.critical, self.steps_below = 0, False, 0
+
+        likelier = 1 if chance_of(1, chances) > chance_of(-1, chances) else -1
+        rising = likelier if chance_of(likelier, chances) >= settings.on_probability else 0
+        self.steps_above = self.steps_above + 1 if rising == self.rising_direction else 1
+        self.rising_direction = rising
+        delay_over = (self.steps_above - 1) * step_minutes >= settings.on_delay_minutes
+        if rising and delay_over and rising != self.direction:
+            self.direction, self.critical, self.steps_below = rising, False, 0
+
+        if self.direction:
+            critical_chance = chances[RampClass.NO_RAMP + 2 * self.direction]
+            self.critical |= bool(critical_chance >= settings.critical_probability)

@@ -1,0 +1,83 @@
+"""From a site's settings to its feed. A new kind of feed is added here."""
+
+import importlib.util
+from datetime import timedelta
+from typing import NamedTuple
+
+from core.errors import InputError
+from core.forecasting.model import Model
+from core.live.clock import Clock
+from core.live.feeds.feed import Feed
+from core.live.feeds.replay import ReplayFeed
+from core.live.feeds.simulated import SimulatedFeed
+from core.live.feeds.tail import TailFeed
+from core.live.settings import SiteSettings
+from core.reading.options import ReadOptions
+
+
+class SiteFeed(NamedTuple):
+    feed: Feed
+    origin: str
+    """Names the data. A site's history is only continued from the same origin."""
+    step: timedelta | None = None
+    publication_lag_minutes: float = 0
+
+
+def open_feed(site: SiteSettings, own_model: Model | None, clock: Clock) -> SiteFeed:
+    """Checks all that can be checked without the network."""
+    settings, read = site.feed, _read_options(site, own_model)
+    match settings.kind:
+        case "simulated":
+            assert site.capacity_mw is not None
+            feed = SimulatedFeed(settings, site.capacity_mw, clock)
+            return SiteFeed(feed, f"simulation {settings.seed}")
+        case "replay":
+            ahead = own_model.step * (own_model.outlook_steps + 1) if own_model else timedelta(0)
+            replay = ReplayFeed(settings, read, ahead)
+            return SiteFeed(replay, f"replay {replay.fingerprint}", replay.series.step)
+        case "tail":
+            return SiteFeed(TailFeed(settings, read), f"file {settings.path}{_choice(read)}")
+        case "http":
+            from core.live.feeds.http import HttpFeed
+
+            address = settings.url.split("?")[0]
+            return SiteFeed(HttpFeed(settings, read, clock), f"{address}{_choice(read)}")
+        case "elia":
+            from core.live.feeds import elia
+
+            origin = f"Elia {settings.fleet}"
+            return SiteFeed(elia.feed(settings, clock), origin, elia.STEP, elia.LAG_MINUTES)
+        case "mqtt":
+            _require("paho", extra="mqtt")
+            from core.live.feeds.mqtt import MqttFeed
+
+            origin = f"{settings.url} {settings.topic}{_choice(read)}"
+            return SiteFeed(MqttFeed(settings, read, clock), origin)
+        case "opcua":
+            _require("asyncua", extra="opcua")
+            from core.live.feeds.opcua import OpcUaFeed
+
+            origin = f"{settings.url} {settings.node}"
+            return SiteFeed(OpcUaFeed(settings, clock), origin, timedelta(0))
+
+
+def _read_options(site: SiteSettings, own_model: Model | None) -> ReadOptions:
+    """The feed's own options, completed with what the site and its model say."""
+    read: ReadOptions = getattr(site.feed, "read", ReadOptions())
+    known: dict[str, object] = {"capacity_mw": site.capacity_mw}
+    if read.step_minutes is None and site.step_minutes:
+        known["step_minutes"] = site.step_minutes
+    if read.outlook_column is None and own_model and own_model.outlook_column:
+        known.update(outlook_column=own_model.outlook_column, outlook_optional=True)
+    return read.model_copy(update=known)
+
+
+def _choice(read: ReadOptions) -> str:
+    """Which of a table's series is read."""
+    chosen = [read.power_column or "", *map("=".join, read.where)]
+    return "".join(f" {part}" for part in chosen if part)
+
+
+def _require(package: str, extra: str) -> None:
+    if importlib.util.find_spec(package) is None:
+        raise InputError(f"This kind of feed is an extra: pip install 'windramp[{extra}]'.")

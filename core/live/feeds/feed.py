@@ -1,0 +1,60 @@
+"""What every feed gives the monitor."""
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from threading import Event
+from typing import Any, NamedTuple, Protocol
+
+from core.reading.lines import ParsedLines
+
+Position = dict[str, Any]
+"""How far a feed has got, as plain JSON. It is committed together with the samples."""
+
+
+class Sample(NamedTuple):
+    """With no power, it only brings its outlook, and the measurement may still follow."""
+
+    stamp: datetime
+    power_mw: float | None
+    outlook: float | None = None
+    capacity_mw: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery:
+    """Even an empty one is news: unless it has a `problem`, the source is within reach."""
+
+    samples: Sequence[Sample] = ()
+    unreadable: Sequence[str] = ()
+    position: Position | None = None
+    step: timedelta | None = None
+    """The step of the samples if the feed knows it; zero for fast or irregular telemetry."""
+    timezone: str | None = "UTC"
+    backlog: bool = False
+    """Newer samples are waiting behind these."""
+    whole_table: bool = False
+    """The source repeats itself in every delivery, so repeats and future rows are no fault."""
+    finished: bool = False
+    problem: str | None = None
+
+
+class Feed(Protocol):
+    def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
+        """Connect, and deliver from `position` on until `stop` is set.
+
+        It runs in a thread of its own, so it may block. It is resumed only once its last delivery
+        has been committed. If it raises, it is called again after a pause.
+        """
+
+
+class FeedError(Exception):
+    """The source is out of reach or makes no sense. The text is shown to operators."""
+
+
+def samples_in(parsed: ParsedLines) -> list[Sample]:
+    return [Sample(one.stamp, one.power_mw, one.outlook, one.capacity_mw) for one in parsed.records]
+
+
+def unreadable_in(parsed: ParsedLines) -> list[str]:
+    return [f"“{line.text[:80]}”: {line.reason}" for line in parsed.bad_lines]

@@ -1,0 +1,45 @@
+"""An endless invented wind farm."""
+
+import sys
+from collections.abc import Generator
+from datetime import datetime, timedelta
+from threading import Event
+
+import numpy as np
+
+from core.labeling.averaging import interval_of
+from core.live.clock import Clock
+from core.live.feeds.feed import Delivery, Position, Sample
+from core.live.feeds.pacing import paced
+from core.live.feeds.settings import SimulatedSettings
+from core.live.simulator import STEP, simulate_power
+
+_STEPS_EACH_WAY = 20_000
+
+
+class SimulatedFeed:
+    def __init__(self, settings: SimulatedSettings, capacity_mw: float, clock: Clock) -> None:
+        self._settings = settings
+        self._capacity_mw = capacity_mw
+        self._clock = clock
+
+    def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
+        settings = self._settings
+        power_pu = simulate_power(_STEPS_EACH_WAY, settings.seed, gustiness=settings.gustiness)
+        # Forwards, then backwards, and again: endless, with no jump and in fixed memory.
+        loop_mw = (np.concatenate([power_pu, power_pu[-2:0:-1]]) * self._capacity_mw).round(2)
+        history = timedelta(days=settings.history_days) // STEP + 1
+        if position:
+            start = datetime.fromisoformat(position["start"])
+        else:
+            start = interval_of(self._clock(), timedelta(0), STEP) - history * STEP
+        seconds_each = STEP.total_seconds() / settings.speed
+        for run, backlog in paced(
+            position.get("next", 0), history, sys.maxsize, seconds_each, stop
+        ):
+            yield Delivery(
+                [Sample(start + at * STEP, float(loop_mw[at % len(loop_mw)])) for at in run],
+                position={"start": start.isoformat(), "next": run.stop},
+                step=STEP,
+                backlog=backlog,
+            )

@@ -1,0 +1,241 @@
+"""Takes every feed's deliveries through their site and into the store, on one thread."""
+
+import logging
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from threading import Event, Thread
+from typing import NamedTuple, Self
+
+from core.errors import WindrampError
+from core.live.alarms.records import Alarm, Fault
+from core.live.alarms.webhooks import Webhook
+from core.live.clock import Clock, wall_clock
+from core.live.feeds.feed import Delivery
+from core.live.feeds.runner import run_feed
+from core.live.settings import Settings
+from core.live.site import Site
+from core.live.status import SiteStatus
+from core.live.store.database import StateError
+from core.live.store.store import SiteChanges, Store
+
+log = logging.getLogger(__name__)
+
+_CHECK_SECONDS = 0.5
+_STALLED_SECONDS = 30
+
+
+class _Arrival(NamedTuple):
+    site_id: str
+    delivery: Delivery
+    committed: Event
+
+
+class Monitor:
+    """Building one checks the settings against files, models and stored state, and may raise a
+    WindrampError. `start` cannot fail. Any thread may read it."""
+
+    def __init__(self, settings: Settings, clock: Clock = wall_clock) -> None:
+        self.settings = settings
+        self.clock = clock
+        self._stop = Event()
+        self._arrivals: SimpleQueue[_Arrival | None] = SimpleQueue()
+        self._thread = Thread(target=self._run, name="monitor", daemon=True)
+        self._workers: list[Thread] = []
+        self._store_problem: str | None = None
+        self._beat = time.monotonic()
+        self._pruned_to: dict[str, datetime] = {}
+        with ExitStack() as resources:
+            folder = settings.server.state or Path(
+                resources.enter_context(tempfile.TemporaryDirectory(prefix="windramp-"))
+            )
+            self.store = Store(folder, settings, clock)
+            resources.callback(self.store.close)
+            self.webhooks = [Webhook(hook, self.store, clock) for hook in settings.webhooks]
+            self._sites: dict[str, Site] = {}
+            for site in settings.sites:
+                try:
+                    self._sites[site.id] = Site(site, self.store, clock)
+                except WindrampError as error:
+                    raise type(error)(f"Site {site.id}: {error}") from None
+            self._statuses = {name: site.status(clock()) for name, site in self._sites.items()}
+            self._resources = resources.pop_all()
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def start(self) -> None:
+        self._beat = time.monotonic()
+        jobs: dict[str, Callable[[Event], None]] = {}
+        for site_id, site in self._sites.items():
+            hand_over = partial(self._hand_over, site_id)
+            jobs[f"feed {site_id}"] = partial(run_feed, site.feed, site.memory.position, hand_over)
+        jobs |= {f"webhook {webhook.name}": webhook.run for webhook in self.webhooks}
+        self._workers = [
+            Thread(target=job, args=[self._stop], name=name, daemon=True)
+            for name, job in jobs.items()
+        ]
+        for thread in (self._thread, *self._workers):
+            thread.start()
+
+    def stop(self) -> None:
+        """Also frees the state folder of a monitor that never started."""
+        self._stop.set()
+        self._arrivals.put(None)
+        if self._thread.is_alive():
+            self._thread.join()
+        # A feed that hangs is left behind: it can no longer hand anything over.
+        deadline = time.monotonic() + 2
+        for worker in self._workers:
+            worker.join(max(deadline - time.monotonic(), 0))
+        self._resources.close()
+
+    @property
+    def problem(self) -> str | None:
+        """Why nothing is being monitored, or None if all is well. A bad feed is only an alarm."""
+        if not self._thread.is_alive():
+            return "The monitor is not running."
+        if self._store_problem is None and time.monotonic() - self._beat > _STALLED_SECONDS:
+            return "The monitor has stalled."
+        return self._store_problem
+
+    @property
+    def healthy(self) -> bool:
+        return self.problem is None
+
+    @property
+    def site_ids(self) -> list[str]:
+        return list(self._sites)
+
+    def status(self, site_id: str) -> SiteStatus:
+        """Raises KeyError for an unknown site."""
+        committed = self._statuses[site_id]
+        return self._as_of_now(committed, self.store.alarms(site_id, open_only=True))
+
+    def statuses(self) -> list[SiteStatus]:
+        """In the order of the settings."""
+        committed = list(self._statuses.values())
+        alarms = defaultdict(list)
+        for alarm in self.store.alarms(open_only=True):
+            alarms[alarm.site_id].append(alarm)
+        return [self._as_of_now(status, alarms[status.id]) for status in committed]
+
+    def ingest(self, deliveries: Sequence[tuple[str, Delivery]]) -> None:
+        """Forecast, raise alarms and commit, for at most one delivery of each site.
+
+        Once the monitor has started, only its own thread may call this.
+        """
+        now = self.clock()
+        self._commit([self._take(self._sites[name], one, now) for name, one in deliveries])
+
+    def check(self) -> None:
+        """What happens with no delivery: data grows stale, and shelves end."""
+        now = self.clock()
+        changes = []
+        for site_id, site in self._sites.items():
+            alarms, shown = site.check_feed(now), self._statuses[site_id]
+            if alarms or site.freshness.fault(now) != (shown.fault, shown.fault_detail):
+                changes.append(SiteChanges(site_id, alarms=alarms))
+        if changes:
+            self._commit(changes)
+        self._insist(self.store.end_shelves)
+
+    def _as_of_now(self, status: SiteStatus, alarms: list[Alarm]) -> SiteStatus:
+        now = status.clock.at(self.clock()) if status.clock else self.clock()
+        status = replace(status, now=now, alarms=tuple(alarms))
+        if self._workers and (problem := self.problem):
+            return replace(status, fault=Fault.FAILED, fault_detail=problem)
+        return status
+
+    def _hand_over(self, site_id: str, delivery: Delivery) -> bool:
+        committed = Event()
+        self._arrivals.put(_Arrival(site_id, delivery, committed))
+        while not committed.wait(0.2):
+            if self._stop.is_set():
+                return False
+        return self._sites[site_id].freshness.broken is None
+
+    def _run(self) -> None:
+        next_check = 0.0
+        try:
+            while not self._stop.is_set():
+                self._beat = time.monotonic()
+                if arrivals := self._waiting_arrivals():
+                    self.ingest([(one.site_id, one.delivery) for one in arrivals])
+                    for arrival in arrivals:
+                        arrival.committed.set()
+                if time.monotonic() >= next_check:
+                    self.check()
+                    next_check = time.monotonic() + _CHECK_SECONDS
+        except Exception:
+            if not self._stop.is_set():
+                log.exception("The monitor has stopped")
+
+    def _waiting_arrivals(self) -> list[_Arrival]:
+        """Those that wait are committed together, up to what takes a moment."""
+        arrivals: list[_Arrival] = []
+        samples = 0
+        try:
+            while samples < 200:
+                arrival = self._arrivals.get(block=not arrivals, timeout=_CHECK_SECONDS)
+                if arrival is None:
+                    break
+                arrivals.append(arrival)
+                samples += len(arrival.delivery.samples)
+        except Empty:
+            pass
+        return arrivals
+
+    def _take(self, site: Site, delivery: Delivery, now: datetime) -> SiteChanges:
+        try:
+            return site.take(delivery, now)
+        except WindrampError as error:
+            problem = f"{error} Then restart the server."
+        except Exception as error:
+            log.exception("Site %s broke unexpectedly", site.settings.id)
+            problem = f"The site broke unexpectedly ({type(error).__name__}). See the server's log."
+        self._insist(partial(site.restore, self.store))
+        site.freshness.broken, site.freshness.catching_up = problem, False
+        return SiteChanges(site.settings.id, alarms=site.check_feed(now))
+
+    def _commit(self, changes: list[SiteChanges]) -> None:
+        self._insist(partial(self.store.commit, changes))
+        now = self.clock()
+        for change in changes:
+            self._statuses[change.site_id] = self._sites[change.site_id].status(now)
+            self.store.touch(change.site_id)
+            if change.updates:
+                self._prune(change.site_id, min(change.updates[-1].row.stamp, now))
+
+    def _prune(self, site_id: str, newest: datetime) -> None:
+        """Counts back from the site's newest row, so that old data can be replayed."""
+        before = newest - timedelta(days=self.settings.server.retention_days)
+        if before - self._pruned_to.setdefault(site_id, before) > timedelta(days=1):
+            self._insist(partial(self.store.forget, site_id, before))
+            self._pruned_to[site_id] = before
+
+    def _insist(self, write: Callable[[], None]) -> None:
+        """On a full disk, say so and try again: the feeds wait, and nothing is lost."""
+        while True:
+            try:
+                write()
+            except StateError as error:
+                if self._store_problem is None:
+                    log.error("%s Monitoring is paused until then.", error)
+                self._store_problem = str(error)
+                if self._stop.wait(1):
+                    raise
+            else:
+                self._store_problem, self._beat = None, time.monotonic()
+                return

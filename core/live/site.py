@@ -1,0 +1,268 @@
+"""One site's way from a delivery to rows and alarms: intake, forecast, alarm rule."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from pydantic import BaseModel, Field
+
+from core.forecasting.catalog import choose_model
+from core.forecasting.model import Model
+from core.forecasting.stream import ForecastStream
+from core.live.alarms.point import AlarmChange, AlarmPoint
+from core.live.alarms.rule import RampRule, chance_of
+from core.live.clock import Clock, in_words
+from core.live.feeds.catalog import open_feed
+from core.live.feeds.feed import Delivery, Position, Sample
+from core.live.freshness import Freshness
+from core.live.intake import CLOCK_SKEW, Intake, Interval, Skipped, learn_step
+from core.live.settings import SiteSettings
+from core.live.status import SiteStatus
+from core.live.store.database import StateError
+from core.live.store.store import SavedSite, SiteChanges, Store
+
+_FINEST_STEP = timedelta(seconds=1)
+_FURTHEST_AHEAD = timedelta(days=50 * 365)
+_NOTES_LAST = timedelta(days=1)
+
+
+class Tally(NamedTuple):
+    total: int
+    last_detail: str
+    last_at: datetime
+
+
+class Memory(BaseModel):
+    """What a site carries over a restart, besides its forecast stream."""
+
+    position: Position = Field(default_factory=dict)
+    waiting: list[Sample] = Field(default_factory=list)
+    """The first samples, until there are enough to learn their step from."""
+    intake: Intake | None = None
+    rule: RampRule = Field(default_factory=RampRule)
+    skipped: dict[str, Tally] = Field(default_factory=dict)
+    arrived_at: datetime | None = None
+
+
+class Site:
+    """Only the monitor's thread calls it. Nothing it changes counts until that is committed."""
+
+    def __init__(self, settings: SiteSettings, store: Store, clock: Clock) -> None:
+        self.settings = settings
+        self.model: Model | None = None
+        if settings.model:
+            self.model = choose_model(_FINEST_STEP, path=settings.model, classes=settings.classes)
+        self.feed, origin, self._given_step, lag_minutes = open_feed(settings, self.model, clock)
+        if self._given_step is None and settings.step_minutes is not None:
+            self._given_step = timedelta(minutes=settings.step_minutes)
+        capacity = f"{settings.capacity_mw:g} MW" if settings.capacity_mw else "its own capacity"
+        self._origin = f"{origin} at {capacity}"
+        self.freshness = Freshness(settings, lag_minutes, started_at=clock())
+        self.restore(store)
+
+    def restore(self, store: Store) -> None:
+        """Go back to the last commit."""
+        saved, self.latest, active_alarms = store.saved_site(self.settings.id)
+        self._saved = saved or SavedSite(self._origin, None, None, "UTC", "{}", None)
+        self._timezone = self._saved.timezone
+        self._stream: ForecastStream | None = None
+        self.memory = memory = Memory.model_validate_json(self._saved.memory)
+        if self._saved.origin != self._origin:
+            self._change_origin()
+        if self._given_step is not None:
+            self._use_step(self._given_step)
+        elif memory.intake:
+            self._use_step(memory.intake.sample_step)
+        elif self._saved.step_seconds:
+            self.freshness.step = timedelta(seconds=self._saved.step_seconds)
+        if self.latest and memory.arrived_at:
+            self.freshness.see(self.latest, memory.arrived_at)
+        self._ramp_point = AlarmPoint("ramp", self.settings.alarms)
+        self._feed_point = AlarmPoint("feed", self.settings.alarms)
+        for alarm in active_alarms:
+            point = self._ramp_point if alarm.kind == "ramp" else self._feed_point
+            point.condition, point.backfilled = alarm.condition, alarm.backfilled
+            if alarm.kind == "feed":
+                self.freshness.resume(alarm)
+
+    def take(self, delivery: Delivery, now: datetime) -> SiteChanges:
+        changes = SiteChanges(self.settings.id)
+        self.freshness.hear(delivery, now)
+        if delivery.samples:
+            self._timezone = delivery.timezone
+        for text in delivery.unreadable:
+            self._count(Skipped("unreadable", text), now)
+        newest = max(
+            (one.stamp for one in delivery.samples if one.power_mw is not None), default=now
+        )
+        for outcome in self._intake(delivery, now):
+            if isinstance(outcome, Interval):
+                old_data = self.freshness.is_old(outcome.stamp + self.freshness.step, newest, now)
+                self._forecast(outcome, old_data, now, changes)
+            elif not (delivery.whole_table and outcome.reason == "repeated or late"):
+                self._count(outcome, now)
+        changes.alarms += self.check_feed(now)
+        self.memory.position = delivery.position or self.memory.position
+        if delivery.samples or delivery.unreadable or delivery.position:
+            changes.saved = self._save()
+        return changes
+
+    def check_feed(self, now: datetime) -> list[AlarmChange]:
+        if not self.freshness.may_alarm(now):
+            return []
+        fault, detail = self.freshness.fault(now)
+        at = self.freshness.site_time(now)
+        return self._feed_point.update(fault, at, old_data=False, detail=detail)
+
+    def status(self, now: datetime) -> SiteStatus:
+        fault, detail = self.freshness.fault(now)
+        return SiteStatus(
+            settings=self.settings,
+            now=self.freshness.site_time(now),
+            clock=self.freshness.clock,
+            timezone=self._timezone and (self.settings.timezone or self._timezone),
+            model=self.model,
+            latest=self.latest,
+            arrived_at=self.memory.arrived_at,
+            fault=fault,
+            fault_detail=detail,
+            catching_up=self.freshness.catching_up,
+            finished=self.freshness.finished,
+            skipped={reason: tally.total for reason, tally in self.memory.skipped.items()},
+            notes=tuple(self._notes(now)),
+        )
+
+    def _change_origin(self) -> None:
+        if self.latest and not self.settings.continue_history:
+            raise StateError(
+                f"The stored history comes from {self._saved.origin}, not from {self._origin}. "
+                "Use another --state folder or site id. If it is still the same site, set "
+                "continue_history = true on it in the settings file."
+            )
+        self.memory.position, self.memory.waiting, self.memory.intake = {}, [], None
+
+    def _use_step(self, sample_step: timedelta) -> None:
+        settings, memory = self.settings, self.memory
+        data_step = max(sample_step, _FINEST_STEP)
+        model = choose_model(data_step, path=settings.model, classes=settings.classes)
+        if self.latest and self._saved.step_seconds != model.step.total_seconds():
+            raise StateError(
+                "The stored history has another step than this site's model. Use a model with "
+                "the former step, or another --state folder or site id."
+            )
+        self.model, self.freshness.step = model, model.step
+        intake = memory.intake
+        if intake is None or (intake.sample_step, intake.step) != (sample_step, model.step):
+            intake = memory.intake = Intake(sample_step=sample_step, step=model.step)
+            if self.latest:
+                intake.closed_until = self.latest.stamp + model.step
+                intake.anchor = self.latest.stamp
+        intake.capacity_mw = intake.capacity_mw or settings.capacity_mw
+
+    def _intake(self, delivery: Delivery, now: datetime) -> Iterator[Interval | Skipped]:
+        memory, by_stamp = self.memory, self.freshness.by_stamp
+        samples = list(delivery.samples)
+        if delivery.whole_table:
+            samples.sort(key=lambda sample: sample.stamp)
+        if memory.intake is None:
+            # Should the step stay unknown for long, a table's repeats must not pile up.
+            samples = samples if delivery.whole_table else memory.waiting + samples
+            step = learn_step(samples) if delivery.step is None else delivery.step
+            memory.waiting = samples[-100:] if step is None else []
+            if step is None:
+                return
+            self._use_step(step)
+        intake = memory.intake
+        assert intake is not None
+        if delivery.whole_table and by_stamp:
+            samples = intake.published(samples, now, self.freshness.lag)
+        furthest = now + (CLOCK_SKEW if by_stamp else _FURTHEST_AHEAD)
+        for sample in samples:
+            if sample.power_mw is not None and sample.stamp > furthest:
+                ahead = in_words(sample.stamp - now)
+                yield Skipped("future", f"{ahead} ahead of the clock; check the source's time zone")
+            else:
+                yield from intake.take(sample, now)
+
+    def _forecast(
+        self, interval: Interval, old_data: bool, now: datetime, changes: SiteChanges
+    ) -> None:
+        model, intake = self.model, self.memory.intake
+        assert model is not None
+        assert intake is not None
+        stamp, power_mw, capacity_mw = interval
+        if self._stream is None:
+            sensitivity, snapshot = self.settings.sensitivity, self._saved.snapshot
+            self._stream = ForecastStream(model, capacity_mw, sensitivity, snapshot)
+        outlook = intake.outlook_from(stamp, model.outlook_steps) if model.outlook_column else None
+        update = self._stream.push(stamp, power_mw, capacity_mw=capacity_mw, outlook=outlook)
+        changes.model_id = model.id
+        changes.updates.append(update)
+
+        missed = self.latest.stamp + model.step if self.latest else stamp
+        while missed < stamp and not self.memory.rule.at_rest:
+            changes.alarms += self._judge_ramp(None, missed + model.step, old_data=True)
+            missed += model.step
+        row, end = update.row, stamp + model.step
+        probabilities = row.forecasts[0].probabilities if row.forecasts else None
+        changes.alarms += self._judge_ramp(probabilities, end, old_data=old_data)
+
+        self.latest, self.memory.arrived_at = row, now
+        self.freshness.see(row, now)
+        if self.freshness.played:
+            # Row by row, so that a replay gives the same alarms at any speed.
+            fault, detail = self.freshness.fault(now)
+            changes.alarms += self._feed_point.update(fault, end, old_data=old_data, detail=detail)
+
+    def _judge_ramp(
+        self, probabilities: tuple[float, ...] | None, at: datetime, *, old_data: bool
+    ) -> list[AlarmChange]:
+        rule = self.memory.rule
+        rule.advance(probabilities, self.freshness.step, self.settings.alarms)
+        chance = (
+            chance_of(rule.direction, probabilities)
+            if rule.alarm is not None and probabilities
+            else None
+        )
+        return self._ramp_point.update(rule.alarm, at, old_data=old_data, probability=chance)
+
+    def _count(self, skipped: Skipped, now: datetime) -> None:
+        before = self.memory.skipped.get(skipped.reason)
+        total = before.total + 1 if before else 1
+        self.memory.skipped[skipped.reason] = Tally(total, skipped.detail, now)
+
+    def _save(self) -> SavedSite:
+        model, saved = self.model, self._saved
+        return SavedSite(
+            origin=self._origin,
+            step_seconds=int(model.step.total_seconds())
+            if self._stream and model
+            else saved.step_seconds,
+            classes=model.classes if self._stream and model else saved.classes,
+            timezone=self._timezone and (self.settings.timezone or self._timezone),
+            memory=self.memory.model_dump_json(),
+            snapshot=self._stream.snapshot() if self._stream else saved.snapshot,
+        )
+
+    def _notes(self, now: datetime) -> Iterator[str]:
+        freshness, latest = self.freshness, self.latest
+        if freshness.problem:
+            yield freshness.problem
+        if self.memory.waiting:
+            yield "Waiting for three samples, to learn their step."
+        if latest and not freshness.played:
+            offset = freshness.site_time(now) - now
+            if abs(offset) > 2 * freshness.step:
+                side = "ahead of" if offset > timedelta(0) else "behind"
+                yield (
+                    f"The stamps are {in_words(offset)} {side} the clock, so this is not current "
+                    "data. Freshness is judged by when rows arrive."
+                )
+            if self._timezone is None and freshness.by_stamp:
+                yield "The stamps name no time zone, so they are taken as UTC."
+        outlook_column = self.model and self.model.outlook_column
+        if outlook_column and latest and latest.forecasts and not latest.used_outlook:
+            yield f"{outlook_column} is missing, so the forecast uses power alone."
+        for reason, (total, detail, at) in self.memory.skipped.items():
+            if now - at < _NOTES_LAST:
+                yield f"Skipped as {reason}: {total:,}. The last: {detail.rstrip('.')}."

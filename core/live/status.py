@@ -1,0 +1,94 @@
+"""What a screen needs to know about a site at one moment."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Literal
+
+from core.forecasting.model import Model
+from core.forecasting.rows import Forecast, Row
+from core.live.alarms.records import Alarm, AlarmState, Fault
+from core.live.clock import DataClock
+from core.live.settings import SiteSettings
+
+Source = Literal["live", "replay", "simulated"]
+
+
+def source_of(site: SiteSettings) -> Source:
+    kind = site.feed.kind
+    return kind if kind == "replay" or kind == "simulated" else "live"
+
+
+@dataclass(frozen=True, slots=True)
+class SiteStatus:
+    """`now` is on the site's own clock, which for a replay or a simulation runs at `speed`."""
+
+    settings: SiteSettings
+    now: datetime
+    clock: DataClock | None
+    """None is the wall clock."""
+    timezone: str | None
+    """None when the data names no zone."""
+    model: Model | None
+    """None until the step of the data is known."""
+    latest: Row | None
+    arrived_at: datetime | None
+    """The wall time at which `latest` arrived."""
+    fault: Fault | None
+    fault_detail: str
+    catching_up: bool
+    finished: bool
+    """A replay has reached the end of its file."""
+    skipped: Mapping[str, int]
+    """How many lines and samples were not used, by reason, such as "unreadable"."""
+    notes: tuple[str, ...]
+    """Sentences to show as plain text: they may quote the feed."""
+    alarms: tuple[Alarm, ...] = ()
+    """Those not yet closed, newest first."""
+
+    @property
+    def id(self) -> str:
+        return self.settings.id
+
+    @property
+    def name(self) -> str:
+        return self.settings.name or self.settings.id
+
+    @property
+    def source(self) -> Source:
+        return source_of(self.settings)
+
+    @property
+    def speed(self) -> float:
+        return getattr(self.settings.feed, "speed", 1.0)
+
+    @property
+    def capacity_mw(self) -> float | None:
+        return self.latest.capacity_mw if self.latest else self.settings.capacity_mw
+
+    @property
+    def age(self) -> timedelta | None:
+        """Time on the site's clock since the newest interval ended."""
+        if self.latest is None or self.model is None:
+            return None
+        return max(self.now - self.latest.stamp - self.model.step, timedelta(0))
+
+    @property
+    def forecasts(self) -> tuple[Forecast, ...]:
+        """The forecasts to show. They are withdrawn while the data cannot be trusted."""
+        if self.latest is None or self.fault or self.catching_up:
+            return ()
+        return self.latest.forecasts
+
+    @property
+    def urgency(self) -> tuple[bool, bool, bool, bool, bool]:
+        """Sorting by this in reverse puts the worst site first."""
+        heeded = [alarm for alarm in self.alarms if alarm.state is not AlarmState.SHELVED]
+        active = [alarm for alarm in heeded if alarm.cleared_at is None]
+        return (
+            any(alarm.critical for alarm in active),
+            any(alarm.awaits_acknowledgement for alarm in heeded),
+            self.fault is not None,
+            bool(active),
+            not self.forecasts,
+        )

@@ -1,0 +1,131 @@
+"""The tables of alarms and of their history."""
+
+import sqlite3
+from collections.abc import Sequence
+from typing import Any
+
+from core.live.alarms.point import AlarmChange
+from core.live.alarms.records import CONDITIONS, Action, Alarm, AlarmEvent
+from core.live.store.database import moment, optional_moment, seconds
+
+OPEN = "(cleared_at IS NULL OR awaits_acknowledgement)"
+
+
+def select(
+    database: sqlite3.Connection, where: str, values: Sequence[object], limit: int | None = None
+) -> list[Alarm]:
+    """Newest first. `where` is SQL written in this package, never a user's text."""
+    found = database.execute(
+        "SELECT id, site, condition, probability, detail, raised_at, cleared_at, "
+        "awaits_acknowledgement, acknowledged_by, acknowledged_at, note, shelved_until, backfilled "
+        # The plus keeps SQLite from walking the whole table in order instead of using an index.
+        f"FROM alarms WHERE {where} ORDER BY {'id' if limit else '+id'} DESC LIMIT ?",
+        (*values, -1 if limit is None else limit),
+    )
+    return [_alarm(columns) for columns in found]
+
+
+def events(
+    database: sqlite3.Connection, where: str, values: Sequence[object], limit: int | None
+) -> list[AlarmEvent]:
+    found = database.execute(
+        "SELECT alarm, site, at, action, event.condition, user, event.note "
+        f"FROM alarm_events AS event JOIN alarms ON alarms.id = alarm WHERE {where} "
+        "ORDER BY event.id DESC LIMIT ?",
+        (*values, -1 if limit is None else limit),
+    )
+    return [
+        AlarmEvent(alarm, site, moment(at), Action(action), CONDITIONS[condition], user, note)
+        for alarm, site, at, action, condition, user, note in found
+    ]
+
+
+def apply(database: sqlite3.Connection, site_id: str, change: AlarmChange) -> int:
+    """Record what the monitor saw, and return the alarm's id."""
+    if change.action is Action.RAISED:
+        return _raise(database, site_id, change)
+    query = "SELECT id FROM alarms WHERE site = ? AND kind = ? AND cleared_at IS NULL"
+    alarm_id: int = database.execute(query, (site_id, change.kind)).fetchone()[0]
+    update(database, alarm_id, _news(change))
+    return alarm_id
+
+
+def update(database: sqlite3.Connection, alarm_id: int, columns: dict[str, object]) -> None:
+    assignments = ", ".join(f"{column} = ?" for column in columns)
+    database.execute(f"UPDATE alarms SET {assignments} WHERE id = ?", (*columns.values(), alarm_id))
+
+
+def log(database: sqlite3.Connection, event: AlarmEvent) -> None:
+    database.execute(
+        "INSERT INTO alarm_events (alarm, at, action, condition, user, note) VALUES (?,?,?,?,?,?)",
+        (
+            event.alarm_id,
+            seconds(event.at),
+            event.action,
+            event.condition.key,
+            event.user,
+            event.note,
+        ),
+    )
+
+
+def _raise(database: sqlite3.Connection, site_id: str, change: AlarmChange) -> int:
+    # A feed that comes and goes stays on its shelf. A new ramp is always news.
+    (shelved_until,) = database.execute(
+        "SELECT max(shelved_until) FROM alarms INDEXED BY alarms_shelved "
+        "WHERE shelved_until IS NOT NULL AND site = ? AND kind = ? AND kind = 'feed'",
+        (site_id, change.kind),
+    ).fetchone()
+    inserted = database.execute(
+        "INSERT INTO alarms (site, kind, condition, probability, detail, raised_at, "
+        "awaits_acknowledgement, shelved_until, backfilled) VALUES (?,?,?,?,?,?,?,?,?)",
+        (
+            site_id,
+            change.kind,
+            change.condition.key,
+            change.probability,
+            change.detail,
+            seconds(change.at),
+            change.needs_acknowledgement,
+            shelved_until,
+            change.backfilled,
+        ),
+    )
+    assert inserted.lastrowid is not None
+    return inserted.lastrowid
+
+
+def _news(change: AlarmChange) -> dict[str, object]:
+    if change.action is Action.CLEARED:
+        return {"cleared_at": seconds(change.at)}
+    columns: dict[str, object] = {
+        "condition": change.condition.key,
+        "probability": change.probability,
+        "detail": change.detail,
+        "backfilled": change.backfilled,
+    }
+    if change.needs_acknowledgement and change.action is not Action.EASED:
+        columns.update(awaits_acknowledgement=True, acknowledged_by=None, acknowledged_at=None)
+    if change.kind == "ramp" and change.action is Action.WORSENED:
+        columns.update(shelved_until=None)
+    return columns
+
+
+def _alarm(columns: Sequence[Any]) -> Alarm:
+    alarm_id, site_id, condition, probability, detail, raised, cleared = columns[:7]
+    awaits, acknowledged_by, acknowledged_at, note, shelved_until, backfilled = columns[7:]
+    return Alarm(
+        id=alarm_id,
+        site_id=site_id,
+        condition=CONDITIONS[condition],
+        probability=probability,
+        detail=detail,
+        raised_at=moment(raised),
+        cleared_at=optional_moment(cleared),
+        awaits_acknowledgement=bool(awaits),
+        acknowledged_by=acknowledged_by,
+        acknowledged_at=optional_moment(acknowledged_at),
+        note=note,
+        shelved_until=optional_moment(shelved_until),
+        backfilled=bool(backfilled),
+    )

@@ -1,0 +1,61 @@
+"""Webhook messages, queued in the transaction that changes their alarm."""
+
+import json
+import sqlite3
+import uuid
+from datetime import datetime
+from typing import NamedTuple
+
+from core.live.alarms.records import Action, Alarm, iso_time
+from core.live.settings import SiteSettings, WebhookSettings
+from core.live.status import source_of
+from core.live.store.database import moment, seconds
+
+
+class Message(NamedTuple):
+    number: int
+    id: str
+    body: str
+    queued_at: datetime
+
+
+def queue(
+    database: sqlite3.Connection,
+    webhooks: tuple[WebhookSettings, ...],
+    site: SiteSettings,
+    alarm: Alarm,
+    action: Action,
+    now: datetime,
+) -> None:
+    # Whoever heard of an alarm must also hear of its end, so a shelf does not hold that back.
+    silenced = alarm.shelved_until and action not in (Action.SHELVED, Action.CLEARED)
+    if alarm.backfilled or silenced:
+        return
+    event = Action.RAISED if action is Action.ANNOUNCED else action
+    source = source_of(site)
+    mark = "" if source == "live" else f" ({source})"
+    for webhook in webhooks:
+        covers_site = webhook.sites is None or site.id in webhook.sites
+        if not covers_site or (webhook.critical_only and not alarm.critical):
+            continue
+        message_id = str(uuid.uuid4())
+        body = {
+            "id": message_id,
+            "event": event.value,
+            "at": iso_time(now),
+            "source": source,
+            "text": f"{site.name or site.id}{mark}: {alarm.condition.words} ({event.value})",
+            "alarm": alarm.as_json(),
+        }
+        database.execute(
+            "INSERT INTO outbox (webhook, message_id, body, queued_at) VALUES (?,?,?,?)",
+            (webhook.name, message_id, json.dumps(body), seconds(now)),
+        )
+
+
+def oldest(database: sqlite3.Connection, webhook_name: str) -> Message | None:
+    found = database.execute(
+        "SELECT id, message_id, body, queued_at FROM outbox WHERE webhook = ? ORDER BY id LIMIT 1",
+        (webhook_name,),
+    ).fetchone()
+    return None if found is None else Message(found[0], found[1], found[2], moment(found[3]))

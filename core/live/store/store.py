@@ -1,0 +1,315 @@
+"""The one door to the state database. Any thread may call it."""
+
+import sqlite3
+import threading
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+from filelock import FileLock, Timeout
+
+from core.errors import InputError
+from core.forecasting.rows import Row, Update
+from core.forecasting.timeline import Timeline
+from core.labeling.classes import ClassCount
+from core.live.alarms.point import AlarmChange
+from core.live.alarms.records import Action, Alarm, AlarmEvent, AlarmState, iso_time
+from core.live.clock import Clock, wall_clock
+from core.live.settings import Settings
+from core.live.store import alarms, outbox, samples
+from core.live.store.database import (
+    FILE_NAME,
+    StateError,
+    explained,
+    moment,
+    open_for_writing,
+    reading,
+    seconds,
+)
+
+LONGEST_SHELF = timedelta(days=7)
+LONGEST_NOTE = 1000
+_FOREVER = 2**62
+
+
+class SavedSite(NamedTuple):
+    """All that a site needs to carry on after a restart, besides its active alarms."""
+
+    origin: str
+    step_seconds: int | None
+    classes: ClassCount | None
+    timezone: str | None
+    memory: str
+    snapshot: bytes | None
+
+
+@dataclass(slots=True)
+class SiteChanges:
+    site_id: str
+    saved: SavedSite | None = None
+    model_id: str = ""
+    updates: list[Update] = field(default_factory=list)
+    alarms: list[AlarmChange] = field(default_factory=list)
+
+
+class ModelSpan(NamedTuple):
+    model_id: str
+    first_stamp: datetime
+    last_stamp: datetime
+
+
+class Store:
+    def __init__(self, folder: Path, settings: Settings, clock: Clock = wall_clock) -> None:
+        self.path = folder / FILE_NAME
+        self._webhooks = settings.webhooks
+        self._sites = {site.id: site for site in settings.sites}
+        self._clock = clock
+        self._writing = threading.Lock()
+        self._revisions: Counter[str | None] = Counter()
+        self._ownership = FileLock(folder / "windramp.lock", thread_local=False)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            self._ownership.acquire(blocking=False)
+        except Timeout:
+            raise StateError(
+                f"Another windramp server is using {folder}. Stop it, or give another --state."
+            ) from None
+        except OSError as error:
+            raise StateError(
+                f"Cannot keep state in {folder}: {error.strerror}. Give another --state."
+            ) from None
+        try:
+            with explained(self.path):
+                self._database = open_for_writing(self.path)
+        except BaseException:
+            self._ownership.release()
+            raise
+
+    def close(self) -> None:
+        with self._writing:
+            self._database.close()
+        self._ownership.release()
+
+    # Reading
+
+    def revision(self, site_id: str | None = None) -> int:
+        """Grows whenever something about the site, or any site, changes. Costs no query."""
+        return self._revisions[site_id]
+
+    def timeline(
+        self,
+        site_id: str,
+        *,
+        start: datetime | None = None,
+        stop: datetime | None = None,
+        last: int | None = None,
+    ) -> Timeline | None:
+        """Rows stamped from `start` and before `stop`, at most the `last` steps; None if none."""
+        with reading(self.path) as database:
+            site = _saved_site(database, site_id)
+            newest = samples.newest_stamp(database, site_id, seconds(stop) if stop else _FOREVER)
+            if not site or not site.step_seconds or not site.classes or newest is None:
+                return None
+            first = seconds(start) if start else -_FOREVER
+            if last is not None:
+                first = max(first, newest - (last - 1) * site.step_seconds)
+            rows, labels = samples.between(database, site_id, min(first, _FOREVER), newest + 1)
+        if not rows:
+            return None
+        step = timedelta(seconds=site.step_seconds)
+        return Timeline.from_rows(
+            rows, labels, step=step, classes=site.classes, timezone=site.timezone
+        )
+
+    def span(self, site_id: str) -> tuple[datetime, datetime] | None:
+        """The stamps of the oldest and the newest row."""
+        with reading(self.path) as database:
+            query = "SELECT min(stamp) FROM samples WHERE site = ?"
+            (first,) = database.execute(query, (site_id,)).fetchone()
+            newest = samples.newest_stamp(database, site_id, _FOREVER)
+        return None if newest is None else (moment(first), moment(newest))
+
+    def model_spans(self, site_id: str) -> list[ModelSpan]:
+        """Which model issued the forecasts of which rows, oldest first."""
+        with reading(self.path) as database:
+            found = database.execute(
+                "SELECT model, min(stamp), max(stamp) FROM (SELECT model, stamp, "
+                "rank() OVER (ORDER BY stamp) - rank() OVER (PARTITION BY model ORDER BY stamp) "
+                "AS run FROM samples WHERE site = ?) GROUP BY model, run ORDER BY 2",
+                (site_id,),
+            ).fetchall()
+        return [ModelSpan(model, moment(first), moment(last)) for model, first, last in found]
+
+    def alarms(
+        self,
+        site_id: str | None = None,
+        *,
+        open_only: bool = False,
+        since: datetime | None = None,
+        limit: int | None = None,
+    ) -> list[Alarm]:
+        """Newest first. `since` is on the site's clock."""
+        where, values = _matching({"site = ?": site_id, "raised_at >= ?": since and seconds(since)})
+        if open_only:
+            where += f" AND {alarms.OPEN}"
+        with reading(self.path) as database:
+            return alarms.select(database, where, values, limit)
+
+    def alarm_events(
+        self, *, site_id: str | None = None, alarm_id: int | None = None, limit: int | None = None
+    ) -> list[AlarmEvent]:
+        """Who did what and when, newest first."""
+        where, values = _matching({"site = ?": site_id, "alarm = ?": alarm_id})
+        with reading(self.path) as database:
+            return alarms.events(database, where, values, limit)
+
+    def waiting_messages(self) -> dict[str, int]:
+        """How many messages each webhook has yet to deliver."""
+        with reading(self.path) as database:
+            waiting = dict(database.execute("SELECT webhook, count(*) FROM outbox GROUP BY 1"))
+        return {webhook.name: waiting.get(webhook.name, 0) for webhook in self._webhooks}
+
+    # What operators do. The caller has checked that `user` may.
+
+    def acknowledge(
+        self, alarm_id: int, user: str, note: str = "", *, seen_as: str | None = None
+    ) -> None:
+        """`seen_as` is the condition's key as the operator saw it: it may have worsened since."""
+        with self._acting_on(alarm_id, note) as (database, alarm):
+            if seen_as not in (None, alarm.condition.key):
+                raise InputError(f"This alarm has just changed: {alarm.condition.words}.")
+            if alarm.acknowledged_at and not note:
+                return
+            now = self._clock()
+            columns: dict[str, object] = {"awaits_acknowledgement": False, "note": note}
+            if alarm.acknowledged_at is None:
+                columns.update(acknowledged_by=user, acknowledged_at=seconds(now))
+            alarms.update(database, alarm_id, columns)
+            self._record(database, alarm_id, Action.ACKNOWLEDGED, user, note)
+
+    def shelve(self, alarm_id: int, user: str, duration: timedelta, note: str = "") -> None:
+        """Silence an alarm for `duration` of wall time."""
+        if not timedelta(0) < duration <= LONGEST_SHELF:
+            raise InputError(f"An alarm can be shelved for up to {LONGEST_SHELF.days} days.")
+        with self._acting_on(alarm_id, note) as (database, alarm):
+            if alarm.state is AlarmState.CLOSED:
+                raise InputError("This alarm is over, so there is nothing to shelve.")
+            now = self._clock()
+            alarms.update(database, alarm_id, {"shelved_until": seconds(now + duration)})
+            text = f"Until {iso_time(now + duration)}. {note}".strip()
+            self._record(database, alarm_id, Action.SHELVED, user, text)
+
+    def unshelve(self, alarm_id: int, user: str | None) -> None:
+        with self._acting_on(alarm_id) as (database, alarm):
+            if alarm.shelved_until is None:
+                return
+            database.execute(
+                "UPDATE alarms SET shelved_until = NULL WHERE id = ? OR "
+                "(kind = 'feed' AND kind = ? AND site = ? AND shelved_until IS NOT NULL)",
+                (alarm_id, alarm.kind, alarm.site_id),
+            )
+            if alarm.state is not AlarmState.CLOSED:
+                self._record(database, alarm_id, Action.UNSHELVED, user)
+
+    # What the monitor does
+
+    def saved_site(self, site_id: str) -> tuple[SavedSite | None, Row | None, list[Alarm]]:
+        """A site's memory, its newest row and its active alarms."""
+        with self._writing, explained(self.path):
+            database = self._database
+            newest = samples.newest_stamp(database, site_id, _FOREVER) or 0
+            rows, _ = samples.between(database, site_id, newest, newest + 1)
+            active = alarms.select(database, "site = ? AND cleared_at IS NULL", [site_id])
+            return _saved_site(database, site_id), rows[0] if rows else None, active
+
+    def commit(self, changes: Sequence[SiteChanges]) -> None:
+        """Samples, forecasts, alarms, messages and feed positions: all of them or none."""
+        with self._transaction() as database:
+            for change in changes:
+                site_id = change.site_id
+                if change.saved:
+                    database.execute(
+                        "REPLACE INTO sites VALUES (?,?,?,?,?,?,?)", (site_id, *change.saved)
+                    )
+                samples.add(database, site_id, change.model_id, change.updates)
+                for news in change.alarms:
+                    alarm_id = alarms.apply(database, site_id, news)
+                    self._record(database, alarm_id, news.action, None, news.detail)
+
+    def touch(self, site_id: str) -> None:
+        with self._writing:
+            self._revisions.update((site_id, None))
+
+    def end_shelves(self) -> None:
+        with self._writing, explained(self.path):
+            due = alarms.select(self._database, "shelved_until <= ?", [seconds(self._clock())])
+        for alarm in due:
+            self.unshelve(alarm.id, None)
+
+    def forget(self, site_id: str, before: datetime) -> None:
+        """Delete older rows and closed alarms. SQLite uses their pages again."""
+        values = (site_id, seconds(before))
+        with self._transaction() as database:
+            database.execute("DELETE FROM samples WHERE site = ? AND stamp < ?", values)
+            database.execute(
+                f"DELETE FROM alarms WHERE site = ? AND raised_at < ? AND NOT {alarms.OPEN}", values
+            )
+
+    def next_message(self, webhook_name: str) -> outbox.Message | None:
+        with reading(self.path) as database:
+            return outbox.oldest(database, webhook_name)
+
+    def remove_message(self, message: outbox.Message) -> None:
+        with self._transaction() as database:
+            database.execute("DELETE FROM outbox WHERE id = ?", (message.number,))
+
+    def _record(
+        self,
+        database: sqlite3.Connection,
+        alarm_id: int,
+        action: Action,
+        user: str | None,
+        note: str = "",
+    ) -> None:
+        """Write an alarm's history, and tell the webhooks."""
+        now = self._clock()
+        (alarm,) = alarms.select(database, "id = ?", [alarm_id])
+        alarms.log(
+            database, AlarmEvent(alarm_id, alarm.site_id, now, action, alarm.condition, user, note)
+        )
+        if site := self._sites.get(alarm.site_id):
+            outbox.queue(database, self._webhooks, site, alarm, action, now)
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        with self._writing, explained(self.path), self._database as database:
+            database.execute("BEGIN IMMEDIATE")
+            yield database
+
+    @contextmanager
+    def _acting_on(
+        self, alarm_id: int, note: str = ""
+    ) -> Iterator[tuple[sqlite3.Connection, Alarm]]:
+        if len(note) > LONGEST_NOTE:
+            raise InputError(f"A note can have up to {LONGEST_NOTE} characters. Shorten it.")
+        with self._transaction() as database:
+            found = alarms.select(database, "id = ?", [alarm_id])
+            if not found:
+                raise InputError(f"There is no alarm {alarm_id}.")
+            yield database, found[0]
+        self.touch(found[0].site_id)
+
+
+def _saved_site(database: sqlite3.Connection, site_id: str) -> SavedSite | None:
+    query = f"SELECT {', '.join(SavedSite._fields)} FROM sites WHERE id = ?"
+    found = database.execute(query, (site_id,)).fetchone()
+    return None if found is None else SavedSite(*found)
+
+
+def _matching(filters: dict[str, object]) -> tuple[str, list[object]]:
+    given = {clause: value for clause, value in filters.items() if value is not None}
+    return " AND ".join(["1", *given]), list(given.values())
