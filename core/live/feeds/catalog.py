@@ -11,6 +11,7 @@ from core.live.feeds.feed import Feed
 from core.live.feeds.replay import ReplayFeed
 from core.live.feeds.simulated import SimulatedFeed
 from core.live.feeds.tail import TailFeed
+from core.live.intake import TELEMETRY
 from core.live.settings import SiteSettings
 from core.reading.options import ReadOptions
 
@@ -41,12 +42,12 @@ def open_feed(site: SiteSettings, own_model: Model | None, clock: Clock) -> Site
             from core.live.feeds.http import HttpFeed
 
             address = settings.url.split("?")[0]
-            return SiteFeed(HttpFeed(settings, read, clock), f"{address}{_choice(read)}")
+            return SiteFeed(HttpFeed(settings, read), f"{address}{_choice(read)}")
         case "elia":
             from core.live.feeds import elia
 
-            origin = f"Elia {settings.fleet}"
-            return SiteFeed(elia.feed(settings, clock), origin, elia.STEP, elia.LAG_MINUTES)
+            polled = elia.feed(settings, site.capacity_mw)
+            return SiteFeed(polled, "Elia offshore", elia.STEP, elia.LAG_MINUTES)
         case "mqtt":
             _require("paho", extra="mqtt")
             from core.live.feeds.mqtt import MqttFeed
@@ -58,7 +59,7 @@ def open_feed(site: SiteSettings, own_model: Model | None, clock: Clock) -> Site
             from core.live.feeds.opcua import OpcUaFeed
 
             origin = f"{settings.url} {settings.node}"
-            return SiteFeed(OpcUaFeed(settings, clock), origin, timedelta(0))
+            return SiteFeed(OpcUaFeed(settings, clock), origin, TELEMETRY)
 
 
 def _read_options(site: SiteSettings, own_model: Model | None) -> ReadOptions:

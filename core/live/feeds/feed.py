@@ -8,6 +8,9 @@ from typing import Any, NamedTuple, Protocol
 
 from core.reading.lines import ParsedLines
 
+MW_PER_UNIT = {"MW": 1.0, "kW": 1e-3, "W": 1e-6}
+"""For sources that send a bare number."""
+
 Position = dict[str, Any]
 """How far a feed has got, as plain JSON. It is committed together with the samples."""
 

@@ -46,7 +46,6 @@ class HttpSettings(Section):
 
 class EliaSettings(Section):
     kind: Literal["elia"] = "elia"
-    fleet: Literal["offshore", "onshore", "all"] = "offshore"
     url: WebAddress = "https://opendata.elia.be"
     poll_seconds: Seconds = 60
 
