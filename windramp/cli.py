@@ -5,6 +5,7 @@ import sys
 import typer
 
 from core.errors import WindrampError
+from windramp.commands.backup import backup
 from windramp.commands.inspect import inspect
 
 app = typer.Typer(
@@ -14,6 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(inspect)
+app.command()(backup)
 
 
 @app.callback()
