@@ -1,6 +1,5 @@
 """Features of the open segment, the one before it, and the recent past."""
 
-import numpy as np
 
 from core.arrays import Floats, Indices, Matrix, compiled
 from core.features.feature import Feature
@@ -91,7 +90,7 @@ def segment_statistics(
         column = 0
         for value in statistics:
             out[row, column] = value
-            column += 1  # noqa: SIM113 (the count goes on through the loops below)
+            column += 1
         for steps in _CHANGE_STEPS:
             out[row, column] = power[now] - power[max(now - steps, oldest)]
             column += 1

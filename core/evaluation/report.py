@@ -1,0 +1,145 @@
+"""Everything `windramp evaluate`, the model cards and the pages say about a model's skill."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+from pydantic import BaseModel
+
+from core.arrays import Codes
+from core.errors import InputError
+from core.evaluation.events import TOLERANCE, EventScores, alerts_of, episodes, score_events
+from core.evaluation.metrics import ClassScores, average_precision, class_scores
+from core.evaluation.scores import (
+    Gain,
+    Scorecard,
+    ScoredRows,
+    gains_over_persistence,
+    score_timeline,
+)
+from core.forecasting.card import Card
+from core.forecasting.decision import at_sensitivity, decide
+from core.forecasting.examples import onsets
+from core.forecasting.model import Model
+from core.forecasting.rows import Sensitivity
+from core.forecasting.settings import ONSET_WINDOW
+from core.forecasting.timeline import Timeline
+from core.labeling.classes import NO_CLASS, classes_of
+
+
+class HorizonScores(Scorecard, frozen=True):
+    kappa_gain: Gain | None
+    brier_skill_gain: Gain | None
+
+
+class OnsetScores(BaseModel, frozen=True):
+    """Among calm moments: will a ramp come within the hour?"""
+
+    rows: int
+    base_rate: float | None
+    average_precision: float | None
+    persistence_average_precision: float | None
+    """Persistence always says no, so it gets to rank moments by the size of the current rate."""
+
+
+class SensitivityScores(BaseModel, frozen=True):
+    level: Sensitivity
+    scores: ClassScores
+    events: EventScores
+
+
+class Evaluation(BaseModel, frozen=True):
+    """Events and sensitivity levels are for the shortest horizon."""
+
+    model_name: str
+    model_id: str
+    first: datetime
+    last: datetime
+    step_minutes: int
+    outlook_share: float | None
+    """Of the forecasts, how many used the forecast column. None for a model without one."""
+    horizons: list[HorizonScores]
+    onset: OnsetScores
+    event_tolerance_minutes: float
+    events: EventScores
+    persistence_events: EventScores
+    sensitivity: list[SensitivityScores]
+
+
+def evaluate_timeline(timeline: Timeline, model: Model) -> Evaluation:
+    """`timeline` holds `model`'s forecasts, cut to the time to be scored."""
+    shortest = timeline.horizon(None)
+    if not len(ScoredRows.of(timeline, shortest).truth):
+        raise InputError(
+            "Too few rows to score: no forecast has a known outcome yet, because a label is "
+            "only known once its trend has ended. Give more data, or an earlier --from."
+        )
+    ramps, issued = episodes(timeline), timeline.warnings(shortest) != NO_CLASS
+    days = issued.sum() * timeline.step / timedelta(days=1)
+
+    def events(warnings: Codes) -> EventScores:
+        shown = np.where(issued, warnings, np.int8(NO_CLASS))
+        return score_events(ramps, alerts_of(timeline, shown), days)
+
+    def level_scores(level: Sensitivity) -> SensitivityScores:
+        warnings = _warnings_at(level, timeline, model)
+        rows = ScoredRows.of(timeline, shortest)
+        chosen = warnings[rows.positions].astype(np.int64) - classes_of(timeline.classes)[0]
+        scores = class_scores(rows.truth, chosen, timeline.classes)
+        return SensitivityScores(level=level, scores=scores, events=events(warnings))
+
+    used_outlook = timeline.table["used_outlook"].to_numpy()[issued]
+    return Evaluation(
+        model_name=model.name,
+        model_id=model.id,
+        first=timeline.stamps[0].to_pydatetime(),
+        last=timeline.stamps[-1].to_pydatetime(),
+        step_minutes=model.settings.step_minutes,
+        outlook_share=float(used_outlook.mean()) if model.outlook_column else None,
+        horizons=[_horizon_scores(timeline, horizon) for horizon in timeline.horizons_minutes],
+        onset=_onset_scores(timeline),
+        event_tolerance_minutes=TOLERANCE / timedelta(minutes=1),
+        events=events(timeline.warnings(shortest)),
+        persistence_events=events(timeline.codes("provisional")),
+        # Merged probabilities no longer hold what a five-class decision rule needs.
+        sensitivity=list(map(level_scores, Sensitivity))
+        if timeline.classes == model.classes
+        else [],
+    )
+
+
+def tests_of(card: Card) -> dict[str, Evaluation]:
+    return {name: Evaluation.model_validate(test) for name, test in card.tests.items()}
+
+
+def _horizon_scores(timeline: Timeline, horizon_minutes: int) -> HorizonScores:
+    kappa_gain, brier_skill_gain = gains_over_persistence(timeline, horizon_minutes)
+    return HorizonScores(
+        **dict(score_timeline(timeline, horizon_minutes)),
+        kappa_gain=kappa_gain,
+        brier_skill_gain=brier_skill_gain,
+    )
+
+
+def _onset_scores(timeline: Timeline) -> OnsetScores:
+    steps = max(ONSET_WINDOW // timeline.step, 1)
+    answers = onsets(timeline.codes("label"), timeline.codes("provisional"), steps)
+    chance = timeline.floats("p_onset")
+    asked = (answers != NO_CLASS) & ~np.isnan(chance)
+    happened = answers[asked] == 1
+    rate = np.abs(timeline.floats("rate_mw_per_h") / timeline.floats("capacity_mw"))
+    return OnsetScores(
+        rows=len(happened),
+        base_rate=float(happened.mean()) if len(happened) else None,
+        average_precision=average_precision(happened, chance[asked]),
+        persistence_average_precision=average_precision(happened, rate[asked]),
+    )
+
+
+def _warnings_at(level: Sensitivity, timeline: Timeline, model: Model) -> Codes:
+    horizon, ramps = timeline.horizon(None), np.array(classes_of(model.classes), np.int8)
+    weights = [
+        at_sensitivity(model.head(horizon, outlook=outlook).decision_weights, level)
+        for outlook in (False, bool(model.outlook_column))
+    ]
+    per_row = np.array(weights)[timeline.codes("used_outlook")]
+    return ramps[decide(timeline.probabilities(horizon)[:, ramps], per_row)]

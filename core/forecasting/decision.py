@@ -1,0 +1,66 @@
+"""Choose the class to warn of: the one with the highest probability times its weight.
+
+Ramps are rare, so waiting until one is the most probable class would miss most of them.
+"""
+
+from itertools import product
+
+import numpy as np
+
+from core.arrays import Floats, Indices
+from core.forecasting.rows import Sensitivity
+
+_RAMP_FACTOR = {
+    Sensitivity.LOW: 0.5,
+    Sensitivity.NORMAL: 1.0,
+    Sensitivity.HIGH: 2.0,
+    Sensitivity.HIGHEST: 4.0,
+}
+_CANDIDATE_WEIGHTS = np.geomspace(1, 8, 16)
+
+
+def at_sensitivity(weights: Floats, sensitivity: Sensitivity) -> Floats:
+    scaled = weights * _RAMP_FACTOR[sensitivity]
+    scaled[len(weights) // 2] = 1
+    return scaled
+
+
+def decide(probabilities: Floats, weights: Floats) -> Indices:
+    return np.asarray((probabilities * weights).argmax(axis=1))
+
+
+def tune_weights(probabilities: Floats, targets: Indices, sites: Indices) -> Floats:
+    """The weights with the best mean kappa over the sites.
+
+    Up and down share a weight, and each candidate is judged together with its neighbours:
+    with freer tuning the winner is mostly noise.
+    """
+    classes = probabilities.shape[1]
+    grid = list(product(_CANDIDATE_WEIGHTS, repeat=classes // 2))
+    candidates = np.array([[*reversed(ramps), 1, *ramps] for ramps in grid])
+    kappas = np.array(
+        [_mean_kappa(targets, decide(probabilities, w), sites, classes) for w in candidates]
+    )
+    distances = np.log(candidates[:, None] / candidates[None, :])
+    nearness = np.exp(-(distances**2).sum(axis=2) / 0.1)
+    best: Floats = candidates[(nearness @ kappas / nearness.sum(axis=1)).argmax()]
+    return best
+
+
+def kappa(confusion: Floats) -> Floats:
+    """Cohen's kappa of the matrices in the last two axes. NaN where it is undefined."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        shares = confusion / confusion.sum(axis=(-2, -1), keepdims=True)
+        chance = (shares.sum(axis=-1) * shares.sum(axis=-2)).sum(axis=-1)
+        return np.asarray((np.trace(shares, axis1=-2, axis2=-1) - chance) / (1 - chance))
+
+
+def confusions(truth: Indices, chosen: Indices, groups: Indices, classes: int) -> Floats:
+    """One confusion matrix per group: true classes down, chosen ones across."""
+    cells = (groups * classes + truth) * classes + chosen
+    counts = np.bincount(cells, minlength=(groups.max(initial=0) + 1) * classes**2)
+    return counts.reshape(-1, classes, classes).astype(np.float64)
+
+
+def _mean_kappa(targets: Indices, chosen: Indices, sites: Indices, classes: int) -> float:
+    return float(np.nan_to_num(kappa(confusions(targets, chosen, sites, classes))).mean())

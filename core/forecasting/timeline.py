@@ -1,0 +1,200 @@
+"""The table of samples, labels and forecasts that scoring, pages and routes all read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Codes, Floats
+from core.errors import ModelError
+from core.forecasting.rows import Row
+from core.labeling.classes import NO_CLASS, ClassCount, RampClass, in_mode
+from core.labeling.flags import Quality
+from core.series import iso_stamps
+
+_EXPORT_DECIMALS = 7
+_CLASS_KEYS = np.array([*(ramp.key for ramp in RampClass), None], dtype=object)
+
+
+def probability_columns(horizon_minutes: int) -> list[str]:
+    return [f"p_{ramp.key}_{horizon_minutes}" for ramp in RampClass]
+
+
+def empty_columns(length: int, horizons_minutes: Sequence[int]) -> dict[str, Any]:
+    """Every column of a timeline, holding missing samples. `open_since` is UTC."""
+    columns: dict[str, Any] = {
+        "power_mw": np.full(length, np.nan),
+        "capacity_mw": np.full(length, np.nan),
+        "quality": np.full(length, Quality.MISSING, np.int8),
+        "label": np.full(length, NO_CLASS, np.int8),
+        "provisional": np.full(length, NO_CLASS, np.int8),
+        "open_since": np.full(length, np.datetime64("NaT"), "datetime64[us]"),
+        "rate_mw_per_h": np.full(length, np.nan),
+        "p_onset": np.full(length, np.nan),
+        "used_outlook": np.zeros(length, bool),
+    }
+    for horizon in horizons_minutes:
+        columns[f"forecast_{horizon}"] = np.full(length, NO_CLASS, np.int8)
+        columns |= {name: np.full(length, np.nan) for name in probability_columns(horizon)}
+    return columns
+
+
+def write_row(columns: dict[str, Any], position: int, row: Row) -> None:
+    values: dict[str, Any] = {
+        "power_mw": row.power_mw,
+        "capacity_mw": row.capacity_mw,
+        "quality": row.quality,
+        "provisional": row.provisional,
+        "open_since": row.open_since and row.open_since.replace(tzinfo=None),
+        "rate_mw_per_h": row.rate_mw_per_h,
+        "p_onset": row.p_onset,
+        "used_outlook": row.used_outlook,
+    }
+    for forecast in row.forecasts:
+        values[f"forecast_{forecast.horizon_minutes}"] = forecast.warning
+        names = probability_columns(forecast.horizon_minutes)
+        values.update(zip(names, forecast.probabilities, strict=True))
+    for name, value in values.items():
+        if value is not None:
+            columns[name][position] = value
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """One row per step, indexed by UTC `timestamp`, with the columns of `empty_columns`.
+
+    `label` and `quality` are hindsight. Every other column is what was known at that step.
+    """
+
+    table: pd.DataFrame
+    step: timedelta
+    classes: ClassCount
+    timezone: str | None
+
+    @classmethod
+    def from_columns(
+        cls,
+        columns: dict[str, Any],
+        start: datetime,
+        *,
+        step: timedelta,
+        classes: ClassCount,
+        timezone: str | None,
+    ) -> "Timeline":
+        length = len(columns["power_mw"])
+        index = pd.date_range(start, periods=length, freq=step, unit="us", name="timestamp")
+        open_since = pd.DatetimeIndex(columns["open_since"], tz="UTC")
+        table = pd.DataFrame(columns | {"open_since": open_since}, index=index, copy=False)
+        return cls(table, step, classes, timezone)
+
+    @classmethod
+    def from_rows(
+        cls,
+        rows: Sequence[Row],
+        labels: Sequence[RampClass | None],
+        *,
+        step: timedelta,
+        classes: ClassCount,
+        timezone: str | None,
+    ) -> "Timeline":
+        """`rows` are in time order. Steps between them become missing samples."""
+        start = rows[0].stamp if rows else pd.Timestamp(0, tz="UTC")
+        length = (rows[-1].stamp - start) // step + 1 if rows else 0
+        horizons = sorted({forecast.horizon_minutes for row in rows for forecast in row.forecasts})
+        columns = empty_columns(length, horizons)
+        for row, label in zip(rows, labels, strict=True):
+            position = (row.stamp - start) // step
+            write_row(columns, position, row)
+            if label is not None:
+                columns["label"][position] = label
+        return cls.from_columns(columns, start, step=step, classes=classes, timezone=timezone)
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    @property
+    def stamps(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self.table.index)
+
+    @property
+    def horizons_minutes(self) -> tuple[int, ...]:
+        names = [name for name in self.table if str(name).startswith("forecast_")]
+        return tuple(sorted(int(str(name).removeprefix("forecast_")) for name in names))
+
+    def codes(self, column: str) -> Codes:
+        return self.table[column].to_numpy(np.int8)
+
+    def floats(self, column: str) -> Floats:
+        return self.table[column].to_numpy(np.float64)
+
+    def horizon(self, minutes: int | None) -> int:
+        """Check a horizon; None stands for the shortest."""
+        offered = self.horizons_minutes or (self.step // timedelta(minutes=1),)
+        if minutes is not None and minutes not in offered:
+            raise ModelError(
+                f"This model does not forecast {minutes} minutes ahead. "
+                f"Choose a --horizon of {' or '.join(map(str, offered))}."
+            )
+        return minutes or offered[0]
+
+    def warnings(self, horizon_minutes: int) -> Codes:
+        if not self.horizons_minutes:
+            return np.full(len(self), NO_CLASS, np.int8)
+        return self.codes(f"forecast_{horizon_minutes}")
+
+    def probabilities(self, horizon_minutes: int) -> Floats:
+        if not self.horizons_minutes:
+            return np.full((len(self), len(RampClass)), np.nan)
+        return self.table[probability_columns(horizon_minutes)].to_numpy(np.float64)
+
+    def outcomes(self, horizon_minutes: int) -> Codes:
+        """The label that each row's forecast is about."""
+        return ahead(self.codes("label"), timedelta(minutes=horizon_minutes) // self.step)
+
+    def between(self, start: datetime | None = None, end: datetime | None = None) -> "Timeline":
+        """Both ends are included."""
+        return replace(self, table=self.table.iloc[self.table.index.slice_indexer(start, end)])
+
+    def as_known_at(self, moment: datetime) -> "Timeline":
+        """What an operator saw then: nothing later, and no label on the open segment."""
+        table = self.between(end=moment).table.copy()
+        open_since = table["open_since"].dropna()
+        if len(open_since):
+            table.loc[table.index > open_since.iloc[-1], "label"] = NO_CLASS
+            # A sample with an open segment counted as good until a later one showed its fault.
+            if open_since.index[-1] == table.index[-1]:
+                table.loc[table.index[-1], "quality"] = Quality.GOOD.value
+        return replace(self, table=table)
+
+    def in_three_classes(self) -> "Timeline":
+        table = self.table.copy()
+        for name in ("label", "provisional", *(f"forecast_{h}" for h in self.horizons_minutes)):
+            table[name] = in_mode(self.codes(name), 3)
+        for horizon in self.horizons_minutes:
+            steep_down, down, _, up, steep_up = probability_columns(horizon)
+            table[[down, up]] += table[[steep_down, steep_up]].to_numpy()
+            table[[steep_down, steep_up]] *= 0
+        return replace(self, table=table, classes=3)
+
+    def export(self, horizon_minutes: int | None = None) -> pd.DataFrame:
+        """The rows that `windramp score` and the forecast route give."""
+        horizon = self.horizon(horizon_minutes)
+        probabilities = self.probabilities(horizon).round(_EXPORT_DECIMALS)
+        return pd.DataFrame(
+            {
+                "timestamp": iso_stamps(self.stamps, zone_known=self.timezone is not None),
+                "power_mw": self.floats("power_mw"),
+                "label": pd.array(_CLASS_KEYS[self.codes("label")], dtype="str"),
+                "forecast": pd.array(_CLASS_KEYS[self.warnings(horizon)], dtype="str"),
+                **{f"p_{ramp.key}": probabilities[:, ramp] for ramp in RampClass},
+                "p_onset": self.floats("p_onset").round(_EXPORT_DECIMALS),
+            }
+        )
+
+
+def ahead(labels: Codes, steps: int) -> Codes:
+    """Each step's label `steps` later."""
+    return np.concatenate([labels, np.full(steps, NO_CLASS, np.int8)])[steps:]

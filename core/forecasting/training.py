@@ -1,0 +1,218 @@
+"""Train a model: trees on the earlier part of each series, calibration on the later part."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from core.arrays import Indices, Matrix
+from core.errors import InputError, ModelError
+from core.features.complexity import ComplexityTables, tabulate
+from core.forecasting.calibration import CONTEXT_FEATURES, Calibrator
+from core.forecasting.card import Card, TrainingData
+from core.forecasting.catalog import SHIPPED_STEPS_MINUTES, open_model, shipped_path
+from core.forecasting.decision import tune_weights
+from core.forecasting.ensemble import fit_ensemble, flatten, mean_decrease_in_impurity
+from core.forecasting.examples import Examples, examples_of, mirrored
+from core.forecasting.model import ONSET, WITH_OUTLOOK, Head, Model, features_of, head_names
+from core.forecasting.preparation import CheckedSeries, prepare
+from core.forecasting.settings import ONSET_WINDOW, ModelSettings
+from core.labeling.classes import NO_CLASS, classes_of
+from core.series import PowerSeries, minutes
+
+Progress = Callable[[float, str], None]
+"""Called with the share done and what is happening now."""
+
+_CALIBRATION_SHARE = 0.25
+_FEWEST_TO_FIT = 10
+_FEWEST_TO_CALIBRATE = 2
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingSeries:
+    name: str
+    series: PowerSeries
+    credit: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Trained:
+    model: Model
+    estimator: Any
+    """The fitted `EasyEnsembleClassifier` for the next step."""
+
+
+def train_model(
+    data: Sequence[TrainingSeries],
+    settings: ModelSettings,
+    *,
+    name: str,
+    jobs: int = -1,
+    progress: Progress = lambda done, doing: None,
+) -> Trained:
+    progress(0, "Labelling and computing features")
+    checked = [_checked(item, settings) for item in data]
+    tables = complexity_tables(settings.lags)
+    fitting, calibrating = _split(checked, settings, tables)
+    counts = _require_enough_ramps(fitting, calibrating, settings)
+    fitting = Examples.join([fitting, _mirror_images(checked, settings, tables)])
+
+    heads, estimators = {}, {}
+    names = head_names(settings)
+    for done, head_name in enumerate(names):
+        progress((done + 1) / (len(names) + 1), f"Training {_head_words(head_name)}")
+        heads[head_name], estimators[head_name] = _fit_head(
+            head_name, fitting, calibrating, settings, jobs
+        )
+    outlook = bool(settings.outlook_column)
+    estimator = estimators[f"{settings.step_minutes}{WITH_OUTLOOK if outlook else ''}"]
+    features = tuple(feature.name for feature in features_of(settings, outlook=outlook))
+    card = Card(
+        name=name,
+        settings=settings,
+        features=features,
+        training_data=tuple(map(_describe, data, checked)),
+        class_counts=counts,
+        mdi=dict(zip(features, mean_decrease_in_impurity(estimator).tolist(), strict=True)),
+    )
+    progress(1, "Trained")
+    return Trained(Model(card, tables, heads), estimator)
+
+
+def complexity_tables(lags: int) -> ComplexityTables:
+    """antropy takes many seconds to import, so borrow a shipped model's tables where they fit."""
+    try:
+        shipped = open_model(shipped_path(SHIPPED_STEPS_MINUTES[-1], 3)).tables
+    except ModelError:
+        return tabulate(lags)
+    return shipped if shipped.lags == lags else tabulate(lags)
+
+
+def gap_steps(settings: ModelSettings) -> int:
+    """Between two parts: a target lies up to an hour ahead, and its label waits on its segment."""
+    return (settings.labels.longest_segment + ONSET_WINDOW) // settings.step + 1
+
+
+def _checked(item: TrainingSeries, settings: ModelSettings) -> CheckedSeries:
+    if item.series.step > settings.step:
+        raise InputError(
+            f"{item.name} has one sample every {minutes(item.series.step)} minutes, too coarse "
+            f"for a {settings.step_minutes}-minute model. Raise --model-step, or leave it out."
+        )
+    if settings.outlook_column and (
+        item.series.outlook is None or np.isnan(item.series.outlook).all()
+    ):
+        raise InputError(f"{item.name} has no values in the column {settings.outlook_column!r}.")
+    return prepare(item.series, settings.step)
+
+
+def _calibration_start(examples: Examples) -> int:
+    if not len(examples.position):
+        return 0
+    return int(examples.position[int(len(examples.position) * (1 - _CALIBRATION_SHARE))])
+
+
+def _earlier_part(examples: Examples, settings: ModelSettings) -> Examples:
+    return examples.where(examples.position < _calibration_start(examples) - gap_steps(settings))
+
+
+def _split(
+    checked: Sequence[CheckedSeries], settings: ModelSettings, tables: ComplexityTables
+) -> tuple[Examples, Examples]:
+    sites = [examples_of(series, settings, tables, site) for site, series in enumerate(checked)]
+    return (
+        Examples.join([_earlier_part(site, settings) for site in sites]),
+        Examples.join([site.where(site.position >= _calibration_start(site)) for site in sites]),
+    )
+
+
+def _mirror_images(
+    checked: Sequence[CheckedSeries], settings: ModelSettings, tables: ComplexityTables
+) -> Examples:
+    images = (mirrored(series, outlook_is_power=settings.outlook_is_power) for series in checked)
+    return Examples.join(
+        [
+            _earlier_part(examples_of(image, settings, tables, site), settings)
+            for site, image in enumerate(images)
+        ]
+    )
+
+
+def _require_enough_ramps(
+    fitting: Examples, calibrating: Examples, settings: ModelSettings
+) -> dict[str, int]:
+    counts = {
+        ramp: [int((part.targets[:, 0] == ramp).sum()) for part in (fitting, calibrating)]
+        for ramp in classes_of(settings.classes)
+    }
+    if any(
+        early < _FEWEST_TO_FIT or late < _FEWEST_TO_CALIBRATE for early, late in counts.values()
+    ):
+        found = ", ".join(f"{r.key} {early} + {late}" for r, (early, late) in counts.items())
+        raise InputError(
+            f"Too few ramps to train on. Each class needs {_FEWEST_TO_FIT} samples in the "
+            f"earlier part of the data and {_FEWEST_TO_CALIBRATE} in the later part, and there "
+            f"are: {found}. Give more data, "
+            f"{'use three classes (--classes 3), ' if settings.classes == 5 else ''}"
+            "or lower the thresholds (--ramp, --critical)."
+        )
+    return {ramp.key: sum(parts) for ramp, parts in counts.items()}
+
+
+def _fit_head(
+    name: str, fitting: Examples, calibrating: Examples, settings: ModelSettings, jobs: int
+) -> tuple[Head, Any]:
+    column = head_names(settings).index(name.removesuffix(WITH_OUTLOOK))
+    _, features, targets = _answered(name, column, fitting, settings)
+    ensemble = settings.later_ensemble if column else settings.next_step_ensemble
+    estimator = fit_ensemble(features, targets, ensemble, jobs)
+    forest = flatten(estimator)
+
+    later, features, targets = _answered(name, column, calibrating, settings)
+    order = [feature.name for feature in features_of(settings, outlook=False)]
+    context = np.array([order.index(feature) for feature in CONTEXT_FEATURES])
+    scores = forest.scores(features)
+    calibrator = Calibrator.fit(scores, features, later.provisional, targets, context)
+    weights = np.ones(2)
+    if not name.startswith(ONSET):
+        probabilities = calibrator.probabilities(scores, features, later.provisional)
+        weights = tune_weights(probabilities, targets, later.site)
+    return Head(forest, calibrator, weights), estimator
+
+
+def _answered(
+    name: str, column: int, examples: Examples, settings: ModelSettings
+) -> tuple[Examples, Matrix, Indices]:
+    """The examples that this head can use, with its features and its classes counted from 0."""
+    outlook = name.endswith(WITH_OUTLOOK)
+    chosen = examples.targets[:, column] != NO_CLASS
+    if outlook:
+        chosen &= np.isfinite(examples.outlook).all(axis=1)
+    examples = examples.where(chosen)
+    present, targets = np.unique(examples.targets[:, column], return_inverse=True)
+    if len(present) < (2 if name.startswith(ONSET) else settings.classes):
+        raise InputError(
+            f"Too few ramps to train {_head_words(name)}: a class never occurs among the "
+            f"{len(targets)} usable samples of one part. Give more data, with fewer gaps."
+        )
+    features = np.hstack([examples.features, examples.outlook]) if outlook else examples.features
+    return examples, features, targets
+
+
+def _head_words(name: str) -> str:
+    question = name.removesuffix(WITH_OUTLOOK)
+    words = "the early warning" if question == ONSET else f"the {question}-minute forecast"
+    return f"{words} with the forecast column" if name != question else words
+
+
+def _describe(item: TrainingSeries, checked: CheckedSeries) -> TrainingData:
+    series = checked.series
+    return TrainingData(
+        name=item.name,
+        credit=item.credit,
+        first=series.start,
+        last=series.start + (len(series) - 1) * series.step,
+        rows=len(series),
+        capacity_mw=float(np.nanmax(checked.capacity_mw)),
+    )
