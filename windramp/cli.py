@@ -6,7 +6,10 @@ import typer
 
 from core.errors import WindrampError
 from windramp.commands.backup import backup
+from windramp.commands.evaluate import evaluate
 from windramp.commands.inspect import inspect
+from windramp.commands.score import score
+from windramp.commands.train import train
 
 app = typer.Typer(
     help="Wind power ramp warnings.",
@@ -14,13 +17,11 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(score)
+app.command()(evaluate)
+app.command()(train)
 app.command()(inspect)
 app.command()(backup)
-
-
-@app.callback()
-def _commands() -> None:
-    """Without a callback, typer would run a lone command without its name."""
 
 
 def main() -> None:

@@ -164,9 +164,12 @@ class Timeline:
         open_since = table["open_since"].dropna()
         if len(open_since):
             table.loc[table.index > open_since.iloc[-1], "label"] = NO_CLASS
-            # A sample with an open segment counted as good until a later one showed its fault.
-            if open_since.index[-1] == table.index[-1]:
-                table.loc[table.index[-1], "quality"] = Quality.GOOD.value
+        if len(open_since) and open_since.index[-1] == table.index[-1]:
+            # Samples that joined a segment looked good until a later one showed their fault.
+            quality = table["quality"].to_numpy(copy=True)
+            frozen_so_far = np.logical_and.accumulate(quality[::-1] == Quality.FROZEN)[::-1]
+            quality[frozen_so_far] = quality[-1] = Quality.GOOD
+            table["quality"] = quality
         return replace(self, table=table)
 
     def in_three_classes(self) -> "Timeline":

@@ -1,0 +1,173 @@
+"""An evaluation as plain tables, for the terminal, the model cards and the pages."""
+
+from typing import NamedTuple
+
+from core.evaluation.events import EventScores
+from core.evaluation.metrics import ClassScores
+from core.evaluation.report import Evaluation, HorizonScores
+from core.evaluation.scores import Gain
+from core.labeling.classes import RampClass
+
+Cell = str | int | float | None
+PAPER_METRICS = ["Accuracy", "Balanced accuracy", "Kappa", "Weighted F1"]
+EVENT_METRICS = [
+    "Ramps",
+    "Warnings",
+    "Detected",
+    "False alarm ratio",
+    "CSI",
+    "Median lead (min)",
+    "Warnings a day",
+]
+
+
+class Table(NamedTuple):
+    title: str
+    header: list[str]
+    rows: list[list[Cell]]
+
+    def markdown(self) -> str:
+        lines = [self.header, ["---"] * len(self.header), *self.rows]
+        return "\n".join(f"| {' | '.join(map(cell_text, line))} |" for line in lines)
+
+
+def cell_text(value: object) -> str:
+    if value is None:
+        return "n/a"
+    return f"{value:z.3f}" if isinstance(value, float) else str(value)
+
+
+def evaluation_tables(evaluation: Evaluation) -> list[Table]:
+    first = evaluation.horizons[0]
+    tables = [
+        skill_table(evaluation),
+        gain_table(evaluation),
+        class_table(first),
+        confusion_table(first),
+        onset_table(evaluation),
+        event_table(evaluation),
+        sensitivity_table(evaluation),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def paper_metrics(scores: ClassScores) -> list[Cell]:
+    return [scores.accuracy, scores.balanced_accuracy, scores.kappa, scores.weighted_f1]
+
+
+def event_metrics(scores: EventScores) -> list[Cell]:
+    lead, daily = scores.median_lead_minutes, scores.alerts_per_day
+    return [
+        scores.episodes,
+        scores.alerts,
+        scores.detection_rate,
+        scores.false_alarm_ratio,
+        scores.csi,
+        None if lead is None else round(lead),
+        None if daily is None else f"{daily:.1f}",
+    ]
+
+
+def skill_table(evaluation: Evaluation) -> Table:
+    rows: list[list[Cell]] = []
+    for card in evaluation.horizons:
+        ahead = f"{card.horizon_minutes} min"
+        rows += [
+            ["Model", ahead, *paper_metrics(card.model), card.brier_skill],
+            ["Persistence", ahead, *paper_metrics(card.persistence), card.persistence_brier_skill],
+            ["Always no ramp", ahead, *paper_metrics(card.always_no_ramp), None],
+        ]
+    title = f"Skill on {evaluation.horizons[0].rows:,} forecasts"
+    return Table(title, ["Forecaster", "Ahead", *PAPER_METRICS, "Brier skill"], rows)
+
+
+def gain_table(evaluation: Evaluation) -> Table:
+    def text(gain: Gain | None) -> Cell:
+        return f"{gain.value:+.3f} ({gain.low:+.3f} to {gain.high:+.3f})" if gain else None
+
+    return Table(
+        "Gain over persistence, with its 95 % interval",
+        ["Ahead", "Kappa", "Brier skill"],
+        [
+            [f"{card.horizon_minutes} min", text(card.kappa_gain), text(card.brier_skill_gain)]
+            for card in evaluation.horizons
+        ],
+    )
+
+
+def class_table(card: HorizonScores) -> Table:
+    columns = (
+        _class_words(card),
+        map(sum, card.model.confusion),
+        card.model.recall,
+        card.persistence.recall,
+        card.model.precision,
+        card.persistence.precision,
+        card.calibration_error,
+    )
+    return Table(
+        f"By class, {card.horizon_minutes} min ahead",
+        [
+            "Class",
+            "Samples",
+            "Recall",
+            "Recall, persistence",
+            "Precision",
+            "Precision, persistence",
+            "Calibration error",
+        ],
+        [list(row) for row in zip(*columns, strict=True)],
+    )
+
+
+def confusion_table(card: HorizonScores) -> Table:
+    words = _class_words(card)
+    return Table(
+        f"Confusion matrix, {card.horizon_minutes} min ahead (forecasts across)",
+        ["What happened", *words],
+        [[name, *counts] for name, counts in zip(words, card.model.confusion, strict=True)],
+    )
+
+
+def onset_table(evaluation: Evaluation) -> Table:
+    onset = evaluation.onset
+    return Table(
+        f"Early warning: a ramp within the hour, at {onset.rows:,} calm moments",
+        ["Ranked by", "Average precision"],
+        [
+            ["Model", onset.average_precision],
+            ["Persistence (the current rate)", onset.persistence_average_precision],
+            ["Chance", onset.base_rate],
+        ],
+    )
+
+
+def event_table(evaluation: Evaluation) -> Table:
+    return Table(
+        f"Whole ramps; a warning counts from {evaluation.event_tolerance_minutes:g} min before",
+        ["Forecaster", *EVENT_METRICS],
+        [
+            ["Model", *event_metrics(evaluation.events)],
+            ["Persistence", *event_metrics(evaluation.persistence_events)],
+        ],
+    )
+
+
+def sensitivity_table(evaluation: Evaluation) -> Table:
+    levels = [(s.level.capitalize(), s.scores, s.events) for s in evaluation.sensitivity]
+    if levels:
+        levels.append(
+            ("Persistence", evaluation.horizons[0].persistence, evaluation.persistence_events)
+        )
+    return Table(
+        "What each sensitivity costs",
+        ["Level", "Ramp samples missed", "False warnings", "Warnings a day", *PAPER_METRICS],
+        [
+            [name, s.missed_ramps, s.false_warnings, event_metrics(events)[-1], *paper_metrics(s)]
+            for name, s, events in levels
+        ],
+    )
+
+
+def _class_words(card: HorizonScores) -> list[str]:
+    return [RampClass[key.upper()].words for key in card.classes]

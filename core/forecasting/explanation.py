@@ -1,0 +1,137 @@
+"""Why the model said what it said at one moment."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from core.arrays import Floats
+from core.features.masks import MASKED
+from core.features.matrix import FeatureSource
+from core.features.outlook import outlook_statistics, outlook_windows
+from core.forecasting.model import Model
+from core.forecasting.timeline import Timeline
+from core.labeling.classes import NO_CLASS, RampClass, classes_of
+from core.labeling.flags import Quality
+from core.labeling.quality import per_unit, usable
+from core.labeling.swinging_door import segment
+
+
+@dataclass(frozen=True)
+class WindowSample:
+    stamp: datetime
+    power_mw: float
+    masked: bool
+    label: RampClass | None
+
+
+@dataclass(frozen=True)
+class Door:
+    """The open segment. The next sample continues it if it lands between the two bounds."""
+
+    pivot: datetime
+    pivot_mw: float
+    width_mw: float
+    next_stamp: datetime
+    next_lowest_mw: float
+    next_highest_mw: float
+    at_longest: bool
+    """The segment is as long as it may get, so it closes wherever the next sample lands."""
+
+
+@dataclass(frozen=True)
+class Contribution:
+    words: str
+    reading: str
+    added: dict[RampClass, float]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """For each class, `baseline` and the contributions add up to `scores`.
+
+    These are the ensemble's scores, which calibration then turns into probabilities.
+    """
+
+    window: list[WindowSample]
+    door: Door
+    baseline: dict[RampClass, float]
+    contributions: list[Contribution]
+    scores: dict[RampClass, float]
+
+
+def explain(
+    timeline: Timeline,
+    model: Model,
+    moment: datetime,
+    horizon_minutes: int,
+    outlook: Floats | None = None,
+) -> Explanation | None:
+    """None where no forecast was issued. `outlook` has one value per row of the timeline."""
+    known = timeline.as_known_at(moment)
+    if not len(known) or known.stamps[-1] != moment:
+        return None
+    now, capacity_mw = len(known) - 1, float(known.floats("capacity_mw")[-1])
+    power_pu = per_unit(known.floats("power_mw"), known.floats("capacity_mw"))
+    looked_good = known.codes("quality") == Quality.GOOD
+    # A timeline may start inside a segment; labelling has to start from a pivot.
+    pivots = known.table["open_since"]
+    looked_good &= known.stamps >= pivots[pivots >= known.stamps[0]].min()
+    door = segment(usable(power_pu, looked_good), model.step, model.labels)
+    source = FeatureSource.of(door, model.tables, model.classes)
+    lags = model.settings.lags
+    if source.history[now] < lags - 1:
+        return None
+
+    features = source.features(np.array([now]))[0]
+    with_outlook = bool(known.table["used_outlook"].iloc[-1])
+    if with_outlook:
+        if outlook is None:
+            return None
+        extra = outlook_statistics(
+            outlook_windows(outlook)[now : now + 1],
+            power_pu[now:],
+            np.array([capacity_mw]),
+            is_power=model.settings.outlook_is_power,
+        )
+        features = np.concatenate([features, extra[0]])
+    forest = model.head(horizon_minutes, outlook=with_outlook).forest
+    baseline, added = forest.contributions(features)
+
+    def by_class(values: Floats) -> dict[RampClass, float]:
+        return dict(zip(classes_of(model.classes), values.tolist(), strict=True))
+
+    pivot = int(door.pivot[now])
+    pivot_mw, next_steps = float(power_pu[pivot] * capacity_mw), now - pivot + 1
+    return Explanation(
+        window=[
+            WindowSample(
+                stamp=moment - back * model.step,
+                power_mw=float(source.bridged_pu[now - back] * capacity_mw),
+                masked=code == MASKED,
+                label=RampClass(code) if code > NO_CLASS else None,
+            )
+            for back, code in zip(
+                reversed(range(lags)), features[:lags].astype(int).tolist(), strict=True
+            )
+        ],
+        door=Door(
+            pivot=moment - (now - pivot) * model.step,
+            pivot_mw=pivot_mw,
+            width_mw=model.labels.door_pu * capacity_mw,
+            next_stamp=moment + model.step,
+            next_lowest_mw=pivot_mw + float(door.lowest_slope[now]) * next_steps * capacity_mw,
+            next_highest_mw=pivot_mw + float(door.highest_slope[now]) * next_steps * capacity_mw,
+            at_longest=next_steps * model.step > model.labels.longest_segment,
+        ),
+        baseline=by_class(baseline),
+        contributions=[
+            Contribution(
+                feature.words(model.step),
+                feature.reading(float(value), model.step, capacity_mw),
+                by_class(shares),
+            )
+            for feature, value, shares in zip(model.features, features, added, strict=False)
+        ],
+        scores=by_class(forest.scores(features[None])[0]),
+    )

@@ -1,0 +1,111 @@
+"""Score, evaluate and train from Python.
+
+`data` is a DataFrame or the path of a file. Further keyword arguments say how to read it, as the
+command's flags do: `time_column`, `power_column`, `where`, `unit`, `timezone`, `date_order`,
+`decimal` and `stamps`, among others. Bad input raises a `WindrampError` that names the cause.
+"""
+
+import warnings
+from collections.abc import Sequence
+from datetime import datetime
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from core.evaluation.report import evaluate_timeline
+from core.forecasting.scoring import Scored, Source, score_source
+from core.reading.options import ReadOptions
+from windramp.arguments import class_count, label_settings, moment, sensitivity_level
+
+File = str | PathLike[str]
+Data = pd.DataFrame | File
+
+
+def score(
+    data: Data,
+    capacity_mw: float | None = None,
+    *,
+    model: File | None = None,
+    classes: int | None = None,
+    horizon_minutes: int | None = None,
+    sensitivity: str = "normal",
+    **reading: Any,
+) -> pd.DataFrame:
+    """One row per step, with the columns of `windramp score`."""
+    timeline = _scored(data, capacity_mw, model, classes, sensitivity, reading).timeline
+    stamps = timeline.stamps if timeline.timezone else timeline.stamps.tz_localize(None)
+    return timeline.export(horizon_minutes).assign(timestamp=stamps)
+
+
+def evaluate(
+    data: Data,
+    capacity_mw: float | None = None,
+    *,
+    model: File | None = None,
+    classes: int | None = None,
+    start: str | datetime | None = None,
+    sensitivity: str = "normal",
+    **reading: Any,
+) -> dict[str, Any]:
+    """The scores of `windramp evaluate --json`, for the forecasts issued from `start` on."""
+    scored = _scored(data, capacity_mw, model, classes, sensitivity, reading)
+    first = moment(start, scored.timeline.timezone) if start else None
+    return evaluate_timeline(scored.timeline.between(first), scored.model).model_dump(mode="json")
+
+
+def train(
+    data: Data | Sequence[Data],
+    capacity_mw: float | None = None,
+    *,
+    out: File,
+    classes: int = 5,
+    lags: int = 4,
+    model_step_minutes: int | None = None,
+    door: float | None = None,
+    ramp: float | None = None,
+    critical: float | None = None,
+    forecast_column: str | None = None,
+    **reading: Any,
+) -> list[dict[str, Any]]:
+    """Write a model to `out`, and return its scores on the latest fifth of each series."""
+    from windramp.training import TrainingRequest
+
+    many = [data] if isinstance(data, pd.DataFrame | str | PathLike) else data
+    options = ReadOptions.checked(
+        capacity_mw=capacity_mw, outlook_column=forecast_column, **reading
+    )
+    request = TrainingRequest(
+        class_count(classes), lags, model_step_minutes, label_settings(door, ramp, critical)
+    )
+    trial = request.run([(_source(one), options) for one in many], Path(out), note=_warn)
+    return [comparison.model_dump(mode="json") for comparison in trial.comparisons]
+
+
+def _source(data: Data) -> Source:
+    return data if isinstance(data, pd.DataFrame) else Path(data)
+
+
+def _warn(note: str) -> None:
+    warnings.warn(note, stacklevel=4)
+
+
+def _scored(
+    data: Data,
+    capacity_mw: float | None,
+    model: File | None,
+    classes: int | None,
+    sensitivity: str,
+    reading: dict[str, Any],
+) -> Scored:
+    scored = score_source(
+        _source(data),
+        ReadOptions.checked(capacity_mw=capacity_mw, **reading),
+        model_path=Path(model) if model else None,
+        classes=None if classes is None else class_count(classes),
+        sensitivity=sensitivity_level(sensitivity),
+    )
+    for note in scored.notes:
+        _warn(note)
+    return scored

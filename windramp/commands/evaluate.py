@@ -1,0 +1,68 @@
+"""`windramp evaluate`: how good were the forecasts on this file?"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from core.forecasting.rows import Sensitivity
+from core.reading.options import ReadOptions
+from windramp.arguments import class_count, label_settings, moment
+from windramp.commands import flags
+from windramp.commands.reading_options import reads_files, write_output
+from windramp.commands.terminal import note, print_table
+
+if TYPE_CHECKING:
+    from core.evaluation.report import Evaluation
+
+
+@reads_files
+def evaluate(
+    file: flags.File,
+    reading: ReadOptions,
+    model: flags.ModelPath = None,
+    classes: flags.Classes = None,
+    start: flags.Start = None,
+    sensitivity: flags.SensitivityLevel = Sensitivity.NORMAL,
+    as_json: flags.AsJson = False,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write a self-contained HTML report.")
+    ] = None,
+    door: flags.Door = None,
+    ramp: flags.Ramp = None,
+    critical: flags.Critical = None,
+) -> None:
+    """Score the forecasts on a file, beside persistence."""
+    from core.evaluation.report import evaluate_timeline
+    from core.forecasting.scoring import score_source
+
+    scored = score_source(
+        file,
+        reading,
+        model_path=model,
+        classes=None if classes is None else class_count(classes),
+        sensitivity=sensitivity,
+        labels=label_settings(door, ramp, critical),
+    )
+    timeline = scored.timeline.between(moment(start, scored.timeline.timezone) if start else None)
+    evaluation = evaluate_timeline(timeline, scored.model)
+    for text in scored.notes:
+        note(text)
+    if report:
+        from dashboard.report import html_report
+
+        page = html_report(file.name, timeline, evaluation, scored.notes)
+        write_output(page.encode(), report, inputs=filter(None, [file, model]))
+    if as_json:
+        print(evaluation.model_dump_json(indent=1))
+    else:
+        _print(evaluation)
+
+
+def _print(evaluation: "Evaluation") -> None:
+    from core.evaluation.tables import evaluation_tables
+
+    first, last = (f"{when:%Y-%m-%d %H:%M}" for when in (evaluation.first, evaluation.last))
+    print(f"Model {evaluation.model_name}, {first} to {last}\n")
+    for table in evaluation_tables(evaluation):
+        print_table(*table)

@@ -1,0 +1,42 @@
+"""Flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from core.forecasting.rows import Sensitivity
+
+_RAMP_PANEL = "What counts as a ramp (a model must have been trained with the same)"
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A file of wind power.")]
+ModelPath = Annotated[
+    Path | None,
+    typer.Option(
+        "--model", metavar="PATH", help="A model file. Default: the shipped one that fits."
+    ),
+]
+Classes = Annotated[int | None, typer.Option(metavar="3|5", help="Three or five ramp classes.")]
+SensitivityLevel = Annotated[
+    Sensitivity, typer.Option(help="Higher misses fewer ramps and gives more false warnings.")
+]
+Start = Annotated[
+    str | None,
+    typer.Option("--from", metavar="DATE", help="Score only the forecasts issued from then on."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Write JSON instead of tables.")]
+Lags = Annotated[int, typer.Option(metavar="N", help="Samples in the forecaster's window.")]
+Door = Annotated[
+    float | None,
+    typer.Option(metavar="PU", help="Door width, of capacity: 0.05.", rich_help_panel=_RAMP_PANEL),
+]
+Ramp = Annotated[
+    float | None,
+    typer.Option(
+        metavar="PU", help="Ramp rate, of capacity an hour: 0.1.", rich_help_panel=_RAMP_PANEL
+    ),
+]
+Critical = Annotated[
+    float | None,
+    typer.Option(metavar="PU", help="Critical rate, likewise: 0.2.", rich_help_panel=_RAMP_PANEL),
+]

@@ -1,0 +1,48 @@
+"""`windramp score`: label a file and forecast at every row."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from core.forecasting.rows import Sensitivity
+from core.reading.options import ReadOptions
+from windramp.arguments import class_count, label_settings
+from windramp.commands import flags
+from windramp.commands.reading_options import reads_files, write_output
+from windramp.commands.terminal import note
+
+
+@reads_files
+def score(
+    file: flags.File,
+    reading: ReadOptions,
+    model: flags.ModelPath = None,
+    classes: flags.Classes = None,
+    horizon: Annotated[
+        int | None, typer.Option(metavar="MINUTES", help="How far ahead. Default: one step.")
+    ] = None,
+    sensitivity: flags.SensitivityLevel = Sensitivity.NORMAL,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Default: standard output.")
+    ] = None,
+    door: flags.Door = None,
+    ramp: flags.Ramp = None,
+    critical: flags.Critical = None,
+) -> None:
+    """Write each step's label, forecast and probabilities as CSV."""
+    from core.forecasting.scoring import score_source
+    from core.reading.csv_export import to_csv_bytes
+
+    scored = score_source(
+        file,
+        reading,
+        model_path=model,
+        classes=None if classes is None else class_count(classes),
+        sensitivity=sensitivity,
+        labels=label_settings(door, ramp, critical),
+    )
+    rows = scored.timeline.export(horizon)
+    for text in scored.notes:
+        note(text)
+    write_output(to_csv_bytes(rows), out, inputs=filter(None, [file, model]))
