@@ -1,22 +1,31 @@
 """Read a feed: the lines of a growing file, or one whole payload."""
 
-import json
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+import pyarrow as pa
+
+from core.arrays import Indices
 from core.errors import InputError
+from core.reading.delimited import Dialect
+from core.reading.header import HEAD_ROWS
+from core.reading.json_rows import keys_of, line_record, records_table
 from core.reading.options import ReadOptions
+from core.reading.records import Record, RecordReader
+from core.reading.sources import NoRowsError, load_tables, one_table
+from core.reading.table import TEXT, Table, printable
+from core.reading.text_encoding import Encoding, find_encoding
 
+__all__ = ["BadLine", "LineReader", "ParsedLines", "Record", "read_records"]
 
-class Record(NamedTuple):
-    """One sample. `stamp` starts its interval, in UTC; `end` is the offset after its line."""
-
-    stamp: datetime
-    power_mw: float | None
-    outlook: float | None
-    capacity_mw: float | None
-    end: int
+_PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1")
+_LONGEST_TITLE = 10
+_LONGEST_HEAD_BYTES = 1_000_000
 
 
 class BadLine(NamedTuple):
@@ -32,56 +41,131 @@ class ParsedLines:
     consumed: int
 
 
-def _record(row: dict[str, str], options: ReadOptions, end: int) -> Record:
-    stamp = datetime.fromisoformat(row[options.time_column or "timestamp"])
-    power = row[options.power_column or "power_mw"]
-    outlook = row.get(options.outlook_column or "")
-    return Record(
-        stamp.astimezone(UTC) if stamp.tzinfo else stamp.replace(tzinfo=UTC),
-        None if power in ("", None) else float(power),
-        float(outlook) if outlook else None,
-        options.capacity_mw,
-        end,
-    )
-
-
-@dataclass
 class LineReader:
-    names: list[str]
-    options: ReadOptions
-    data_offset: int
-    step: timedelta | None = None
-    timezone: str | None = "UTC"
+    """Reads a text file piece by piece, with the layout learnt from its first lines."""
+
+    def __init__(
+        self,
+        encoding: Encoding,
+        split: Callable[[Sequence[str]], Table],
+        rows: RecordReader,
+        data_offset: int,
+        header_lines: Sequence[str],
+    ) -> None:
+        self.data_offset = data_offset
+        self._encoding = encoding
+        self._split = split
+        self._rows = rows
+        self._header_lines = {"", *header_lines}
+
+    @property
+    def step(self) -> timedelta | None:
+        return self._rows.step
+
+    @property
+    def timezone(self) -> str | None:
+        """The zone to show times in; None where the stamps give none."""
+        return self._rows.clock.shown_in
 
     @classmethod
     def learn(cls, head: bytes, options: ReadOptions) -> "LineReader | None":
-        if head.count(b"\n") < 2:
-            return None
-        header = head.split(b"\n")[0]
-        return cls(header.decode().strip().split(","), options, len(header) + 1)
+        """None until `head` holds enough complete lines to know the layout."""
+        if head.startswith(_PACKED):
+            raise InputError("Only a text file can be followed as it grows. Replay this one.")
+        if options.sum_units:
+            raise InputError(
+                "The series of a growing file cannot be summed, since they arrive at different "
+                "times. Choose one with --where."
+            )
+        encoding = find_encoding(head, options.encoding)
+        lines, ends = _complete_lines(head, encoding)
+        found = _splitter(lines)
+        rows = None
+        if found:
+            split, first = found
+            rows = RecordReader.learn(split([line for line in lines[first:] if line]), options)
+        if found and rows:
+            offset = int(ends[first - 1]) if first else encoding.mark_bytes
+            return cls(encoding, split, rows, offset, lines[:first])
+        if len(lines) >= HEAD_ROWS or (not lines and len(head) >= _LONGEST_HEAD_BYTES):
+            raise InputError(
+                "The start of the file has no lines with a time and a power value. "
+                "It must be separated text, or have one JSON object on each line."
+            )
+        return None
 
     def read(self, chunk: bytes, previous: datetime | None) -> ParsedLines:
-        records, bad_lines, end = [], [], 0
-        for line in chunk.split(b"\n")[:-1]:
-            end += len(line) + 1
-            text = line.decode(errors="replace").strip()
-            try:
-                row = dict(zip(self.names, text.split(","), strict=True))
-                records.append(_record(row, self.options, end))
-            except (KeyError, ValueError) as error:
-                bad_lines.append(BadLine(text, str(error), end))
-        return ParsedLines(records, bad_lines, end)
+        """`chunk` begins at a line start; `previous` is the last stamp read before it."""
+        lines, ends = _complete_lines(chunk, self._encoding)
+        # A logger that restarts writes its header again.
+        kept = [n for n, line in enumerate(lines) if line not in self._header_lines]
+        records, bad_lines = self._parse([lines[n] for n in kept], ends[kept], previous)
+        return ParsedLines(records, bad_lines, int(ends[-1]) if lines else 0)
+
+    def _parse(
+        self, lines: list[str], ends: Indices, previous: datetime | None
+    ) -> tuple[list[Record], list[BadLine]]:
+        if not lines:
+            return [], []
+        try:
+            records, reasons = self._rows.read(self._split(lines), ends, previous)
+        except InputError as error:
+            if len(lines) == 1:
+                return [], [BadLine(printable(lines[0]), str(error), int(ends[0]))]
+            # Halving finds the line at fault without giving up on the others.
+            half = len(lines) // 2
+            records, bad_lines = self._parse(lines[:half], ends[:half], previous)
+            last = records[-1].stamp if records else previous
+            more, more_bad = self._parse(lines[half:], ends[half:], last)
+            return records + more, bad_lines + more_bad
+        return records, [
+            BadLine(printable(lines[n]), reason, int(ends[n])) for n, reason in reasons.items()
+        ]
 
 
-def read_records(payload: bytes, options: ReadOptions) -> ParsedLines:
-    if payload.lstrip()[:1] not in (b"{", b"["):
-        reader = LineReader.learn(payload + b"\n", options)
-        if reader is None:
-            raise InputError("The payload holds no rows.")
-        return reader.read(payload.rstrip()[reader.data_offset :] + b"\n", None)
+def read_records(
+    payload: bytes, options: ReadOptions, previous: datetime | None = None
+) -> ParsedLines:
+    """All rows of one JSON or CSV payload, oldest first. They are not put on a grid."""
     try:
-        rows = json.loads(payload)
-        rows = rows.get("results", [rows]) if isinstance(rows, dict) else rows
-        return ParsedLines([_record(row, options, len(payload)) for row in rows], [], len(payload))
-    except (KeyError, ValueError) as error:
-        raise InputError(f"Cannot read the payload: {error}") from None
+        table = one_table(load_tables(payload, options), options)
+    except NoRowsError:
+        if re.fullmatch(rb"\s*(\[\s*\]|\{.*:\s*\[\s*\].*\})\s*", payload, re.DOTALL):
+            return ParsedLines([], [], len(payload))
+        raise
+    rows = RecordReader.learn(table, options, whole=True)
+    if rows is None:
+        return ParsedLines([], [], len(payload))
+    ends = np.full(len(table), len(payload))
+    records, reasons = rows.read(table, ends, previous, whole=True)
+    texts = [table.text(column) for column in range(len(table.names))] if reasons else []
+    bad_lines = [
+        BadLine(printable(",".join(cells[n].as_py() for cells in texts)), reason, len(payload))
+        for n, reason in reasons.items()
+    ]
+    return ParsedLines(records, bad_lines, len(payload))
+
+
+def _complete_lines(content: bytes, encoding: Encoding) -> tuple[list[str], Indices]:
+    ends = encoding.line_ends(content)
+    bounds = pairwise([0, *ends.tolist()])
+    return [encoding.decode(content[a:b]).strip("\r\n") for a, b in bounds], ends
+
+
+def _splitter(lines: list[str]) -> tuple[Callable[[Sequence[str]], Table], int] | None:
+    """How lines become a table, and which is the first data line."""
+    objects = [found for line in lines[:HEAD_ROWS] if (found := line_record(line))]
+    if objects and 2 * len(objects) >= sum(map(bool, lines[:HEAD_ROWS])):
+        keys = keys_of(objects)
+        return (lambda data: records_table([line_record(line) or {} for line in data], keys)), 0
+    dialect = Dialect.find(lines)
+    if dialect is None:
+        return None
+    first = dialect.header.first_row
+    # A title with a date or a number in it can look like the only row so far.
+    doubtful = not dialect.header.stated and len(lines) - first < _LONGEST_TITLE
+    if doubtful and not re.match(r'["\s]*\d', lines[first]) and not dialect.header.complete:
+        return None
+    if len(lines) > first + 1:
+        dialect.check_widths([line for line in lines[first : first + 50] if line])
+    return (lambda data: dialect.table(pa.array(data, TEXT))), first

@@ -20,6 +20,7 @@ FLAGS = {
     "power_column": "--power-column",
     "where": "--where",
     "sum_units": "--sum",
+    "repeats": "--repeats",
     "unit": "--unit",
     "timezone": "--timezone",
     "date_order": "--date-order",
@@ -58,6 +59,7 @@ class ReadOptions(BaseModel):
     power_column: str | None = None
     where: tuple[tuple[str, str], ...] = ()
     sum_units: bool = False
+    repeats: Literal["last", "first", "mean"] | None = None
     unit: Unit | None = None
     timezone: str | None = None
     date_order: DateOrder | None = None

@@ -20,6 +20,7 @@ _HELP: dict[str, tuple[Any, str | None, str]] = {
     "power_column": (str | None, "NAME", "Column of measured power; A+B sums two."),
     "where": (list[str] | None, "COLUMN=VALUE", "Keep only these rows. Can be repeated."),
     "sum_units": (bool, None, "Sum the units or regions of a long file."),
+    "repeats": (str | None, "last|first|mean", "Which value a repeated stamp gets."),
     "unit": (str | None, "MW|kW|MWh|kWh|pu", "Unit of the power column; also W, GW, Wh, GWh, %."),
     "timezone": (str | None, "ZONE", "Zone of stamps without an offset, such as Europe/Paris."),
     "date_order": (str | None, "dmy|mdy|ymd", "How to read a date such as 03/04/25."),

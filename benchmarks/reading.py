@@ -1,0 +1,48 @@
+"""A million clean rows, against pandas.read_csv with date parsing. Target: within 2x."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from core.reading.csv_export import to_csv_bytes
+from core.reading.reader import read_series
+
+ROWS = 1_000_000
+_REPEATS = 3
+
+
+def measure() -> list[tuple[str, float, float]]:
+    """Name, baseline seconds and our seconds."""
+    power_mw = np.random.default_rng(0).uniform(0, 1600, ROWS).round(2)
+    results = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "power.csv"
+        for name, zone in (("UTC stamps", "UTC"), ("stamps without a zone", None)):
+            stamps = pd.date_range("2020-01-01", periods=ROWS, freq="min", tz=zone)
+            path.write_bytes(
+                to_csv_bytes(pd.DataFrame({"timestamp": stamps, "power_mw": power_mw}))
+            )
+            if not np.array_equal(read_series(path).series.power_mw, power_mw):
+                raise AssertionError("The file was misread, so its time means nothing.")
+            baseline = _best_seconds(lambda: pd.read_csv(path, parse_dates=["timestamp"]))
+            ours = _best_seconds(lambda: read_series(path))
+            results.append((f"Read a million rows, {name}", baseline, ours))
+    return results
+
+
+def _best_seconds(work: Callable[[], object]) -> float:
+    seconds = []
+    for _ in range(_REPEATS):
+        started = time.perf_counter()
+        work()
+        seconds.append(time.perf_counter() - started)
+    return min(seconds)
+
+
+if __name__ == "__main__":
+    for name, baseline, ours in measure():
+        print(f"{name}: pandas {baseline:.2f} s, windramp {ours:.2f} s, {ours / baseline:.2f}x")

@@ -1,0 +1,186 @@
+"""Split lines of text into columns. Files and feeds share this, so they read alike."""
+
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from core.errors import InputError
+from core.reading import limits
+from core.reading.header import HEAD_ROWS, Header, find_header
+from core.reading.table import TEXT, Table
+
+_SEPARATORS = {
+    "\t": "tab-separated text",
+    ";": "semicolon-separated text",
+    "|": "bar-separated text",
+    "\n": "one column of text",
+    ",": "comma-separated text",
+    "  ": "text in aligned columns",
+    " ": "space-separated text",
+}
+_SPACED_FIELD = {
+    "  ": re.compile(r'"[^"]*"|\S+(?: \S+)*'),
+    " ": re.compile(r'"[^"]*"|\S+(?: [AaPp][Mm]\b| [(\[]\S+)?'),
+}
+_FIELD_BREAK = "\x1f"
+_LONGEST_LINE = 200_000
+_MOST_LINES_IN_A_CELL = 10
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    header: Header
+
+    @classmethod
+    def find(cls, head: Sequence[str]) -> "Dialect | None":
+        """From the first lines of a text. None where none of them looks like data."""
+        head = [line[:_LONGEST_LINE] for line in head[:HEAD_ROWS]]
+        separators = [s for s in _SEPARATORS if s == "\n" or any(s in line for line in head)]
+        if head and (declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0])):
+            separators, head = [declared[1]], ["", *head[1:]]
+        found: list[Dialect] = []
+        for separator in separators:
+            if separator in _SPACED_FIELD and any(one.header.fit[0] for one in found):
+                break
+            if separator not in _SPACED_FIELD:
+                widest = max((line.count(separator) for line in head), default=0) + 1
+                limits.check_limit(widest, limits.MAX_COLUMNS, "columns")
+            header = find_header([_fields(line, separator) for line in head])
+            if header and not (separator == "\n" and _has_two_columns(header, head)):
+                found.append(cls(separator, header))
+        return max(found, key=lambda dialect: dialect.header.fit, default=None)
+
+    def table(self, lines: pa.Array) -> Table:
+        """One row for each of the data lines given."""
+        names = self.header.names
+        limits.check_shape(len(lines), len(names))
+        fields = self._split(lines)
+        starts = np.asarray(fields.offsets)
+        counts = np.diff(starts)
+        cells = pc.utf8_trim_whitespace(fields.values)
+        columns = [
+            pc.fill_null(cells.take(pa.array(starts[:-1] + n, mask=counts <= n)), "")
+            for n in range(len(names))
+        ]
+        # An extra field shifts the others, so the row is worthless; extra empty ones are not.
+        broken = counts > len(names)
+        if broken.any():
+            filled = np.concatenate([[0], np.cumsum(np.asarray(pc.binary_length(cells)) > 0)])
+            broken &= filled[starts[1:]] > filled[np.minimum(starts[:-1] + len(names), starts[1:])]
+        if self.separator in _SPACED_FIELD and len(names) > 2:
+            # Here a missing value leaves no empty field behind.
+            broken |= (counts < len(names)) & (counts > 1)
+        return Table(
+            names,
+            columns,
+            _SEPARATORS.get(self.separator, "separated text"),
+            title=self.header.title,
+            broken=broken,
+            point_is_usual=self.separator not in (";", "\t"),
+        )
+
+    def check_widths(self, lines: Sequence[str]) -> None:
+        """Refuse decimal commas between commas, which would lose their decimals unseen."""
+        stated = self.header.stated
+        if self.separator != "," or not stated:
+            return
+        rows = [_fields(line, ",") for line in lines]
+        longer = [row for row in rows if any(row[stated:]) and row[-1].isdigit()]
+        if len(longer) > len(rows) / 4 and (len(longer) > 1 or len(rows) == 1):
+            raise InputError(
+                f"The header has {stated} names, but rows such as {','.join(longer[0])[:80]!r} "
+                "have more fields. If the numbers hold commas, save the file with quotes or "
+                "semicolons; otherwise name every column."
+            )
+
+    def _split(self, lines: pa.Array) -> pa.Array:
+        separator = self.separator
+        if separator in _SPACED_FIELD:
+            hard = np.ones(len(lines), bool)
+        else:
+            hard = np.asarray(pc.match_substring(lines, '"'))
+            if not hard.any():
+                return _split_at(lines, separator)
+            mark = rf"\x{ord(separator):02x}"
+            field = rf'(?:"[^"{mark}]*"|[^"{mark}]*)'
+            hard = ~np.asarray(pc.match_substring_regex(lines, rf"^{field}(?:{mark}{field})*\r?$"))
+        by_hand = [
+            _FIELD_BREAK.join(_fields(line, separator)) for line in lines.filter(hard).to_pylist()
+        ]
+        lines = pc.replace_substring(pc.replace_substring(lines, '"', ""), separator, _FIELD_BREAK)
+        lines = pc.replace_with_mask(lines, pa.array(hard), pa.array(by_hand, TEXT))
+        return _split_at(lines, _FIELD_BREAK)
+
+
+def delimited_table(text: str) -> Table | None:
+    lines = _lines(text)
+    head = lines[:HEAD_ROWS].to_pylist()
+    dialect = Dialect.find(head)
+    if dialect is None:
+        return None
+    first = dialect.header.first_row
+    dialect.check_widths([line for line in head[first : first + 50] if line.strip()])
+    return dialect.table(lines[first:])
+
+
+def _has_two_columns(header: Header, head: Sequence[str]) -> bool:
+    """Whether 1737374400,5 is a time and a value, rather than a number with a decimal comma."""
+    return "," in header.names[0] or bool(re.match(r"\d{8,},", head[header.first_row]))
+
+
+def _split_at(lines: pa.Array, separator: str) -> pa.Array:
+    cells = pc.sum(pc.count_substring(lines, separator)).as_py() or 0
+    limits.check_limit(cells, limits.MAX_CELLS, "cells")
+    return pc.split_pattern(lines, separator)
+
+
+def _fields(line: str, separator: str) -> list[str]:
+    line = line.strip("\r\n")
+    if separator in _SPACED_FIELD:
+        fields = _SPACED_FIELD[separator].findall(line.lstrip("# ") if line[:2] == "# " else line)
+        return [field.strip('"') for field in fields]
+    if separator == "\n":
+        return [line.strip().strip('"')]
+    try:
+        fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except (csv.Error, ValueError):
+        fields = [line]
+    # A spreadsheet keeps text from being converted by writing ="text".
+    return [re.sub(r'^="(.*)"$', r"\1", field.strip()) for field in fields]
+
+
+def _lines(text: str) -> pa.Array:
+    if "\r" in text:
+        text = re.sub(r"\r+\n?", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n")
+        text = text.replace("\r", "\n")
+    limits.check_limit(text.count("\n"), limits.MAX_ROWS, "rows")
+    lines = pc.split_pattern(pa.array([text.rstrip("\n\x1a")], TEXT), "\n").values
+    return _rejoined(lines) if '"' in text else lines
+
+
+def _rejoined(lines: pa.Array) -> pa.Array:
+    """Undo line breaks inside quoted cells. A stray quote must not swallow the rows below it."""
+    odd = np.flatnonzero(np.asarray(pc.count_substring(lines, '"')) % 2).tolist()
+    if len(odd) < 2:
+        return lines
+    texts: list[str | None] = lines.to_pylist()
+    open_at = None
+    for position in odd:
+        line = texts[position] or ""
+        if (
+            open_at is not None
+            and position - open_at <= _MOST_LINES_IN_A_CELL
+            and re.match(r'(?:[^"]|"")*(?<![,;\t|])"(?:[,;\t|]|$)', line)
+        ):
+            texts[open_at] = " ".join(filter(None, texts[open_at : position + 1]))
+            texts[open_at + 1 : position + 1] = [None] * (position - open_at)
+            open_at = None
+        elif re.search(r'(?:^|[,;\t|])"(?:[^"]|"")*$', line):
+            open_at = position
+    return pa.array([text for text in texts if text is not None], TEXT)

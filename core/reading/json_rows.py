@@ -1,0 +1,145 @@
+"""Find the records in a JSON document, however deep they are nested."""
+
+import json
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from core.errors import InputError
+from core.reading import limits
+from core.reading.dates import time_kind
+from core.reading.table import Table, text_column, unique_names
+from core.reading.vocabulary import TIME
+
+Record = dict[str, Any]
+
+
+def looks_like_json(text: str) -> bool:
+    return re.match(r'\s*(\{\s*["}]|\[\s*([{\["\]]|-?\d[\d.]*\s*[,\]]))', text) is not None
+
+
+def json_table(text: str) -> Table:
+    """One document, or one document on each line."""
+    limits.check_limit(text.count("{") + text.count("["), limits.MAX_ROWS, "records")
+    try:
+        try:
+            records = _records(json.loads(text))
+        except json.JSONDecodeError:
+            records = [line_record(line) or {} for line in text.splitlines() if line.strip()]
+            if 2 * sum(map(bool, records)) <= len(records):
+                raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The JSON is damaged ({error}). Download it again.") from None
+    return records_table(records, keys_of(records))
+
+
+def line_record(line: str) -> Record | None:
+    with suppress(ValueError, RecursionError):
+        if isinstance(value := json.loads(line), dict):
+            return _scalars(value)
+    return None
+
+
+def keys_of(records: Sequence[Record]) -> list[str]:
+    return list(dict.fromkeys(key for record in records for key in record))
+
+
+def records_table(records: Sequence[Record], keys: Sequence[str]) -> Table:
+    limits.check_shape(len(records), len(keys))
+    columns = [text_column([record.get(key) for record in records]) for key in keys]
+    return Table(unique_names(keys), columns, "JSON")
+
+
+def _records(node: Any) -> list[Record]:
+    """The longest list of records under `node`. Each inherits the plain fields above it."""
+    if isinstance(node, list):
+        return [record for item in node for record in _item_records(item)]
+    if not isinstance(node, dict):
+        return []
+    own = _scalars(node)
+    if rows := _keyed_by_time(node) or _named_rows(node):
+        return rows
+    nested = [_records(value) for value in node.values() if _holds_records(value)]
+    rows = max([*nested, _parallel_lists(node)], key=lambda rows: (_timed(rows[:1]), len(rows)))
+    if not rows:
+        return [own] if own and (_timed([own]) or [] not in node.values()) else []
+    # A list of tags or alarms beside a sample is not the data.
+    if _timed([own]) and not _timed(rows[:1]) and not _has_numbers(rows[0]):
+        return [own]
+    return [own | row for row in rows] if own else rows
+
+
+def _item_records(item: Any) -> list[Record]:
+    if isinstance(item, list):
+        return [{f"Column {n}": cell for n, cell in enumerate(item, start=1)}]
+    if not isinstance(item, dict):
+        return [{"value": item}]
+    return _records(item) if any(isinstance(v, list | dict) for v in item.values()) else [item]
+
+
+def _holds_records(value: Any) -> bool:
+    if isinstance(value, dict):
+        return bool(_keyed_by_time(value)) or any(
+            isinstance(inner, list) or _holds_records(inner) for inner in value.values()
+        )
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list)
+
+
+def _scalars(node: Record, prefix: str = "") -> Record:
+    flat: Record = {}
+    for key, value in node.items():
+        if not isinstance(value, list | dict):
+            flat[prefix + key] = value
+        elif isinstance(value, dict) and not _holds_records(value):
+            flat |= _scalars(value, f"{prefix}{key}.")
+    return flat
+
+
+def _keyed_by_time(node: Record) -> list[Record]:
+    """{"2025-01-01T00:00": 5.0}, or pandas' {"power": {"0": 5.0}, "time": {"0": ...}}."""
+    if node and all(key.isdigit() or time_kind(key) for key in node):
+        return [
+            {"index": key} | (_scalars(value) if isinstance(value, dict) else {"value": value})
+            for key, value in node.items()
+        ]
+    columns = [column for column in node.values() if isinstance(column, dict) and column]
+    if node and len(columns) == len(node) and all(c.keys() == columns[0].keys() for c in columns):
+        keys = [row["index"] for row in _keyed_by_time(columns[0]) if "index" in row]
+        if keys == list(columns[0]):
+            return [{"index": key} | {name: node[name][key] for name in node} for key in keys]
+    return []
+
+
+def _named_rows(node: Record) -> list[Record]:
+    """{"columns": [names], "data": [[cells], ...]}."""
+    names, rows = node.get("columns"), node.get("data", node.get("values"))
+    if not (isinstance(names, list) and isinstance(rows, list)):
+        return []
+    if not all(isinstance(row, list) for row in rows):
+        return []
+    records = [dict(zip(map(str, names), row, strict=False)) for row in rows]
+    index = node.get("index")
+    if isinstance(index, list):
+        return [{"index": key} | record for key, record in zip(index, records, strict=False)]
+    return records
+
+
+def _parallel_lists(node: Record) -> list[Record]:
+    """{"time": [...], "power": [...]}."""
+    lists = {k: v for k, v in node.items() if isinstance(v, list) and not _holds_records(v)}
+    longest = max(map(len, lists.values()), default=0)
+    lists = {key: cells for key, cells in lists.items() if len(cells) == longest}
+    return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
+
+
+def _timed(records: Sequence[Record]) -> bool:
+    return any(
+        time_kind(value) if isinstance(value, str) else TIME(key)
+        for record in records
+        for key, value in record.items()
+    )
+
+
+def _has_numbers(record: Record) -> bool:
+    return any(isinstance(value, int | float) for value in record.values())

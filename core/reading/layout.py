@@ -1,0 +1,206 @@
+"""What is decided once about a table, and the samples that follow from it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from core.arrays import Floats, Indices, Mask
+from core.reading import vocabulary as says
+from core.reading.dates import DAY, HOUR, NO_TIME, SECOND, WallTimes
+from core.reading.local_time import Order, both_passes, clashes, to_utc
+from core.reading.number_text import read_numbers
+from core.reading.options import DecimalMark, ReadOptions
+from core.reading.table import Table
+from core.reading.time_columns import TimeColumns, find_time_columns, read_times
+from core.reading.units import Units, error_codes, to_mw
+from core.reading.value_columns import ValueColumns, find_value_columns
+from core.reading.zone_names import zone_in, zone_in_title
+
+_EARLIEST, _LATEST = (int(np.datetime64(year, "us").astype(np.int64)) for year in ("1971", "2200"))
+BY_OFFSET = "the stamps carry their offset"
+_YES = r"^(y|yes|t|true|1|x|dst|ja)$"
+
+
+@dataclass(frozen=True)
+class Layout:
+    time: TimeColumns
+    values: ValueColumns
+
+    @classmethod
+    def find(cls, table: Table, options: ReadOptions) -> "Layout":
+        time = find_time_columns(table, options)
+        return cls(time, find_value_columns(table, time, options))
+
+    @property
+    def used(self) -> set[int]:
+        return {*self.time.used, *self.time.others, *self.values.used}
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """A table's rows as numbers, still in local time and in the file's own units.
+
+    Where a cell holds an error code, `power` is NaN and `code` holds the number.
+    """
+
+    times: WallTimes
+    dates: Indices
+    flagged: Mask | None
+    power: Floats
+    code: Floats
+    outlook: Floats | None
+    capacity: Floats | None
+    decimal: DecimalMark | None
+
+    @classmethod
+    def read(
+        cls, table: Table, layout: Layout, options: ReadOptions, largest_before: float = 0.0
+    ) -> "Samples":
+        times, dates = read_times(table, layout.time, options)
+        power, code = np.zeros(len(table)), np.full(len(table), np.nan)
+        decimal = options.decimal
+        for column in layout.values.power:
+            values, shown = read_numbers(table, column, options.decimal)
+            codes = error_codes(values, largest_before)
+            code[codes] = values[codes]
+            power += np.where(codes, np.nan, values)
+            decimal = decimal or shown
+
+        def beside(column: int | None) -> Floats | None:
+            if column is None:
+                return None
+            values, _ = read_numbers(table, column, decimal)
+            return values if column == layout.values.capacity else _without_codes(values)
+
+        capacity = beside(layout.values.capacity)
+        if capacity is not None:
+            capacity = np.where(capacity > 0, capacity, np.nan)
+        flags = [n for n, name in enumerate(table.names) if says.CLOCK_CHANGE_FLAG(name)]
+        flagged = None
+        if flags := [n for n in flags if n not in layout.used]:
+            flagged = np.asarray(
+                pc.match_substring_regex(table.text(flags[0]), _YES, ignore_case=True)
+            )
+        outlook = beside(layout.values.outlook)
+        return cls(times, dates, flagged, power, code, outlook, capacity, decimal)
+
+    @property
+    def untimed(self) -> Mask:
+        return np.asarray(self.times.micros == NO_TIME)
+
+    @property
+    def absurd(self) -> Mask:
+        """Stamps such as 1970-01-01 or 9999-12-31, which stand for "no time"."""
+        return ~self.untimed & ((self.times.micros < _EARLIEST) | (self.times.micros >= _LATEST))
+
+    def take(self, rows: Indices) -> "Samples":
+        offsets = self.times.offset_s
+        return Samples(
+            replace(
+                self.times,
+                micros=self.times.micros[rows],
+                offset_s=None if offsets is None else offsets[rows],
+            ),
+            self.dates[rows],
+            None if self.flagged is None else self.flagged[rows],
+            self.power[rows],
+            self.code[rows],
+            None if self.outlook is None else self.outlook[rows],
+            None if self.capacity is None else self.capacity[rows],
+            self.decimal,
+        )
+
+    def in_mw(self, units: Units, steps: Indices | int, capacity_mw: float | None) -> "Samples":
+        """`capacity_mw` is the whole site's, and stands in where no column gives a capacity."""
+        hours = np.asarray(steps) / HOUR
+        capacity = None
+        if self.capacity is not None:
+            capacity = to_mw(self.capacity, units.capacity, hours, None)
+        whole = None if capacity is None else held(capacity)
+        if capacity_mw is not None:
+            whole = np.full(len(self.power), capacity_mw)
+        outlook = self.outlook
+        if outlook is not None and units.outlook:
+            outlook = to_mw(outlook, units.outlook, hours, whole)
+        power = to_mw(self.power, units.power, hours, whole)
+        return replace(self, power=power, outlook=outlook, capacity=capacity)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How a table's stamps are meant. `zone` is the one they are written in."""
+
+    zone: str | None
+    shown_in: str | None
+    source: str
+    ends: bool
+    hour_ending: bool
+    numbered: bool
+
+    @classmethod
+    def find(cls, table: Table, layout: Layout, times: WallTimes, options: ReadOptions) -> "Clock":
+        names = [table.names[n] for n in layout.time.used]
+        header = zone_in(" ".join(names))
+        given = options.timezone
+        if times.offset_s is not None and not np.isnan(times.offset_s).any():
+            zone = given or times.zone or header or "UTC"
+            shown_in, source = given or times.zone or "UTC", BY_OFFSET
+        elif header == "UTC":
+            zone, shown_in, source = header, given or header, "the header says the stamps are UTC"
+        else:
+            named = {"given": given, "from the cells": times.zone, "from the header": header}
+            named["from the title"] = zone_in_title(table.title)
+            source = next((source for source, zone in named.items() if zone), "")
+            zone = shown_in = named.get(source)  # type: ignore[assignment]
+
+        starts_anyway = times.intervals or layout.time.numbered
+        named_end = bool(names) and says.END(names[-1])
+        ends = not starts_anyway and (options.stamps == "end" if options.stamps else named_end)
+        hour_ending = ends and any(map(says.HOUR, names))
+        return cls(zone, shown_in, source, ends, hour_ending, layout.time.numbered)
+
+    def order(self, samples: Samples, series: Indices, **known: int | bool | None) -> Order:
+        """A flag column marks either the repeated hour alone, or all of summer time."""
+        second = samples.flagged
+        if second is not None and second.any():
+            wall = samples.times.micros[second] - self.ends * SECOND
+            if np.equal(*both_passes(wall, self.zone)).any():
+                second = ~second
+        elif known.get("previous") is not None or known.get("in_sequence", True):
+            second = None
+        return Order(series, second_pass=second, **known)  # type: ignore[arg-type]
+
+    def instants(self, samples: Samples, order: Order, step: int | None = None) -> Indices:
+        """The stamps in UTC. Ends of intervals are still ends, and need the `step`."""
+        wall, offsets = samples.times.micros, samples.times.offset_s
+        readings = [to_utc(wall, offsets, self.zone, order)]
+        if self.zone in (None, "UTC"):
+            return readings[0]
+        if self.numbered:
+            # Numbers either follow the clock, or count the time that has passed since midnight.
+            readings[0] = np.where(wall - samples.dates >= DAY, NO_TIME, readings[0])
+            midnights = to_utc(samples.dates, offsets, self.zone, Order(order.series))
+            counted = _shifted(midnights, wall - samples.dates)
+            readings.insert(0 if order.previous is not None else 1, counted)
+        elif self.ends and step:
+            # The hour before a change ends at 02:00 for some publishers, at 03:00 for others.
+            by_start = _shifted(to_utc(wall - step, offsets, self.zone, order), step)
+            readings.insert(0 if self.hour_ending else 1, by_start)
+        if np.array_equal(readings[0], readings[-1]):
+            return readings[0]
+        return min(readings, key=lambda utc: clashes(utc, order))
+
+
+def held(capacity: Floats) -> Floats:
+    """A capacity holds until the next one is given."""
+    return np.array(pd.Series(capacity).ffill().bfill(), float)
+
+
+def _shifted(times: Indices, by: Indices | int) -> Indices:
+    return np.where(times == NO_TIME, NO_TIME, times + by)
+
+
+def _without_codes(values: Floats) -> Floats:
+    return np.where(error_codes(values), np.nan, values)

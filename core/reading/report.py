@@ -1,0 +1,46 @@
+"""What was understood about a file, in words for the command line and the upload page."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Report:
+    """Every row is used, merged or dropped. Texts hold a user's words: show them as plain text.
+
+    `values_read`, `mean_mw` and `max_mw` are of the values as written, before repeats are merged;
+    the last two leave error codes out.
+    """
+
+    understood: Mapping[str, str]
+    rows_read: int
+    rows_used: int
+    merged: Mapping[str, int]
+    dropped: Mapping[str, int]
+    values_read: int
+    mean_mw: float
+    max_mw: float
+    error_codes: int
+    empty_steps: int
+    notes: tuple[str, ...]
+
+    def facts(self) -> list[tuple[str, str]]:
+        """Labels and their texts."""
+        figures = f"mean {self.mean_mw:,.3f} MW, maximum {self.max_mw:,.3f} MW"
+        facts = [
+            *self.understood.items(),
+            ("Values", f"{self.values_read:,} as written; {figures}"),
+            ("Rows read", f"{self.rows_read:,}"),
+            ("Rows used", f"{self.rows_used:,}"),
+            ("Rows merged", _reasons(self.merged)),
+            ("Rows dropped", _reasons(self.dropped)),
+            ("Empty steps", f"{self.empty_steps:,}"),
+        ]
+        if self.error_codes:
+            kept = "such as -9999; they stay as written, and never enter a mean or a sum"
+            facts.append(("Error codes", f"{self.error_codes:,} {kept}"))
+        return facts
+
+
+def _reasons(counts: Mapping[str, int]) -> str:
+    return "; ".join(f"{count:,}: {reason}" for reason, count in counts.items()) or "0"

@@ -1,0 +1,249 @@
+"""Sort out which rows of a file can be used, and when each one's interval starts."""
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow.compute as pc
+
+from core.arrays import Indices, Mask
+from core.errors import InputError
+from core.reading import vocabulary as says
+from core.reading.dates import DAY, NO_TIME, SECOND, read_stamps
+from core.reading.layout import Clock, Layout, Samples
+from core.reading.local_time import (
+    TICK,
+    both_passes,
+    check_no_repeated_hour,
+    which_zone,
+    written,
+    zones_skipping_a_gap,
+    zones_with_long_day,
+)
+from core.reading.number_text import is_missing, plain_numbers
+from core.reading.options import ReadOptions
+from core.reading.series_labels import check_values_exist, find_series, matching_rows, wanted_values
+from core.reading.steps import Steps, find_steps
+from core.reading.table import Table, printable
+from core.reading.zone_names import COMMON_ZONES
+from core.series import minutes
+
+_MOST_UNREADABLE = 0.2
+_STRAY_BEYOND = 366 * DAY
+
+
+@dataclass
+class Rows:
+    """The rows still in play, and the reasons why the others are not."""
+
+    table: Table
+    samples: Samples
+    series: Indices
+    dropped: Counter[str]
+    labels: list[int] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def take(self, rows: Indices) -> None:
+        self.table = self.table.take(rows)
+        self.samples = self.samples.take(rows)
+        self.series = self.series[rows]
+
+    def drop(self, unwanted: Mask, reason: str) -> None:
+        if unwanted.any():
+            self.dropped[reason] += int(unwanted.sum())
+            self.take(np.flatnonzero(~unwanted))
+
+
+def usable_rows(table: Table, options: ReadOptions) -> tuple[Rows, Layout]:
+    dropped: Counter[str] = Counter()
+    wanted = wanted_values(table, options)
+    check_values_exist(table, wanted)
+    broken = np.zeros(len(table), bool) if table.broken is None else table.broken
+    unwanted = ~matching_rows(table, wanted) & ~broken
+    dropped["fields do not match the header"] = int(broken.sum())
+    dropped["left out by --where"] = int(unwanted.sum())
+    if broken.mean() > 0.5:
+        raise InputError(
+            f"{broken.sum():,} of {len(table):,} rows do not have the header's "
+            f"{len(table.names)} fields. Save the file again as CSV, with a name for each column."
+        )
+    if (broken | unwanted).all():
+        raise InputError("No row meets all the --where conditions together. Leave one out.")
+    whole = table
+    if (broken | unwanted).any():
+        table = table.take(np.flatnonzero(~(broken | unwanted)))
+
+    layout = Layout.find(table, options)
+    if not layout.time.date and broken.any():
+        raise InputError(
+            f"Data row {np.flatnonzero(broken)[0] + 1} does not have the header's "
+            f"{len(whole.names)} fields, and without times no row can be left out. Mend it."
+        )
+    rows = Rows(
+        table, Samples.read(table, layout, options), np.zeros(len(table), np.int64), dropped
+    )
+    _drop_untimed(rows, layout)
+    _check_power(rows, layout)
+    rows.series, rows.labels = find_series(
+        rows.table, rows.samples.times.micros, layout.used, options
+    )
+    return rows, layout
+
+
+def place_in_time(rows: Rows, clock: Clock, options: ReadOptions) -> tuple[Indices, Steps]:
+    """The start of each remaining row's interval, in UTC."""
+    in_sequence = _put_oldest_first(rows)
+    _check_zone(rows, clock)
+    given = round(options.step_minutes * 60) * SECOND if options.step_minutes else None
+
+    order = clock.order(rows.samples, rows.series, in_sequence=in_sequence)
+    wall = rows.samples.times.micros
+    by_wall = find_steps(wall, rows.series, ends=True, given=given) if clock.ends else None
+    times = clock.instants(rows.samples, order, by_wall.grid if by_wall else None)
+    lost = times == NO_TIME
+    if lost.any():
+        _drop_unplaced(rows, clock, lost)
+        times = times[~lost]
+    stray = _strays(times)
+    rows.drop(stray, "stamp more than a year away from the rest")
+    times = times[~stray]
+    if np.isnan(rows.samples.power).all():
+        raise InputError("No row with a power value has a usable time. Check --timezone.")
+
+    steps = find_steps(times, rows.series, ends=clock.ends, given=given)
+    if steps is None:
+        raise InputError(
+            "The file has only one time, so it has no step. Use a longer file, or check "
+            "--time-column."
+        )
+    if steps.grid > DAY:
+        raise InputError(
+            f"The rows are {minutes(steps.grid * TICK)} minutes apart, more than a day. "
+            "Check --time-column and --date-order."
+        )
+    if clock.zone is None and (zones := zones_skipping_a_gap(times, steps.grid)):
+        rows.notes.append(
+            f"An hour is missing just where the clocks go forward in {' or '.join(zones)}. "
+            "If these are local times, give --timezone."
+        )
+    by_revision = _revision_order(rows)
+    if by_revision is not None:
+        rows.take(by_revision)
+        times, steps = times[by_revision], Steps(steps.grid, steps.rows[by_revision])
+    return (times - steps.rows if clock.ends else times), steps
+
+
+def _drop_untimed(rows: Rows, layout: Layout) -> None:
+    untimed = rows.samples.untimed
+    lost = untimed & ~np.isnan(rows.samples.power)
+    if lost.any() or untimed.all():
+        first = int(lost.argmax())
+        example = printable(" ".join(rows.table.text(n)[first].as_py() for n in layout.time.used))
+        if untimed.all() or lost.sum() > max(_MOST_UNREADABLE * len(lost), 3):
+            raise InputError(
+                f"The time cannot be read in {untimed.sum():,} of {len(lost):,} rows, such as "
+                f"{example!r}. Check --time-column and --date-order."
+            )
+        rows.notes.append(f"Values were dropped for their unreadable time, such as {example!r}.")
+    rows.drop(untimed, "no time (empty line, footer or damaged row)")
+    if rows.samples.absurd.all():
+        raise InputError(
+            f"The times, such as {written(rows.samples.times.micros[0])}, lie outside the years "
+            "1971 to 2199. Check --time-column and --date-order."
+        )
+    rows.drop(rows.samples.absurd, "impossible year")
+
+
+def _check_power(rows: Rows, layout: Layout) -> None:
+    empty = np.isnan(rows.samples.power) & np.isnan(rows.samples.code)
+    name = rows.table.names[layout.values.power[0]]
+    if empty.any() and len(layout.values.power) == 1:
+        cells = rows.table.text(layout.values.power[0]).filter(empty)
+        counts = pc.value_counts(cells).to_pylist()
+        odd = {one["values"]: one["counts"] for one in counts if not is_missing(one["values"])}
+        numberlike = sum(count for cell, count in odd.items() if any(map(str.isdigit, cell)))
+        example = printable(next(iter(odd), ""))
+        if odd and (empty.all() or numberlike > max(_MOST_UNREADABLE * len(empty), 3)):
+            raise InputError(
+                f"{sum(odd.values()):,} of {len(empty):,} cells in {name!r} are not numbers, "
+                f"such as {example!r}. Check --power-column."
+            )
+        if odd:
+            rows.notes.append(
+                f"{sum(odd.values()):,} cells in {name!r} are not numbers, such as {example!r}, "
+                "and count as missing."
+            )
+    if np.isnan(rows.samples.power).all():
+        raise InputError(f"{name!r} holds no power values. Check the file, or --power-column.")
+
+
+def _put_oldest_first(rows: Rows) -> bool:
+    """Turn a descending file round, one series after another. False if rows are shuffled."""
+    if rows.series.any():
+        rows.take(np.argsort(rows.series, kind="stable"))
+    moves = np.sign(np.diff(rows.samples.times.micros))
+    forward, back = (moves > 0).sum(), (moves < 0).sum()
+    if back > 2 * forward:
+        rows.take(np.arange(len(rows.series))[::-1])
+    return bool(max(forward, back) > 2 * min(forward, back) or min(forward, back) <= 1)
+
+
+def _check_zone(rows: Rows, clock: Clock) -> None:
+    """Ask where the stamps show a clock change that the zone, if any is known, does not explain."""
+    samples = rows.samples
+    wall, offsets = samples.times.micros, samples.times.offset_s
+    if clock.zone is None and offsets is not None:
+        example = written(wall[np.isnan(offsets)][0])
+        raise which_zone(f"Only some stamps have an offset; {example} has none", [*COMMON_ZONES])
+    fixed = clock.zone is None or (clock.zone.startswith("Etc/") and clock.source != "given")
+    if not fixed or offsets is not None:
+        return
+    if clock.numbered:
+        beyond = (wall - samples.dates >= DAY) & ~np.isnan(samples.power)
+        if beyond.any() and (zones := zones_with_long_day(samples.dates[beyond][0])):
+            day = written(samples.dates[beyond][0])[:10]
+            raise which_zone(f"{day} has more than 24 hours", zones)
+    check_no_repeated_hour(wall, rows.series)
+
+
+def _drop_unplaced(rows: Rows, clock: Clock, lost: Mask) -> None:
+    wall = rows.samples.times.micros
+    early, late = both_passes(wall, clock.zone)
+    skipped = lost & (early == late)
+    measured = skipped & (np.abs(rows.samples.power) > 0)
+    if measured.any() and clock.zone:
+        finding = f"The file has values at {written(wall[measured][0])}, which {clock.zone} skips"
+        if clock.source != "given":
+            winter = (wall[:1] // (365.2425 * DAY) * 365.2425 * DAY).astype(np.int64) + 15 * DAY
+            hours = int((both_passes(winter, clock.zone)[0] - winter)[0] // (3600 * SECOND))
+            raise which_zone(finding, [clock.zone, f"Etc/GMT{hours:+}"])
+        rows.notes.append(
+            f"{finding}. If its clock never changes, give a fixed zone such as Etc/GMT-1 (UTC+1)."
+        )
+    rows.drop(skipped, "a time that the clocks skipped")
+    rows.drop(lost[~skipped], "in the repeated hour of a shuffled file, so its pass is unknown")
+
+
+def _strays(times: Indices) -> Mask:
+    """A few stamps far from all others; they would stretch the grid over empty years."""
+    if not len(times) or np.ptp(times) <= _STRAY_BEYOND:
+        return np.zeros(len(times), bool)
+    ordered = np.sort(times)
+    firsts = ordered[np.flatnonzero(np.diff(ordered) > _STRAY_BEYOND) + 1]
+    cluster = np.searchsorted(firsts, times, side="right")
+    sizes = np.bincount(cluster)
+    return np.asarray(((sizes <= max(len(times) / 1000, 3)) & (sizes < sizes.max()))[cluster])
+
+
+def _revision_order(rows: Rows) -> Indices | None:
+    """Where a column numbers or dates the versions of a value, the newest must come last."""
+    for column, name in enumerate(rows.table.names):
+        if says.REVISION(name):
+            versions = plain_numbers(rows.table.text(column))
+            if not np.isnan(versions).all():
+                return np.argsort(np.nan_to_num(versions), kind="stable")
+            with suppress(InputError):
+                published = read_stamps(rows.table.text(column), rows.samples.times.date_order)
+                return np.argsort(published.micros, kind="stable")
+    return None

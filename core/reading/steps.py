@@ -1,0 +1,104 @@
+"""Find the time between rows, through gaps, jitter and a step that changes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Indices
+from core.reading.dates import DAY, HOUR, MINUTE, SECOND
+
+_DIVISORS_OF_60 = np.array([1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30])
+_USUAL_STEPS = np.concatenate(
+    [_DIVISORS_OF_60 * SECOND, _DIVISORS_OF_60 * MINUTE, np.array([1, 2, 3, 4, 6, 12, 24]) * HOUR]
+)
+_SUSTAINED_ROWS = 8
+_SUSTAINED_ROWS_AT_AN_END = 3
+_FINE_ENOUGH = 15 * MINUTE
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """`grid` is the step of the series; `rows` is the length of each row's own interval."""
+
+    grid: int
+    rows: Indices
+
+
+def find_steps(times: Indices, series: Indices, *, ends: bool, given: int | None) -> Steps | None:
+    """None if no step is given and no series has two different times."""
+    in_order = bool((np.diff(times) >= 0).all()) and not series.any()
+    order = np.arange(len(times)) if in_order else np.lexsort((times, series))
+    gaps = np.diff(times[order])
+    counted = (gaps > 0) & (np.diff(series[order]) == 0)
+    if not counted.any():
+        return Steps(given, np.full(len(times), given)) if given else None
+    gaps = _rounded(gaps[counted])
+
+    firsts = np.flatnonzero(np.diff(gaps, prepend=0))
+    lengths = np.diff(firsts, append=len(gaps))
+    run_steps = gaps[firsts]
+    sustained = lengths >= _SUSTAINED_ROWS
+    if not sustained.any():
+        step = given or _commonest(gaps)
+        return Steps(step, np.full(len(times), step))
+
+    step = _grid_step(run_steps[sustained], lengths[sustained])
+    for end in (0, -1):
+        far_from_jitter = not 0.7 < run_steps[end] / step < 1.4
+        sustained[end] |= lengths[end] >= _SUSTAINED_ROWS_AT_AN_END and far_from_jitter
+    # A gap or a late stamp does not change the step: the last sustained one still holds.
+    holding = np.maximum.accumulate(np.where(sustained, np.arange(len(firsts)), sustained.argmax()))
+    gap_steps = np.repeat(run_steps[holding], lengths)
+    gap_of_row = np.concatenate([[0], np.cumsum(counted)]) - ends
+    rows = np.empty(len(times), np.int64)
+    rows[order] = gap_steps[np.clip(gap_of_row, 0, len(gaps) - 1)]
+    return Steps(given or step, rows)
+
+
+def grid_times(times: Indices, steps: Steps) -> Indices:
+    """The start of the grid interval that each row belongs to."""
+    step = steps.grid
+    offsets = times[steps.rows == step] % step
+    centre, exact = 0, True
+    if len(offsets):
+        centre = int(np.median(offsets))
+        exact = (offsets == centre).mean() >= 0.5
+    if not exact:
+        angle = np.angle(np.exp(2j * np.pi * offsets / step).mean())
+        centre = round(angle / (2 * np.pi) * step)
+    centre = (centre + step // 2) % step - step // 2
+    # Hourly stamps at half past are kept; a clock that is merely a little off is not.
+    on_the_clock = abs(centre) <= (min(step / 10, MINUTE) if exact else step / 4)
+    phase = 0 if on_the_clock else round(centre / SECOND) * SECOND
+    # Loggers are more often late than early.
+    early = np.minimum(steps.rows, step) // 3
+    return np.asarray((times - centre + early) // step * step + phase)
+
+
+def _rounded(gaps: Indices) -> Indices:
+    middle = int(np.quantile(gaps, 0.5, method="lower"))
+    usual = _USUAL_STEPS
+    is_odd = np.abs(usual / middle - 1).min() > 0.04 and middle % SECOND == 0
+    if is_odd and (gaps == middle).mean() > 0.6:
+        usual = np.sort(np.append(usual, middle))
+    nearest = usual[np.searchsorted(np.sqrt(usual[:-1] * usual[1:].astype(float)), gaps)]
+    return np.where(gaps > 1.5 * DAY, gaps, nearest)
+
+
+def _commonest(gaps: Indices) -> int:
+    # Repeats written a second apart are no step.
+    steps, counts = np.unique(
+        gaps[gaps > min(np.quantile(gaps, 0.8), HOUR) / 61], return_counts=True
+    )
+    top = steps[counts.argmax()]
+    return int(steps[(counts >= counts.max() / 4) & (top % steps == 0)][0])
+
+
+def _grid_step(run_steps: Indices, lengths: Indices) -> int:
+    """Of several steps the coarsest gives an unbroken series, if it is fine enough for ramps."""
+    steps, which = np.unique(run_steps, return_inverse=True)
+    spans = np.bincount(which, lengths * run_steps.astype(float))
+    rows = np.bincount(which, lengths)
+    material = steps[(spans >= spans.max() / 10) | (rows == rows.max())]
+    fine = material[material <= _FINE_ENOUGH]
+    return int(fine.max() if len(fine) else material.min())

@@ -1,0 +1,105 @@
+"""Named columns of cells, whatever they were stored in."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, time, timedelta
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from core.arrays import Indices, Mask
+
+TEXT = pa.large_string()
+_SAMPLE_ROWS = 200
+_LONGEST_NAME = 200
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u200b-\u200f\u202a-\u202e\u2066-\u2069]+")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A column holds trimmed text, unless its source was typed (Parquet or a DataFrame).
+
+    `broken` marks rows whose fields do not line up with the header. `point_is_usual` says that
+    the format itself speaks for a decimal point, as a comma between fields does.
+    """
+
+    names: Sequence[str]
+    columns: Sequence[pa.Array]
+    format: str
+    part: str = ""
+    title: Sequence[str] = ()
+    broken: Mask | None = None
+    point_is_usual: bool = True
+    notes: Sequence[str] = field(default=())
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def take(self, rows: Indices) -> "Table":
+        return replace(
+            self,
+            columns=[column.take(rows) for column in self.columns],
+            broken=None if self.broken is None else self.broken[rows],
+        )
+
+    def text(self, column: int) -> pa.Array:
+        return pc.fill_null(self.columns[column].cast(TEXT), "")
+
+    @cached_property
+    def samples(self) -> list[list[str]]:
+        """Some cells of each column as text, from all over the table and in order."""
+        # Random rather than evenly spaced, which could hit midnight every time.
+        size = min(len(self), _SAMPLE_ROWS)
+        rows = np.sort(np.random.default_rng(0).choice(len(self), size, replace=False))
+        return [
+            [cell_text(cell) for cell in _plain(column.take(rows)).to_pylist()]
+            for column in self.columns
+        ]
+
+
+def _plain(column: pa.Array) -> pa.Array:
+    return column.cast(TEXT) if pa.types.is_temporal(column.type) else column
+
+
+def cell_text(value: object) -> str:
+    """A typed cell as text that can only be read one way."""
+    if isinstance(value, str):
+        return value.strip()
+    if value is None or value != value:
+        return ""
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+        # A fourth decimal keeps 1.222 from being taken for a thousand and more.
+        return f"{text}0" if text[-4:-3] == "." and text[-3:].isdigit() else text
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return str(value)
+
+
+def text_column(cells: Sequence[object]) -> pa.Array:
+    texts = [cell_text(cell) for cell in cells]
+    try:
+        return pa.array(texts, TEXT)
+    except UnicodeError:  # JSON can spell half a character.
+        return pa.array([text.encode(errors="replace").decode() for text in texts], TEXT)
+
+
+def printable(text: str) -> str:
+    """A user's text, made safe and short enough for a message."""
+    return _CONTROL.sub(" ", text[:_LONGEST_NAME].encode(errors="replace").decode()).strip()
+
+
+def unique_names(names: Sequence[str]) -> list[str]:
+    unique: dict[str, None] = {}
+    for position, raw in enumerate(names, start=1):
+        name = printable(raw) or f"Column {position}"
+        while name in unique:
+            name = f"{name} #{position}"
+        unique[name] = None
+    return list(unique)

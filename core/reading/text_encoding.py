@@ -1,0 +1,69 @@
+"""Find a text's encoding."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Indices
+
+# The UTF-32 marks come first, since one of them starts with a UTF-16 mark.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_CODE_UNITS = {"utf-16-le": "<u2", "utf-16-be": ">u2", "utf-32-le": "<u4", "utf-32-be": ">u4"}
+_OTHER_SCRIPTS = ["gb18030", "cp932", "cp949", "big5", "cp1251", "cp1253"]
+_EVIDENCE_BYTES = 1 << 20
+
+
+@dataclass(frozen=True)
+class Encoding:
+    name: str
+    mark_bytes: int = 0
+    guessed: bool = False
+
+    def decode(self, content: bytes) -> str:
+        # Zero bytes are what a crash leaves in a file; joined files have marks in the middle.
+        return content.decode(self.name, "replace").replace("\0", "").replace("\ufeff", "")
+
+    def line_ends(self, content: bytes) -> Indices:
+        """The offset after each complete line."""
+        unit = np.dtype(_CODE_UNITS.get(self.name, "u1"))
+        characters = np.frombuffer(content, unit, count=len(content) // unit.itemsize)
+        return (np.flatnonzero(characters == ord("\n")) + 1) * unit.itemsize
+
+
+def find_encoding(content: bytes, given: str | None) -> Encoding:
+    for mark, name in _MARKS.items():
+        if content.startswith(mark):
+            return Encoding(name, len(mark))
+    head = content[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < max(even, odd) / 4:
+        return Encoding("utf-16-be" if even > odd else "utf-16-le")
+    if given:
+        return Encoding(given)
+    if content.isascii():
+        return Encoding("utf-8")
+    evidence = content[:_EVIDENCE_BYTES]
+    text = evidence.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * damaged:
+        return Encoding("utf-8")
+    return Encoding(_code_page(evidence), guessed=True)
+
+
+def _code_page(content: bytes) -> str:
+    """Western text has lone accents; only runs of high bytes are worth a detector's opinion."""
+    if not re.search(rb"[\x80-\xff]{4}", content):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    lines = [line for line in content.splitlines() if not line.isascii()]
+    best = from_bytes(b"\n".join(lines[:50]), cp_isolation=_OTHER_SCRIPTS).best()
+    return best.encoding if best else "cp1252"

@@ -1,0 +1,128 @@
+"""Find the unit of a column, and convert to MW."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats, Mask
+from core.errors import InputError
+from core.reading import vocabulary as says
+from core.reading.ambiguity import AmbiguousInputError, Choice
+from core.reading.number_text import unit_after
+from core.reading.options import ReadOptions, Unit
+from core.reading.table import Table
+from core.reading.value_columns import ValueColumns
+
+_PER_MW = {"W": 1e6, "kW": 1e3, "MW": 1.0, "GW": 1e-3}
+_ALWAYS_CODES = (-999, -999.9, -999.25, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -32768)
+_POSSIBLE_CODES = (-99, -99.9, -32767, 9999, 9999.9, 99999, 999999, 9999999, 32767, 65535)
+_LARGEST_FLEET_MW = 150_000
+_LARGEST_FARM_MW = 1_000
+
+
+@dataclass(frozen=True)
+class Units:
+    """`outlook` is None for a column that is no power, and passes unchanged."""
+
+    power: Unit
+    source: str
+    outlook: Unit | None
+    capacity: Unit
+
+    @property
+    def need_step(self) -> bool:
+        return any(unit and unit.endswith("h") for unit in (self.power, self.outlook))
+
+
+def error_codes(values: Floats, largest_before: float = 0.0) -> Mask:
+    """Which values are a logger's code for "no value".
+
+    9999 kW is real on a large farm, so such numbers only count when they lie beyond all before.
+    """
+    always = np.isin(values, _ALWAYS_CODES) | (np.abs(values) > 1e15)
+    possible = np.isin(values, _POSSIBLE_CODES)
+    if not possible.any():
+        return always
+    real = np.nan_to_num(np.where(always | possible, 0, values))
+    highest = np.maximum.accumulate(np.maximum(real, largest_before))
+    lowest = np.minimum.accumulate(np.minimum(real, 0))
+    return always | (possible & ((values > 1.2 * highest) | (values < 1.2 * lowest)))
+
+
+def to_mw(values: Floats, unit: Unit, hours: Floats | float, capacity_mw: Floats | None) -> Floats:
+    if unit in ("pu", "%"):
+        if capacity_mw is None:
+            raise InputError(
+                "The values are a share of capacity, and the capacity is unknown. "
+                "Give it with --capacity MW."
+            )
+        return values * capacity_mw / (100 if unit == "%" else 1)
+    if unit.endswith("h"):
+        return values / (_PER_MW[unit[:-1]] * hours)
+    return values / _PER_MW[unit]
+
+
+def find_units(
+    table: Table, columns: ValueColumns, power: Floats, options: ReadOptions, *, bare: bool
+) -> Units:
+    """`power` is as written, without error codes. `bare` says that the rows have no times."""
+    unit, source = _power_unit(table, columns, power[~np.isnan(power)], options, bare=bare)
+    outlook = None
+    if columns.outlook is not None:
+        name = table.names[columns.outlook]
+        other = says.WEATHER_OR_MACHINE(name) or says.OTHER_QUANTITY(name)
+        outlook = says.unit_in(name) or (None if other else unit)
+    same_size: dict[Unit, Unit] = {"kW": "kW", "kWh": "kW", "W": "W", "Wh": "W", "GW": "GW"}
+    stated = None if columns.capacity is None else says.unit_in(table.names[columns.capacity])
+    return Units(unit, source, outlook, same_size.get(stated or unit, "MW"))
+
+
+def _power_unit(
+    table: Table, columns: ValueColumns, power: Floats, options: ReadOptions, *, bare: bool
+) -> tuple[Unit, str]:
+    named = {says.unit_in(table.names[n]) for n in columns.power} - {None}
+    if len(named) > 1:
+        raise InputError("The columns to sum have different units. Choose one with --power-column.")
+    if options.unit:
+        return options.unit, "given"
+    name = table.names[columns.power[0]]
+    high = float(np.quantile(power[:: len(power) // 10_000 + 1], 0.99)) if len(power) else 0.0
+    if (unit := named.pop() if named else None) and not (unit == "pu" and high > 2):
+        return unit, "from the header"
+
+    in_cells = {unit_after(cell) for cell in table.samples[columns.power[0]]} - {""}
+    if len(in_cells) > 1:
+        raise InputError(f"{name!r} mixes the units {sorted(in_cells)}. Export it in one unit.")
+    if in_cells and (stated := says.unit_in(in_cells.pop())):
+        return stated, "from the cells"
+    for other, cells in zip(table.names, table.samples, strict=True):
+        filled = set(cells) - {""}
+        about_unit = "unit" in says.words(other) or says.words(other) in ("uom", "einheit")
+        if about_unit and len(filled) == 1 and says.is_unit(cell := filled.pop()):
+            return says.unit_in(cell) or "MW", f"from {other!r}"
+    in_title = {says.unit_in(line) for line in table.title} - {None, "%", "pu", "W"}
+    if len(in_title) == 1 and (stated := in_title.pop()):
+        return stated, "from the title"
+
+    capacity = options.capacity_mw
+    looks_per_unit = 0 < high <= 1.05 and (capacity is None or capacity > 2)
+    if looks_per_unit and bare and capacity:
+        return "pu", "assumed, as no value is above 1"
+    at_a_site = any(map(says.WEATHER_OR_MACHINE, table.names))
+    ceiling = 5 * capacity if capacity else _LARGEST_FARM_MW if at_a_site else _LARGEST_FLEET_MW
+    offer: tuple[Unit, ...]
+    if says.ENERGY(name):
+        offer = ("MWh", "kWh", "MW", "kW")
+    elif unit == "pu":
+        offer = ("%", "pu", "MW")
+    elif high > ceiling:
+        offer = ("kW", "MW", "kWh", "W")
+    elif looks_per_unit and len(power) >= 20:
+        offer = ("pu", "MW")
+    else:
+        return "MW", "assumed, as the file names none"
+    raise AmbiguousInputError(
+        f"{name!r} names no unit, and its values reach about {high:,.6g}.",
+        "unit",
+        [Choice("share of capacity" if one == "pu" else one, one) for one in offer],
+    )

@@ -1,0 +1,100 @@
+"""Time zones and offsets as headers and cells name them."""
+
+import re
+from collections.abc import Iterable
+from zoneinfo import ZoneInfo
+
+from core.reading.vocabulary import words
+
+# CST and IST are left out: each means different things on different continents.
+_FIXED_HOURS = {
+    "z": 0,
+    "utc": 0,
+    "gmt": 0,
+    "west": 1,
+    "bst": 1,
+    "cest": 2,
+    "mesz": 2,
+    "eest": 3,
+    "est": -5,
+    "edt": -4,
+    "cdt": -5,
+    "mst": -7,
+    "mdt": -6,
+    "pst": -8,
+    "pdt": -7,
+    "aest": 10,
+    "aedt": 11,
+    "awst": 8,
+    "jst": 9,
+    "nzst": 12,
+    "nzdt": 13,
+}
+# Publishers write CET all year for the clock that changes in summer.
+_CHANGING = {
+    "Europe/Brussels": r"cet|central european( summer)? time",
+    "Europe/Berlin": r"mez",
+    "Europe/Helsinki": r"eet",
+    "Europe/Lisbon": r"wet west",
+    "Europe/London": r"gmt bst|uk( local)? time",
+    "America/New_York": r"ept|est edt|eastern( prevailing)? time",
+    "America/Chicago": r"cpt|cst cdt|central( prevailing)? time",
+    "America/Denver": r"mpt|mst mdt|mountain( prevailing)? time",
+    "America/Los_Angeles": r"ppt|pst pdt|pacific( prevailing)? time",
+}
+_ODD_OFFSETS = {3.5: "Asia/Tehran", 5.5: "Asia/Kolkata", 9.5: "Australia/Darwin"}
+_OFFSET = r"([+−-])(\d{1,2})(?::?(\d\d))?"
+
+COMMON_ZONES = (
+    *("Europe/Brussels", "Europe/London", "Europe/Helsinki", "America/New_York"),
+    *("America/Chicago", "America/Denver", "America/Los_Angeles", "America/Santiago"),
+    *("America/Sao_Paulo", "Australia/Sydney", "Australia/Adelaide", "Pacific/Auckland"),
+)
+"""One zone for each rule of changing the clocks, to offer as choices."""
+
+
+def offset_seconds(suffix: str) -> float | None:
+    """The offset in what follows a time: "Z", "+01:00", "UTC-5" or "(CEST)"."""
+    text = suffix.strip("() ").lower()
+    if text in _FIXED_HOURS:
+        return _FIXED_HOURS[text] * 3600.0
+    found = re.fullmatch(rf"(?:utc|gmt)? ?{_OFFSET}(?: ?[\[(a-z].*)?", text)
+    if not found:
+        return None
+    seconds = int(found[2]) * 3600.0 + int(found[3] or 0) * 60
+    return seconds if found[1] == "+" else -seconds
+
+
+def zone_in(text: str) -> str | None:
+    """The zone that a header names, as an IANA name."""
+    for name in re.findall(r"[A-Z][a-z]+/[A-Z]\w+(?:/\w+|[+-]\d+)?", text):
+        try:
+            return ZoneInfo(name).key
+        except (KeyError, ValueError, OSError):
+            continue
+    plain = words(text)
+    for zone, pattern in _CHANGING.items():
+        if re.search(rf"\b({pattern})\b", plain):
+            return zone
+    if offset := re.search(rf"(?:UTC|GMT) ?{_OFFSET}", text, re.IGNORECASE):
+        return _fixed_zone((offset_seconds(offset[0]) or 0) / 3600)
+    for word in plain.split():
+        # Lower-case "est" and "west" are ordinary words.
+        if word in ("utc", "gmt") or (
+            word in _FIXED_HOURS and word not in ("z", "west") and word.upper() in text
+        ):
+            return _fixed_zone(_FIXED_HOURS[word])
+    return "UTC" if re.search(r"(utc|gmt)$|^(utc|gmt)", plain) else None
+
+
+def zone_in_title(lines: Iterable[str]) -> str | None:
+    """Only from a line about the data's times: "Exported 12:00 UTC" says nothing of them."""
+    about_times = r"time ?zone|zeitzone|\b(times|time ?stamps)\b|\b[a-z]+ time\b"
+    zones = (zone_in(line) for line in lines if re.search(about_times, words(line)))
+    return next(filter(None, zones), None)
+
+
+def _fixed_zone(hours: float) -> str | None:
+    if hours % 1 or not -12 <= hours <= 14:
+        return _ODD_OFFSETS.get(hours)
+    return f"Etc/GMT{-int(hours):+}" if hours else "UTC"
