@@ -78,9 +78,9 @@ class ServerSettings(Section):
 
 
 class AlarmSettings(Section):
-    on_probability: Probability = 0.6
-    off_probability: Probability = 0.3
-    critical_probability: Probability = 0.5
+    on_probability: Probability = 0.45
+    off_probability: Probability = 0.2
+    critical_probability: Probability = 0.35
     on_delay_minutes: Minutes = 0
     off_delay_minutes: Minutes = 15
     acknowledge: frozenset[Literal["critical", "ramp", "feed"]] = frozenset({"critical"})
@@ -124,7 +124,9 @@ class SiteSettings(Section):
     alarms: AlarmSettings = AlarmSettings()
 
     @model_validator(mode="after")
-    def _capacity_is_known(self) -> Self:
+    def _keys_agree(self) -> Self:
+        if self.model and self.classes:
+            raise ValueError("give either model or classes; a model has its own classes")
         read: ReadOptions = getattr(self.feed, "read", ReadOptions())
         in_data = self.feed.kind in ("replay", "elia") or read.capacity_column is not None
         if self.capacity_mw is None and not in_data:

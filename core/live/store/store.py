@@ -121,9 +121,9 @@ class Store:
         if not rows:
             return None
         step = timedelta(seconds=site.step_seconds)
-        return Timeline.from_rows(
-            rows, labels, step=step, classes=site.classes, timezone=site.timezone
-        )
+        timeline = Timeline.from_rows(rows, labels, step=step, classes=5, timezone=site.timezone)
+        # Earlier rows may be from a model with five classes.
+        return timeline.in_three_classes() if site.classes == 3 else timeline
 
     def span(self, site_id: str) -> tuple[datetime, datetime] | None:
         """The stamps of the oldest and the newest row."""

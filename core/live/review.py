@@ -1,0 +1,76 @@
+"""Looking back on a site's stored history: did its ramps come, and is the model still good?"""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import StrEnum
+
+from core.evaluation.events import TOLERANCE, Alert, episodes, match_events
+from core.evaluation.scores import Scorecard, gains_over_persistence, score_timeline
+from core.labeling.classes import NO_CLASS, RampClass
+from core.live.store.store import Store
+
+SKILL_WINDOW = timedelta(days=30)
+FEWEST_RAMPS = 30
+_CONTEXT = timedelta(days=1)
+
+
+class Outcome(StrEnum):
+    CAME = "came"
+    DID_NOT_COME = "did not come"
+    NOT_KNOWN_YET = "not known yet"
+
+
+def alarm_outcomes(store: Store, site_id: str, since: datetime | None = None) -> dict[int, Outcome]:
+    """By the id of each ramp alarm, matched to episodes as in every other event score."""
+    timeline = store.timeline(site_id, start=since and since - _CONTEXT)
+    if timeline is None:
+        return {}
+    # An alarm is raised as the interval of its row ends, and scoring goes by the row's stamp.
+    alerts = {
+        alarm.id: Alert(alarm.raised_at - timeline.step, None, alarm.condition.direction)
+        for alarm in store.alarms(site_id, since=timeline.stamps[0])
+        if isinstance(alarm.condition, RampClass)
+    }
+    matched = set(match_events(episodes(timeline), list(alerts.values())))
+    labelled = timeline.stamps[timeline.codes("label") != NO_CLASS]
+
+    def outcome(alert: Alert) -> Outcome:
+        if alert in matched:
+            return Outcome.CAME
+        settled = len(labelled) and labelled[-1] > alert.raised_at + TOLERANCE
+        return Outcome.DID_NOT_COME if settled else Outcome.NOT_KNOWN_YET
+
+    return {alarm_id: outcome(alert) for alarm_id, alert in alerts.items()}
+
+
+@dataclass(frozen=True)
+class LiveSkill:
+    first: datetime
+    last: datetime
+    ramps: int
+    scores: Scorecard
+    enough_to_judge: bool
+    below_persistence: bool
+    """Warn on this: kappa is below persistence's, over enough ramps and days to judge."""
+
+
+def live_skill(
+    store: Store, site_id: str, *, stop: datetime | None = None, window: timedelta = SKILL_WINDOW
+) -> LiveSkill | None:
+    """Score the forecasts as they were issued, at the shortest horizon, over the `window` that
+    ends at the newest row before `stop`. None with no rows."""
+    newest = store.timeline(site_id, stop=stop, last=1)
+    timeline = newest and store.timeline(site_id, stop=stop, last=window // newest.step)
+    if timeline is None:
+        return None
+    horizon, ramps = timeline.horizon(None), len(episodes(timeline))
+    kappa_gain, _ = gains_over_persistence(timeline, horizon)
+    judged_gain = kappa_gain if ramps >= FEWEST_RAMPS else None
+    return LiveSkill(
+        first=timeline.stamps[0].to_pydatetime(),
+        last=timeline.stamps[-1].to_pydatetime(),
+        ramps=ramps,
+        scores=score_timeline(timeline, horizon),
+        enough_to_judge=judged_gain is not None,
+        below_persistence=judged_gain is not None and judged_gain.value < 0,
+    )
