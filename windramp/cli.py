@@ -5,6 +5,7 @@ import sys
 import typer
 
 from core.errors import WindrampError
+from windramp.commands.alarms import alarms
 from windramp.commands.backup import backup
 from windramp.commands.evaluate import evaluate
 from windramp.commands.inspect import inspect
@@ -21,6 +22,7 @@ app.command()(score)
 app.command()(evaluate)
 app.command()(train)
 app.command()(inspect)
+app.command()(alarms)
 app.command()(backup)
 
 

@@ -14,12 +14,13 @@ from core.reading.options import ReadOptions
 
 MAIN_SITE = "main"
 
+# The main site's seed gives a lively first day, then a critical fall within a few samples.
 _DEMO_SITES = (
     # id, name, capacity in MW, seed, gustiness, days of history
-    (MAIN_SITE, "Demo offshore fleet", 1600, 0, 1.0, 14),
-    ("ridge", "Demo ridge farm", 120, 1, 1.6, 2),
-    ("coast", "Demo coastal farm", 340, 2, 1.2, 2),
-    ("plains", "Demo plains region", 900, 3, 0.6, 2),
+    (MAIN_SITE, "Demo offshore fleet", 1600, 2344, 1.0, 14),
+    ("ridge", "Demo ridge farm", 120, 6, 1.2, 2),
+    ("coast", "Demo coastal farm", 340, 2, 1.0, 2),
+    ("plains", "Demo plains region", 900, 5, 0.6, 2),
 )
 
 

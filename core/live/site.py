@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from pydantic import BaseModel, Field
 
-from core.forecasting.catalog import choose_model
-from core.forecasting.model import Model
+from core.forecasting.catalog import choose_model, open_model
 from core.forecasting.stream import ForecastStream
 from core.live.alarms.point import AlarmChange, AlarmPoint
 from core.live.alarms.rule import RampRule, chance_of
@@ -21,7 +20,6 @@ from core.live.status import SiteStatus
 from core.live.store.database import StateError
 from core.live.store.store import SavedSite, SiteChanges, Store
 
-_FINEST_STEP = timedelta(seconds=1)
 _FURTHEST_AHEAD = timedelta(days=50 * 365)
 _NOTES_LAST = timedelta(days=1)
 
@@ -49,15 +47,14 @@ class Site:
 
     def __init__(self, settings: SiteSettings, store: Store, clock: Clock) -> None:
         self.settings = settings
-        self.model: Model | None = None
-        if settings.model:
-            self.model = choose_model(_FINEST_STEP, path=settings.model, classes=settings.classes)
-        self.feed, origin, self._given_step, lag_minutes = open_feed(settings, self.model, clock)
+        self.model = open_model(settings.model) if settings.model else None
+        opened = open_feed(settings, clock)
+        self.feed, self._given_step, self._feed_notes = opened.feed, opened.step, opened.notes
         if self._given_step is None and settings.step_minutes is not None:
             self._given_step = timedelta(minutes=settings.step_minutes)
         capacity = f"{settings.capacity_mw:g} MW" if settings.capacity_mw else "its own capacity"
-        self._origin = f"{origin} at {capacity}"
-        self.freshness = Freshness(settings, lag_minutes, started_at=clock())
+        self._origin = f"{opened.origin} at {capacity}"
+        self.freshness = Freshness(settings, opened.publication_lag_minutes, started_at=clock())
         self.restore(store)
 
     def restore(self, store: Store) -> None:
@@ -143,8 +140,7 @@ class Site:
 
     def _use_step(self, sample_step: timedelta) -> None:
         settings, memory = self.settings, self.memory
-        data_step = max(sample_step, _FINEST_STEP)
-        model = choose_model(data_step, path=settings.model, classes=settings.classes)
+        model = choose_model(sample_step, path=settings.model, classes=settings.classes)
         if self.latest and self._saved.step_seconds != model.step.total_seconds():
             raise StateError(
                 "The stored history has another step than this site's model. Use a model with "
@@ -246,6 +242,7 @@ class Site:
 
     def _notes(self, now: datetime) -> Iterator[str]:
         freshness, latest = self.freshness, self.latest
+        yield from self._feed_notes
         if freshness.problem:
             yield freshness.problem
         if self.memory.waiting:

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Literal
 
 from core.labeling.classes import RampClass
+from core.live.clock import iso_time
 
 AlarmKind = Literal["ramp", "feed"]
 
@@ -133,7 +134,3 @@ class AlarmEvent:
     condition: Condition
     user: str | None
     note: str
-
-
-def iso_time(moment: datetime | None) -> str | None:
-    return None if moment is None else f"{moment:%Y-%m-%dT%H:%M:%SZ}"

@@ -5,7 +5,8 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from core.errors import InputError
-from core.forecasting.model import Model
+from core.forecasting.catalog import open_model
+from core.forecasting.scoring import with_model_outlook
 from core.live.clock import Clock
 from core.live.feeds.feed import Feed
 from core.live.feeds.replay import ReplayFeed
@@ -22,20 +23,23 @@ class SiteFeed(NamedTuple):
     """Names the data. A site's history is only continued from the same origin."""
     step: timedelta | None = None
     publication_lag_minutes: float = 0
+    notes: tuple[str, ...] = ()
 
 
-def open_feed(site: SiteSettings, own_model: Model | None, clock: Clock) -> SiteFeed:
+def open_feed(site: SiteSettings, clock: Clock) -> SiteFeed:
     """Checks all that can be checked without the network."""
-    settings, read = site.feed, _read_options(site, own_model)
+    settings, read = site.feed, _read_options(site)
     match settings.kind:
         case "simulated":
             assert site.capacity_mw is not None
             feed = SimulatedFeed(settings, site.capacity_mw, clock)
             return SiteFeed(feed, f"simulation {settings.seed}")
         case "replay":
-            ahead = own_model.step * (own_model.outlook_steps + 1) if own_model else timedelta(0)
+            model = site.model and open_model(site.model)
+            ahead = model.step * (model.outlook_steps + 1) if model else timedelta(0)
             replay = ReplayFeed(settings, read, ahead)
-            return SiteFeed(replay, f"replay {replay.fingerprint}", replay.series.step)
+            origin = f"replay {replay.fingerprint}"
+            return SiteFeed(replay, origin, replay.series.step, notes=replay.notes)
         case "tail":
             return SiteFeed(TailFeed(settings, read), f"file {settings.path}{_choice(read)}")
         case "http":
@@ -62,15 +66,13 @@ def open_feed(site: SiteSettings, own_model: Model | None, clock: Clock) -> Site
             return SiteFeed(OpcUaFeed(settings, clock), origin, TELEMETRY)
 
 
-def _read_options(site: SiteSettings, own_model: Model | None) -> ReadOptions:
+def _read_options(site: SiteSettings) -> ReadOptions:
     """The feed's own options, completed with what the site and its model say."""
     read: ReadOptions = getattr(site.feed, "read", ReadOptions())
     known: dict[str, object] = {"capacity_mw": site.capacity_mw}
     if read.step_minutes is None and site.step_minutes:
         known["step_minutes"] = site.step_minutes
-    if read.outlook_column is None and own_model and own_model.outlook_column:
-        known.update(outlook_column=own_model.outlook_column, outlook_optional=True)
-    return read.model_copy(update=known)
+    return with_model_outlook(read.model_copy(update=known), site.model)
 
 
 def _choice(read: ReadOptions) -> str:

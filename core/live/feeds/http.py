@@ -36,7 +36,8 @@ class HttpFeed:
                 unreadable = unreadable_in(parsed)
                 news = [text for text in unreadable if text not in self._reported]
                 self._reported = set(unreadable)
-                yield Delivery(samples_in(parsed), news, whole_table=True)
+                zone = self._options.timezone or "UTC"
+                yield Delivery(samples_in(parsed), news, timezone=zone, whole_table=True)
                 stop.wait(self._settings.poll_seconds)
 
     def _fetch(self, client: httpx.Client) -> bytes:

@@ -3,6 +3,7 @@
 import math
 import uuid
 from collections.abc import Generator
+from datetime import datetime
 from queue import Empty, SimpleQueue
 from threading import Event
 from urllib.parse import urlsplit
@@ -12,7 +13,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from core.errors import InputError
-from core.live.clock import Clock
+from core.live.clock import Clock, iso_time
 from core.live.feeds.feed import (
     MW_PER_UNIT,
     Delivery,
@@ -40,11 +41,15 @@ class MqttFeed:
         self._settings = settings
         self._options = read
         self._clock = clock
+        self._previous: datetime | None = None
+        """The last stamp, which places a local time in the hour that the clocks repeat."""
         self._password = settings.password_env and secret(settings.password_env, "password_env")
 
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
         # Under this name the broker keeps our messages while we are away.
         client_id = position.get("client_id") or f"windramp{uuid.uuid4().hex[:15]}"
+        if previous := position.get("previous"):
+            self._previous = datetime.fromisoformat(previous)
         news: SimpleQueue[_News] = SimpleQueue()
         client = self._connect(client_id, news)
         try:
@@ -56,7 +61,7 @@ class MqttFeed:
                 if any(isinstance(one, ReasonCode) and one.is_failure for one in batch):
                     raise FeedError("The broker refused the subscription. Check the topic.")
                 messages = [one for one in batch if isinstance(one, MQTTMessage)]
-                yield self._delivery(messages, {"client_id": client_id})
+                yield self._delivery(messages, client_id)
                 for message in messages:
                     client.ack(message.mid, message.qos)
                 if ends := [one for one in batch if isinstance(one, FeedError)]:
@@ -97,14 +102,15 @@ class MqttFeed:
         client.loop_start()
         return client
 
-    def _delivery(self, messages: list[MQTTMessage], position: Position) -> Delivery:
+    def _delivery(self, messages: list[MQTTMessage], client_id: str) -> Delivery:
         samples, unreadable, step = [], [], None
         for message in messages:
             try:
                 if len(message.payload) > _LARGEST_MESSAGE_BYTES:
                     raise InputError("a message of more than a megabyte")
                 if (power_mw := self._bare_power_mw(message.payload)) is None:
-                    parsed = read_records(message.payload, self._options)
+                    parsed = read_records(message.payload, self._options, self._previous)
+                    self._previous = parsed.records[-1].stamp if parsed.records else self._previous
                     samples += samples_in(parsed)
                     unreadable += unreadable_in(parsed)
                 # A retained or resent number may be of any age.
@@ -113,7 +119,8 @@ class MqttFeed:
                     step = TELEMETRY
             except InputError as error:
                 unreadable.append(str(error))
-        return Delivery(samples, unreadable, position, step)
+        position = {"client_id": client_id, "previous": iso_time(self._previous)}
+        return Delivery(samples, unreadable, position, step, self._options.timezone or "UTC")
 
     def _bare_power_mw(self, payload: bytes) -> float | None:
         try:

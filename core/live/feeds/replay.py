@@ -26,7 +26,8 @@ class ReplayFeed:
     def __init__(
         self, settings: ReplaySettings, read: ReadOptions, outlook_ahead: timedelta
     ) -> None:
-        series = read_series(settings.path, read).series
+        reading = read_series(settings.path, read)
+        series, self.notes = reading.series, tuple(reading.report.notes)
         if series.capacity_mw is None:
             raise InputError(f"{settings.path.name} gives no capacity. Add --capacity MW.")
         check_capacity(series.power_mw, series.capacity_mw)

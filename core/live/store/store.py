@@ -17,8 +17,8 @@ from core.forecasting.rows import Row, Update
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import ClassCount
 from core.live.alarms.point import AlarmChange
-from core.live.alarms.records import Action, Alarm, AlarmEvent, AlarmState, iso_time
-from core.live.clock import Clock, wall_clock
+from core.live.alarms.records import Action, Alarm, AlarmEvent, AlarmState
+from core.live.clock import Clock, iso_time, wall_clock
 from core.live.settings import Settings
 from core.live.store import alarms, outbox, samples
 from core.live.store.database import (

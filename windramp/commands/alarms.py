@@ -1,0 +1,85 @@
+"""`windramp alarms`: what would the alarm rule have done on this file?"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from core.errors import InputError
+from core.reading.options import ReadOptions
+from windramp.arguments import moment
+from windramp.commands import flags
+from windramp.commands.reading_options import reads_files
+from windramp.commands.terminal import note, print_table
+
+if TYPE_CHECKING:
+    from core.live.alarms.backtest import AlarmReport
+    from core.live.settings import SiteSettings
+
+
+@reads_files
+def alarms(
+    file: flags.File,
+    reading: ReadOptions,
+    model: flags.ModelPath = None,
+    start: flags.Start = None,
+    config: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Try the rule and model of a site in these settings."),
+    ] = None,
+    site_id: Annotated[
+        str | None, typer.Option("--site", metavar="ID", help="Which site, if there are several.")
+    ] = None,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Run the alarm rule over a file, driven by the model and by persistence."""
+    from core.forecasting.scoring import score_source
+    from core.live.alarms.backtest import report_alarms
+    from core.live.settings import AlarmSettings
+
+    if site_id and not config:
+        raise InputError("--site needs the settings file that holds it. Add --config FILE.")
+    rule, classes = AlarmSettings(), None
+    if config:
+        site = _site(config, site_id)
+        rule, model, classes = site.alarms, model or site.model, site.classes
+        reading = reading.model_copy(
+            update={"capacity_mw": reading.capacity_mw or site.capacity_mw}
+        )
+    scored = score_source(file, reading, model_path=model, classes=classes)
+    timeline = scored.timeline.between(moment(start, scored.timeline.timezone) if start else None)
+    report = report_alarms(timeline, rule)
+    for text in scored.notes:
+        note(text)
+    if as_json:
+        print(report.model_dump_json(indent=1))
+    else:
+        _print(report)
+
+
+def _site(config: Path, site_id: str | None) -> "SiteSettings":
+    from core.live.settings import load_settings
+
+    sites = load_settings(config).sites
+    chosen = [site for site in sites if site_id in (None, site.id)]
+    if len(chosen) != 1:
+        raise InputError(f"Choose a site with --site: {', '.join(site.id for site in sites)}.")
+    return chosen[0]
+
+
+def _print(report: "AlarmReport") -> None:
+    from core.evaluation.tables import EVENT_METRICS, event_metrics
+
+    print(f"{report.first:%Y-%m-%d %H:%M} to {report.last:%Y-%m-%d %H:%M}\n")
+    header = ["Driven by", *(name.replace("Warnings", "Alarms") for name in EVENT_METRICS)]
+    drivers = {"Model": report.model, "Persistence": report.persistence}
+    print_table(
+        f"All ramps; an alarm counts from {report.tolerance_minutes:g} min before",
+        [*header, "Chatter"],
+        [[name, *event_metrics(scores), scores.chatter] for name, scores in drivers.items()],
+    )
+    print_table(
+        "Critical ramps and critical alarms",
+        header,
+        [[name, *event_metrics(scores.critical)] for name, scores in drivers.items()],
+    )
