@@ -27,7 +27,8 @@ def simulate_power(steps: int, seed: int, *, gustiness: float = 1.0) -> Floats:
     )
     share = 1 / (1 + np.exp(-(wind_m_per_s - 8.6) / 1.45))
     power = np.clip(1.06 * share - 0.04, STANDSTILL_PU, FULL_POWER_PU)
-    return power + 0.0008 * meter.standard_normal(steps)
+    metered: Floats = power + 0.0008 * meter.standard_normal(steps)
+    return metered
 
 
 def _red_noise(random: np.random.Generator, steps: int, *memories_steps: float) -> Floats:

@@ -106,10 +106,10 @@ class MqttFeed:
         samples, unreadable, step = [], [], None
         for message in messages:
             try:
-                if len(message.payload) > _LARGEST_MESSAGE_BYTES:
+                if len(payload := bytes(message.payload)) > _LARGEST_MESSAGE_BYTES:
                     raise InputError("a message of more than a megabyte")
-                if (power_mw := self._bare_power_mw(message.payload)) is None:
-                    parsed = read_records(message.payload, self._options, self._previous)
+                if (power_mw := self._bare_power_mw(payload)) is None:
+                    parsed = read_records(payload, self._options, self._previous)
                     self._previous = parsed.records[-1].stamp if parsed.records else self._previous
                     samples += samples_in(parsed)
                     unreadable += unreadable_in(parsed)

@@ -7,8 +7,10 @@ from collections.abc import Generator
 from contextlib import suppress
 from threading import Event
 
-from asyncua import Client, ua
+from asyncua import ua
+from asyncua.client.client import Client
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
+from asyncua.ua.uaerrors import UaError
 
 from core.errors import InputError
 from core.live.clock import Clock
@@ -27,7 +29,7 @@ class OpcUaFeed:
         self._password = settings.password_env and secret(settings.password_env, "password_env")
         try:
             self._node_id = ua.NodeId.from_string(settings.node)
-        except ua.UaError:
+        except UaError:
             raise InputError('feed.node must be a node id, such as "ns=2;s=Power".') from None
 
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
@@ -39,7 +41,7 @@ class OpcUaFeed:
                 while not stop.is_set():
                     yield self._delivery(loop.run(node.read_data_value(raise_on_bad_status=False)))
                     loop.run(_pause(self._settings.poll_seconds, stop))
-            except (OSError, ua.UaError) as error:
+            except (OSError, UaError) as error:
                 cause = getattr(error, "strerror", None) or type(error).__name__
                 raise FeedError(f"The OPC UA server cannot be read: {cause}.") from None
             finally:

@@ -32,7 +32,7 @@ class SimulatedFeed:
         if position:
             start = datetime.fromisoformat(position["start"])
         else:
-            start = interval_of(self._clock(), timedelta(0), STEP) - history * STEP
+            start = interval_of(self._clock(), timedelta(seconds=1), STEP) - history * STEP
         seconds_each = STEP.total_seconds() / settings.speed
         for run, backlog in paced(
             position.get("next", 0), history, sys.maxsize, seconds_each, stop

@@ -1,0 +1,109 @@
+import json
+import threading
+from contextlib import contextmanager
+from datetime import timedelta
+
+import pytest
+
+from tests.core.live.rig import AFTER_THE_FALL, STEEP_FALL, calm, wait_until, web_server
+
+
+@pytest.fixture
+def receiver():
+    """Answers with the statuses in `script`, then with 204."""
+
+    def answer(request, body):
+        answer.requests.append((request.headers, json.loads(body)))
+        return (answer.script.pop(0) if answer.script else 204), ""
+
+    answer.requests, answer.script = [], []
+    with web_server(answer) as answer.url:
+        yield answer
+
+
+@contextmanager
+def sending(rig):
+    stop = threading.Event()
+    threads = [threading.Thread(target=hook.run, args=[stop]) for hook in rig.monitor.webhooks]
+    for thread in threads:
+        thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        for thread in threads:
+            thread.join()
+
+
+def sent(rig, receiver):
+    with sending(rig):
+        wait_until(lambda: not any(rig.store.waiting_messages().values()))
+    return [body["event"] for _, body in receiver.requests if body["event"] != "worsened"]
+
+
+def test_messages_outlive_a_restart_and_are_retried_under_one_id(hand_fed, receiver, monkeypatch):
+    monkeypatch.setenv("PAGER_KEY", "Bearer 123")
+    hook = {"name": "pager", "url": receiver.url, "headers_env": {"Authorization": "PAGER_KEY"}}
+    rig = hand_fed(webhooks=[hook])
+    rig.live(calm(20) + STEEP_FALL)
+    rig.restart()
+    rig.store.acknowledge(rig.alarm.id, "desk 1")
+    rig.live(AFTER_THE_FALL)
+    receiver.script.append(503)
+
+    assert sent(rig, receiver) == ["raised", "raised", "acknowledged", "cleared"]
+    ids = [body["id"] for _, body in receiver.requests]
+    assert ids[0] == ids[1]
+    assert len(set(ids)) == len(ids) - 1
+    headers, last = receiver.requests[-1]
+    assert (headers["Idempotency-Key"], headers["Authorization"]) == (last["id"], "Bearer 123")
+    assert last["alarm"] == rig.alarm.as_json()
+
+    rig.restart()
+    rig.live(calm(2, 30))
+    assert rig.store.waiting_messages() == {"pager": 0}
+
+
+def test_a_backfill_announces_nothing(hand_fed, receiver):
+    rig = hand_fed(webhooks=[{"name": "pager", "url": receiver.url}])
+    rig.backlog(calm(20) + STEEP_FALL + AFTER_THE_FALL)
+    assert rig.alarm.critical
+    assert rig.store.waiting_messages() == {"pager": 0}
+
+
+def test_a_shelved_alarm_is_silent_and_filters_apply(hand_fed, receiver):
+    hooks = [
+        {"name": "all", "url": receiver.url},
+        {"name": "critical", "url": receiver.url, "critical_only": True},
+        {"name": "no site", "url": receiver.url, "sites": []},
+    ]
+    rig = hand_fed(webhooks=hooks)
+    rig.live(calm(20))
+    rig.wait(minutes=21)
+    rig.store.shelve(rig.alarm.id, "desk 1", timedelta(hours=2))
+    rig.wait(hours=1)
+    rig.wait(hours=1)
+    assert sent(rig, receiver) == ["raised", "shelved", "unshelved"]
+    conditions = [body["alarm"]["condition"] for _, body in receiver.requests]
+    assert conditions == ["late", "late", "stale"]
+
+
+def test_a_refused_or_day_old_message_does_not_block_the_next(hand_fed, receiver):
+    rig = hand_fed(webhooks=[{"name": "pager", "url": receiver.url}])
+    rig.live([*calm(20), -9999])
+    rig.clock.advance(hours=25)
+    rig.steps += 99
+    rig.live([80, -9999])
+    receiver.script.append(400)
+    assert sent(rig, receiver) == ["cleared", "raised"]
+
+
+def test_a_hanging_receiver_holds_up_no_other(hand_fed, receiver):
+    release = threading.Event()
+    with web_server(lambda *_: (release.wait(60), (204, ""))[1]) as slow:
+        rig = hand_fed(webhooks=[{"name": "a", "url": slow}, {"name": "b", "url": receiver.url}])
+        with sending(rig):
+            rig.live([*calm(20), -9999, 80])
+            wait_until(lambda: rig.store.waiting_messages() == {"a": 2, "b": 0})
+            release.set()
+    assert len(receiver.requests) == 2

@@ -1,0 +1,121 @@
+from datetime import timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from core.labeling.averaging import average_to_step
+from core.live.feeds.feed import Sample
+from core.live.intake import TELEMETRY, Intake, Interval, Skipped, learn_step
+from core.series import PowerSeries
+from tests.core.live.rig import START, STEP
+
+MINUTE = timedelta(minutes=1)
+MUCH_LATER = START + timedelta(days=900)
+
+
+def run(step_minutes, minutes_and_power):
+    """Every sample is followed by a restart, so that nothing may live outside the saved state."""
+    intake = Intake(sample_step=step_minutes * MINUTE, step=STEP, capacity_mw=100)
+    outcomes = []
+    for minute, power_mw in minutes_and_power:
+        outcomes += intake.take(Sample(START + minute * MINUTE, power_mw), MUCH_LATER)
+        intake = Intake.model_validate_json(intake.model_dump_json())
+    intervals = [one for one in outcomes if isinstance(one, Interval)]
+    reasons = [one.reason for one in outcomes if isinstance(one, Skipped)]
+    return [((one.stamp - START) / MINUTE, one.power_mw) for one in intervals], reasons
+
+
+LATE, YEAR = "repeated or late", 525_600
+
+
+@pytest.mark.parametrize(
+    ("step", "samples", "intervals", "reasons"),
+    [
+        pytest.param(15, [(0, 1), (0, 1), (15, 2)], [(0, 1), (15, 2)], [LATE], id="repeated"),
+        pytest.param(15, [(0, 1), (0, 9)], [(0, 1)], [LATE], id="revised when final"),
+        pytest.param(15, [(0, 1), (30, 3), (15, 2)], [(0, 1), (30, 3)], [LATE], id="late"),
+        pytest.param(15, [(0, None), (15, None), (0, 1)], [(0, 1)], [], id="empty, then given"),
+        pytest.param(15, [(0.1, 1), (14.8, 2)], [(0, 1), (15, 2)], [], id="jitter"),
+        pytest.param(15, [(0, 1), (20, 2)], [(0, 1)], ["off-step"], id="off the step"),
+        pytest.param(15, [(7, 1), (22, 2)], [(7, 1), (22, 2)], [], id="a grid of its own"),
+        pytest.param(5, [(0, 9), (0, 3), (5, 4), (10, 5)], [(0, 4)], [], id="revised when open"),
+        pytest.param(5, [(5, 4), (0, 3), (10, 5)], [(0, 4)], [], id="late when open"),
+        pytest.param(5, [(0, 3), (5, 4)], [], [], id="unfinished"),
+        pytest.param(5, [(0, 3), (5, 5), (15, 0)], [(0, 4)], [], id="closed by the next"),
+        pytest.param(5, [(0, 3), (5, -9999), (10, 5)], [(0, 4)], [], id="error code left out"),
+        pytest.param(5, [(10, 3)], [], ["incomplete"], id="too few"),
+        pytest.param(
+            15, [(0, 1), (YEAR, 9), (15, 2)], [(0, 1), (15, 2)], ["stray"], id="one wrong year"
+        ),
+        pytest.param(
+            15,
+            [(0, 1), (YEAR, 2), (YEAR + 15, 3)],
+            [(0, 1), (YEAR, 2), (YEAR + 15, 3)],
+            [],
+            id="a real long gap",
+        ),
+        pytest.param(
+            0, [(0.2, 1), (3.1, 2), (14.99, 6), (15, 50)], [(0, 3)], [], id="irregular telemetry"
+        ),
+        pytest.param(
+            0, [(14.5, 1), (14.9, 2), (15.1, 3)], [], ["incomplete"], id="a sliver of telemetry"
+        ),
+    ],
+)
+def test_sample_rules(step, samples, intervals, reasons):
+    assert run(step, samples) == (intervals, reasons)
+
+
+@given(
+    step_minutes=st.sampled_from([1, 5, 10]),
+    offset=st.integers(0, 5),
+    values=st.lists(st.floats(0, 100) | st.sampled_from([np.nan, -9999.0]), max_size=60),
+)
+def test_live_averaging_equals_batch_averaging(step_minutes, offset, values):
+    power_mw = np.array([*values, 50.0])
+    series = PowerSeries(START + offset * step_minutes * MINUTE, step_minutes * MINUTE, power_mw)
+    batch = average_to_step(series.with_capacity(100), STEP)
+    expected = [
+        ((stamp - START) / MINUTE, mean)
+        for stamp, mean in zip(batch.stamps, batch.power_mw, strict=True)
+        if not np.isnan(mean)
+    ]
+    samples = [
+        ((offset + at) * step_minutes, None if np.isnan(one) else one)
+        for at, one in enumerate(power_mw.tolist())
+    ]
+    assert run(step_minutes, samples)[0] == expected
+
+
+@pytest.mark.parametrize(
+    ("minutes", "step"),
+    [
+        ([0, 15], None),
+        ([0, 0, 0, 15], None),
+        ([0, 30, 45], STEP),
+        ([0, 10.05, 19.98, 30], 10 * MINUTE),
+        ([0, 60, 120, 135, 195, 255], 60 * MINUTE),
+        ([0, 0.1, 0.2], TELEMETRY),
+        ([0, 0.8, 2.2, 2.9, 4.4], TELEMETRY),
+    ],
+)
+def test_learning_the_step(minutes, step):
+    assert learn_step([Sample(START + minute * MINUTE, 1) for minute in minutes]) == step
+
+
+@pytest.mark.parametrize(
+    ("now_minute", "power_mw", "taken"),
+    [
+        pytest.param(40, [5, 6, 7, 8], [5, 6], id="an interval still running"),
+        pytest.param(35, [5, 0, 0, 0], [5], id="zeros that may hold a place"),
+        pytest.param(41, [5, 0, 0, 0], [5, 0], id="a zero that outlasts the lag"),
+        pytest.param(46, [5, 0, 7, 0], [5, 0, 7], id="a zero before a measurement"),
+    ],
+)
+def test_the_end_of_a_polled_table_waits(now_minute, power_mw, taken):
+    table = [Sample(START + at * STEP, value) for at, value in enumerate(power_mw)]
+    intake = Intake(sample_step=STEP, step=STEP)
+    published = intake.published(table, START + now_minute * MINUTE, lag=10 * MINUTE)
+    assert [sample.power_mw for sample in published] == taken

@@ -1,0 +1,50 @@
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from core.errors import WindrampError
+from tests.core.live.rig import AFTER_THE_FALL, STEEP_FALL, calm, csv_file
+from windramp.cli import app
+
+
+def alarms(*arguments):
+    return CliRunner().invoke(app, ["alarms", *map(str, arguments)], catch_exceptions=False).stdout
+
+
+@pytest.fixture
+def one_fall(tmp_path):
+    return csv_file(tmp_path / "farm.csv", calm(20) + STEEP_FALL + AFTER_THE_FALL)
+
+
+def test_one_fall_is_one_critical_alarm(one_fall):
+    model = json.loads(alarms(one_fall, "--capacity", 100, "--json"))["model"]
+    assert (model["episodes"], model["alerts"], model["csi"], model["chatter"]) == (1, 1, 1, 0)
+    assert model["critical"]["hits"] == 1
+    table = alarms(one_fall, "--capacity", 100)
+    assert all(word in table for word in ("Persistence", "Alarms a day", "Chatter"))
+
+
+def test_a_sites_own_rule_can_be_tried(one_fall, tmp_path):
+    config = tmp_path / "windramp.toml"
+    config.write_text(
+        "version = 1\n[[sites]]\nid = 'north'\ncapacity_mw = 100\n"
+        "feed = { kind = 'simulated' }\nalarms = { on_delay_minutes = 600 }"
+    )
+    model = json.loads(alarms(one_fall, "--config", config, "--json"))["model"]
+    assert (model["alerts"], model["false_alarm_ratio"]) == (0, None)
+    with pytest.raises(WindrampError, match="--site: north"):
+        alarms(one_fall, "--config", config, "--site", "south")
+
+
+def test_nothing_to_judge_is_a_clear_error(one_fall):
+    with pytest.raises(WindrampError, match="earlier --from"):
+        alarms(one_fall, "--capacity", 100, "--from", "2030-01-01")
+
+
+def test_the_default_rule_beats_persistence_and_does_not_chatter(measured_data, series_facts):
+    facts, path = series_facts["elia_offshore"], measured_data / "series" / "elia_offshore.csv"
+    options = "--capacity", facts["capacity_mw"], "--from", facts["train_before"], "--json"
+    report = json.loads(alarms(path, *options))
+    assert report["model"]["csi"] > report["persistence"]["csi"]
+    assert report["model"]["chatter"] < 0.1
