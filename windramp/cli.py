@@ -7,9 +7,12 @@ import typer
 from core.errors import WindrampError
 from windramp.commands.alarms import alarms
 from windramp.commands.backup import backup
+from windramp.commands.batch import batch
+from windramp.commands.compare import compare
 from windramp.commands.evaluate import evaluate
 from windramp.commands.inspect import inspect
 from windramp.commands.score import score
+from windramp.commands.serve import serve
 from windramp.commands.train import train
 
 app = typer.Typer(
@@ -18,9 +21,12 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(serve)
 app.command()(score)
 app.command()(evaluate)
 app.command()(train)
+app.command()(compare)
+app.add_typer(batch, name="batch")
 app.command()(inspect)
 app.command()(alarms)
 app.command()(backup)

@@ -1,0 +1,62 @@
+"""The monitor's state as Prometheus metrics."""
+
+from collections.abc import Iterator
+
+from prometheus_client import CollectorRegistry, ProcessCollector
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from core.labeling.classes import RampClass
+from core.labeling.flags import Quality
+from core.live.alarms.records import AlarmState
+from core.live.monitor import Monitor
+
+
+def metrics_registry(monitor: Monitor) -> CollectorRegistry:
+    registry = CollectorRegistry()
+    registry.register(_MonitorCollector(monitor))
+    ProcessCollector(registry=registry)
+    return registry
+
+
+def _gauge(name: str, meaning: str, *labels: str) -> GaugeMetricFamily:
+    return GaugeMetricFamily(f"windramp_{name}", meaning, labels=labels)
+
+
+class _MonitorCollector(Collector):
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
+
+    def collect(self) -> Iterator[Metric]:
+        """What is not known is left out, and never given as 0."""
+        up = _gauge("monitor_up", "1 while the monitor runs and can store.")
+        fault = _gauge("feed_fault", "1 while the data cannot be trusted.", "site")
+        age = _gauge("sample_age_seconds", "Since the newest interval ended.", "site")
+        power = _gauge("power_megawatts", "The newest sample, if it is good.", "site")
+        chance = _gauge("ramp_probability", "The forecast.", "site", "horizon_minutes", "class")
+        alarms = _gauge("alarms", "Open alarms.", "site", "state")
+        waiting = _gauge("webhook_waiting_messages", "Not yet delivered.", "webhook")
+        skipped = CounterMetricFamily(
+            "windramp_skipped", "Lines and samples not used.", labels=["site", "reason"]
+        )
+        up.add_metric([], self._monitor.healthy)
+        for status in self._monitor.statuses():
+            site, latest = status.id, status.latest
+            fault.add_metric([site], status.fault is not None)
+            if status.age is not None:
+                age.add_metric([site], status.age.total_seconds())
+            if latest and latest.power_mw is not None and latest.quality is Quality.GOOD:
+                power.add_metric([site], latest.power_mw)
+            for forecast in status.forecasts:
+                for ramp in RampClass:
+                    labels = [site, str(forecast.horizon_minutes), ramp.key]
+                    chance.add_metric(labels, forecast.probabilities[ramp])
+            states = [alarm.state for alarm in status.alarms]
+            for state in AlarmState:
+                if state is not AlarmState.CLOSED:
+                    alarms.add_metric([site, state.value], states.count(state))
+            for reason, count in status.skipped.items():
+                skipped.add_metric([site, reason], count)
+        for name, count in self._monitor.store.waiting_messages().items():
+            waiting.add_metric([name], count)
+        yield from (up, fault, age, power, chance, alarms, skipped, waiting)

@@ -1,0 +1,80 @@
+"""The one sentence that an operator reads from across the room."""
+
+from typing import TypedDict
+
+from core.forecasting.rows import Forecast
+from core.labeling.classes import RampClass
+from core.labeling.flags import Quality
+from dashboard.palette import GLYPHS, caption
+from dashboard.panel.moment import Moment
+from dashboard.text import percent
+
+
+class Banner(TypedDict):
+    tone: str
+    """A ramp class's key, "fault" or "waiting"."""
+    title: str
+    detail: str
+
+
+def fault_banner(title: str, detail: str) -> Banner:
+    return {"tone": "fault", "title": f"✕ {title}", "detail": detail}
+
+
+def waiting_banner(title: str, detail: str) -> Banner:
+    return {"tone": "waiting", "title": f"… {title}", "detail": detail}
+
+
+def warning_words(forecast: Forecast) -> str:
+    """Such as "▼▼ Critical ramp down, 62 %"."""
+    return f"{caption(forecast.warning)}, {percent(forecast.probabilities[forecast.warning])}"
+
+
+def banner(moment: Moment) -> Banner:
+    forecasts = moment.forecasts
+    if not forecasts:
+        quality = Quality(moment.known.codes("quality")[-1])
+        if quality is not Quality.GOOD:
+            return fault_banner("No forecast", f"The newest sample is unusable: {quality.words}.")
+        return waiting_banner("No forecast yet", "It needs a few good samples in a row.")
+    first, *later = forecasts
+    return {
+        "tone": first.warning.key,
+        "title": f"{warning_words(first)}, {moment.interval(first)}",
+        "detail": _meaning(moment, first) if first.warning.direction else _calm(moment, later),
+    }
+
+
+def _meaning(moment: Moment, forecast: Forecast) -> str:
+    ramp, provisional = forecast.warning, moment.provisional
+    change = "rise" if ramp.direction > 0 else "fall"
+    if ramp.critical or moment.known.classes == 3:
+        rate = f"{moment.threshold(critical=ramp.critical)} or more"
+    else:
+        least = moment.threshold(critical=False).removesuffix(" MW/h")
+        rate = f"{least} to {moment.threshold(critical=True)}"
+    begun = provisional is not None and provisional.direction == ramp.direction
+    return f"A {change} of {rate}. {f'The {change} has begun.' if begun else 'Not begun yet.'}"
+
+
+def _calm(moment: Moment, later: list[Forecast]) -> str:
+    for forecast in later:
+        if forecast.warning.direction:
+            return f"But later: {warning_words(forecast)}, {moment.interval(forecast)}."
+    provisional = moment.provisional
+    if provisional is not None and provisional.direction:
+        change = "rise" if provisional.direction > 0 else "fall"
+        return f"The present {change} ({GLYPHS[provisional]}) is expected to level off."
+    return f"Power is expected to change by less than {moment.threshold(critical=False)}."
+
+
+def why_this_warning(forecast: Forecast) -> str:
+    """Empty unless the warning is not the most probable class."""
+    likeliest = max(RampClass, key=lambda ramp: forecast.probabilities[ramp])
+    if likeliest is forecast.warning:
+        return ""
+    if abs(forecast.warning - RampClass.NO_RAMP) > abs(likeliest - RampClass.NO_RAMP):
+        reason = "rarer, steeper ramps are warned of at a lower chance, or most would be missed"
+    else:
+        reason = "at this sensitivity it needs a higher chance before it is warned of"
+    return f"“{likeliest.words}” is likelier, but {reason}."

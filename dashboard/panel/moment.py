@@ -1,0 +1,65 @@
+"""One moment of a site, as an operator saw it."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Self
+
+import numpy as np
+
+from core.forecasting.rows import Forecast
+from core.forecasting.timeline import Timeline
+from core.labeling.classes import NO_CLASS, RampClass
+from core.labeling.settings import LabelSettings
+from dashboard import text
+
+HISTORY = timedelta(hours=24)
+
+
+@dataclass(frozen=True)
+class Moment:
+    """`known` ends with the newest sample. `labels` are the thresholds of its model."""
+
+    known: Timeline
+    labels: LabelSettings
+    withdrawn: bool = False
+    """The forecast is not to be shown, because the data cannot be trusted now."""
+
+    @classmethod
+    def of(cls, timeline: Timeline, labels: LabelSettings, stamp: datetime) -> Self:
+        return cls(timeline.between(stamp - HISTORY, stamp).as_known_at(stamp), labels)
+
+    @property
+    def stamp(self) -> datetime:
+        return self.known.stamps[-1].to_pydatetime()
+
+    @property
+    def provisional(self) -> RampClass | None:
+        code = self.known.codes("provisional")[-1]
+        return None if code == NO_CLASS else RampClass(code)
+
+    @property
+    def forecasts(self) -> list[Forecast]:
+        known = self.known
+        return [
+            Forecast(horizon, RampClass(code), tuple(known.probabilities(horizon)[-1].tolist()))
+            for horizon in known.horizons_minutes
+            if (code := known.warnings(horizon)[-1]) != NO_CLASS and not self.withdrawn
+        ]
+
+    def value(self, column: str) -> float | None:
+        value = float(self.known.floats(column)[-1])
+        return None if np.isnan(value) else value
+
+    def megawatts(self, value: float, *, signed: bool = False) -> str:
+        return text.megawatts(value, self.value("capacity_mw") or 0, signed=signed)
+
+    def threshold(self, *, critical: bool) -> str:
+        """The rate from which a change is a ramp, or a critical one."""
+        rate_pu = self.labels.critical_pu_per_h if critical else self.labels.ramp_pu_per_h
+        return f"{self.megawatts(rate_pu * (self.value('capacity_mw') or 0))} MW/h"
+
+    def target(self, forecast: Forecast) -> datetime:
+        return self.stamp + timedelta(minutes=forecast.horizon_minutes)
+
+    def interval(self, forecast: Forecast) -> str:
+        return text.interval(self.target(forecast), self.known.step, self.known.timezone)

@@ -1,0 +1,92 @@
+"""Everything that the panel shows, as JSON. static/panel.js draws each part by its name."""
+
+from datetime import datetime
+from typing import Any
+
+from core.forecasting.explanation import Door
+from core.forecasting.timeline import Timeline
+from core.labeling.classes import RampClass, classes_of
+from core.labeling.flags import Quality
+from dashboard import text
+from dashboard.palette import GLYPHS, caption
+from dashboard.panel.banner import banner, warning_words, why_this_warning
+from dashboard.panel.moment import Moment
+from dashboard.panel.moment_chart import moment_figure
+
+Parts = dict[str, Any]
+
+
+def picture(moment: Moment, hindsight: Timeline | None = None, door: Door | None = None) -> Parts:
+    legend = [{"tone": r.key, "words": caption(r)} for r in classes_of(moment.known.classes)]
+    return {
+        "banner": banner(moment),
+        "readings": _readings(moment),
+        "chances": _chances(moment),
+        "legend": [*legend, {"tone": "provisional", "words": "Provisional"}],
+        "figure": moment_figure(moment, hindsight, door),
+    }
+
+
+def reading(label: str, value: str, unit: str = "", note: str = "", tone: str = "") -> Parts:
+    return {"label": label, "value": value, "unit": unit, "note": note, "tone": tone}
+
+
+def clock(now: datetime, zone: str | None) -> Parts:
+    return {
+        "time": text.clock_time(now, zone),
+        "day": f"{text.day(now, zone)} · {zone or 'no time zone given'}",
+    }
+
+
+def _readings(moment: Moment) -> list[Parts]:
+    power_mw, rate = moment.value("power_mw"), moment.value("rate_mw_per_h")
+    capacity_mw, provisional = moment.value("capacity_mw"), moment.provisional
+    labels = ("Last power", "Last rate") if moment.withdrawn else ("Power now", "Rate now")
+    power, change = reading(labels[0], "?", note="No good sample"), reading(labels[1], "?")
+    if power_mw is not None and capacity_mw and moment.known.codes("quality")[-1] == Quality.GOOD:
+        share = (
+            f"{max(power_mw, 0) / capacity_mw * 100:.0f} % of {moment.megawatts(capacity_mw)} MW"
+        )
+        power = reading(labels[0], moment.megawatts(power_mw), "MW", share)
+    if rate is not None and provisional is not None:
+        pivot = moment.known.table["open_since"].iloc[-1].to_pydatetime()
+        since = text.clock_time(pivot + moment.known.step, moment.known.timezone)
+        glyph = f"{GLYPHS[provisional]} " if provisional.direction else ""
+        tone = provisional.key if provisional.direction and not moment.withdrawn else ""
+        value = moment.megawatts(rate, signed=True)
+        change = reading(labels[1], value, "MW/h", f"{glyph}since {since}", tone)
+    return [power, change]
+
+
+def _chances(moment: Moment) -> Parts:
+    # Up is at the top, as on the chart.
+    ramps = classes_of(moment.known.classes)[::-1]
+    horizons = [
+        {
+            "ahead": f"{forecast.horizon_minutes} min",
+            "interval": moment.interval(forecast),
+            "tone": forecast.warning.key,
+            "warning": warning_words(forecast),
+            "why": why_this_warning(forecast),
+            "classes": [
+                _chance(r, forecast.probabilities[r], r is forecast.warning) for r in ramps
+            ],
+        }
+        for forecast in moment.forecasts
+    ]
+    p_onset = moment.value("p_onset")
+    onset = ""
+    if horizons:
+        onset = "under way" if p_onset is None else text.percent(p_onset)
+    return {"horizons": horizons, "onset": onset}
+
+
+def _chance(ramp: RampClass, share: float, warned: bool) -> Parts:
+    return {
+        "tone": ramp.key,
+        "glyph": GLYPHS[ramp],
+        "words": ramp.words,
+        "share": round(share, 4),
+        "percent": text.percent(share),
+        "warned": warned,
+    }

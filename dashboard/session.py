@@ -1,0 +1,49 @@
+"""What a page may ask about its surroundings: the running monitor, and who is looking."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from core.live.monitor import Monitor
+
+_monitor: Monitor | None = None
+
+
+@dataclass(frozen=True)
+class User:
+    name: str
+    may_change: bool
+    """May acknowledge and shelve alarms, train, and save models."""
+
+
+def attach(running: Monitor | None) -> None:
+    """The server calls this once, before it serves any page."""
+    global _monitor
+    _monitor = running
+
+
+def monitor() -> Monitor:
+    if _monitor is None:
+        raise RuntimeError("No monitor is running. Start the dashboard with `windramp serve`.")
+    return _monitor
+
+
+def current_user() -> User:
+    server = monitor().settings.server
+    name = known_name()
+    if server.sign_in or server.behind_auth_proxy:
+        return User(name or "Unknown user", name is not None and server.is_operator(name))
+    return User("Local operator", may_change=True)
+
+
+def known_name() -> str | None:
+    """Whom the identity provider or the proxy vouches for, if anyone."""
+    server = monitor().settings.server
+    if server.behind_auth_proxy:
+        return st.context.headers.get(server.user_header) or None
+    if not server.sign_in or not st.user.get("is_logged_in"):
+        return None
+    # With some providers anyone can claim an address that they have not shown to be theirs.
+    unverified = str(st.user.get("email_verified")).lower() == "false"
+    email = None if unverified else st.user.get("email")
+    return str(email or st.user["sub"])

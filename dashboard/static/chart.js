@@ -1,0 +1,93 @@
+// A Plotly chart that is updated in place, and follows the theme and its own size.
+import { zoneTicks } from "./ticks.js";
+
+const plotlyLoaded = new Promise((resolve, reject) => {
+  const script = Object.assign(document.createElement("script"), { src: "/ui/plotly.min.js" });
+  Object.assign(script, { onload: resolve, onerror: reject });
+  document.head.append(script);
+});
+
+const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
+
+export class Chart {
+  zoom = null; // The user's range on a time axis.
+  lookBack = null; // Without a zoom, how many milliseconds before "now" to show.
+  onZoom = () => {};
+  onClick = () => {};
+
+  constructor(node, darkTwins) {
+    this.node = node;
+    this.darkTwins = darkTwins;
+    this.sizeWatcher = new ResizeObserver(() => this.redraw());
+    this.sizeWatcher.observe(node);
+    this.release = () => {
+      if (!this.held) return;
+      this.held = false;
+      if (this.overdue) this.redraw();
+    };
+    node.addEventListener("pointerdown", () => (this.held = true), true);
+    for (const type of ["pointerup", "pointercancel"]) window.addEventListener(type, this.release);
+  }
+
+  show(figure) {
+    this.figure = figure;
+    this.redraw();
+  }
+
+  setZoom(zoom) {
+    this.zoom = zoom;
+    this.onZoom(zoom);
+    this.redraw();
+  }
+
+  // At most once a frame, and not at all in a hidden tab or in the middle of a drag.
+  redraw() {
+    this.frame ??= requestAnimationFrame(async () => {
+      await plotlyLoaded;
+      this.frame = null;
+      this.overdue = this.held;
+      if (this.figure && this.node.clientWidth && !this.held) this.draw();
+    });
+  }
+
+  draw() {
+    const { node } = this;
+    const dark = getComputedStyle(node).colorScheme === "dark";
+    const json = JSON.stringify(this.figure);
+    const { data, layout } = JSON.parse(
+      dark ? json.replace(/#[0-9a-f]{6}/g, (light) => this.darkTwins[light] ?? light) : json,
+    );
+    Object.assign(layout, { width: node.clientWidth, height: node.clientHeight });
+    if (layout.meta?.timezone) this.placeTimeAxis(layout, data);
+    else layout.uirevision ??= "kept";
+    const first = !node.on;
+    Plotly.react(node, data, layout, { ...CONFIG, doubleClick: layout.meta?.timezone ? false : "reset" });
+    if (first) this.listen();
+  }
+
+  placeTimeAxis({ xaxis, meta, width }, data) {
+    const { x } = data.find((trace) => trace.name === "Power");
+    const [start, end] = xaxis.range ?? [x[0] ?? 0, x.at(-1) ?? 1];
+    xaxis.range = [...(this.zoom ?? [this.lookBack ? meta.now - this.lookBack : start, end])];
+    Object.assign(xaxis, zoneTicks(xaxis.range, meta.timezone, width / 90));
+  }
+
+  listen() {
+    this.node.on("plotly_click", ({ points }) => this.onClick(points[0]));
+    if (!this.figure.layout.meta?.timezone) return;
+    this.node.on("plotly_doubleclick", () => this.setZoom(null));
+    this.node.on("plotly_relayout", (change) => {
+      if (change["xaxis.autorange"]) this.setZoom(null);
+      else if (Object.keys(change).some((name) => name.startsWith("xaxis.range"))) {
+        this.setZoom([...this.node.layout.xaxis.range]);
+      }
+    });
+  }
+
+  stop() {
+    this.figure = null;
+    this.sizeWatcher.disconnect();
+    for (const type of ["pointerup", "pointercancel"]) window.removeEventListener(type, this.release);
+    window.Plotly?.purge(this.node);
+  }
+}

@@ -1,0 +1,60 @@
+// The socket to dashboard/watch/push.py. A server that is silent counts as lost.
+
+const SILENCE_MS = 6000;
+const RETRY_MS = 2000;
+
+export class Connection {
+  constructor({ onParts, onLost }) {
+    Object.assign(this, { onParts, onLost });
+  }
+
+  // A restarted server gives the page a new ticket.
+  greet(greeting) {
+    if (this.greeting === JSON.stringify(greeting)) return;
+    this.greeting = JSON.stringify(greeting);
+    this.open();
+  }
+
+  open() {
+    this.stop();
+    const socket = (this.socket = new WebSocket(`${location.origin.replace("http", "ws")}/ui/watch`));
+    socket.onopen = () => socket.send(this.greeting);
+    socket.onclose = () => this.lose();
+    socket.onmessage = ({ data }) => {
+      this.heardAt = Date.now();
+      this.awaitMessage();
+      this.onParts(JSON.parse(data));
+    };
+    this.awaitMessage();
+  }
+
+  awaitMessage() {
+    clearTimeout(this.timer);
+    // If it was this page that stood still, messages are waiting: let them in first.
+    this.timer = setTimeout(() => (this.timer = setTimeout(() => this.lose(), 250)), SILENCE_MS);
+  }
+
+  lose() {
+    this.stop();
+    this.heardAt ??= Date.now();
+    this.onLost(Math.round((Date.now() - this.heardAt) / 1000));
+    this.timer = setTimeout(() => this.open(), RETRY_MS);
+  }
+
+  // Returns whether it could be sent.
+  send(request) {
+    const open = this.socket?.readyState === WebSocket.OPEN;
+    if (open) this.socket.send(JSON.stringify(request));
+    return open;
+  }
+
+  stop() {
+    clearTimeout(this.timer);
+    const { socket } = this;
+    this.socket = null;
+    if (!socket) return;
+    socket.onmessage = socket.onclose = null;
+    socket.onopen = () => socket.close();
+    if (socket.readyState === WebSocket.OPEN) socket.close();
+  }
+}

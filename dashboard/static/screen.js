@@ -1,0 +1,48 @@
+// What the operator's pages share: the connection, the sound, and saying when the server is lost.
+import { Connection } from "./connection.js";
+import { Sound } from "./sound.js";
+
+function lostBanner(seconds) {
+  const silence = seconds < 120 ? `${seconds} s` : `${Math.floor(seconds / 60)} min`;
+  return {
+    tone: "fault",
+    title: "✕ Connection to the server lost",
+    detail: `Nothing here is current, and no alarm will show. Last contact ${silence} ago. Reconnecting…`,
+  };
+}
+
+export class Screen {
+  latest = {};
+  sound = new Sound();
+
+  // `onParts` gets the parts that changed: all of them after each reconnection.
+  constructor(root, { onParts, onLost }) {
+    root.classList.add("wr", "wr-screen");
+    this.connection = new Connection({
+      onParts: (parts) => {
+        root.classList.remove("wr-lost");
+        Object.assign(this.latest, parts);
+        onParts(parts);
+        this.sound.update(this.latest.unacknowledged + Boolean(this.latest.problem));
+      },
+      onLost: (seconds) => {
+        root.classList.add("wr-lost");
+        onLost(lostBanner(seconds));
+        this.sound.update(1);
+      },
+    });
+  }
+
+  update(component) {
+    this.component = component;
+    this.connection.greet(component.data.greeting);
+  }
+
+  report(name, value) {
+    this.component.setTriggerValue(name, value);
+  }
+
+  stop() {
+    this.connection.stop();
+  }
+}

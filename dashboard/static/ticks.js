@@ -1,0 +1,58 @@
+// Labels in a time zone for an axis of milliseconds. Plotly knows no zones.
+
+const MINUTE = 60e3;
+const HOUR = 60 * MINUTE;
+const DAY = 24 * HOUR;
+const MONTH = 30 * DAY;
+const SPACINGS = [
+  ...[5, 15, 30].map((count) => count * MINUTE),
+  ...[1, 2, 3, 6, 12].map((count) => count * HOUR),
+  ...[1, 2, 7, 14].map((count) => count * DAY),
+  ...[1, 3, 6, 12, 24, 60].map((count) => count * MONTH),
+];
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+const formats = new Map();
+
+function offsetAt(time, timeZone) {
+  if (!formats.has(timeZone)) {
+    formats.set(timeZone, new Intl.DateTimeFormat("en-US", { timeZone, timeZoneName: "longOffset" }));
+  }
+  const [, sign, hours, minutes] = formats.get(timeZone).format(time).match(/([+−-])(\d\d):(\d\d)/) ?? [];
+  return sign ? (sign === "+" ? 1 : -1) * (hours * HOUR + minutes * MINUTE) : 0;
+}
+
+// Round readings of a wall clock, as milliseconds.
+function* roundTimes(first, last, spacing) {
+  if (spacing < MONTH) {
+    for (let wall = Math.floor(first / spacing) * spacing; wall <= last; wall += spacing) yield wall;
+    return;
+  }
+  const year = new Date(first).getUTCFullYear();
+  for (let month = 0; Date.UTC(year, month) <= last; month += spacing / MONTH) yield Date.UTC(year, month);
+}
+
+export function zoneTicks([first, last], timeZone, most) {
+  const spacing = SPACINGS.find((one) => (last - first) / one <= most) ?? SPACINGS.at(-1);
+  const offsets = new Set([first, (first + last) / 2, last].map((time) => offsetAt(time, timeZone)));
+  const ticks = new Map();
+  for (const wall of roundTimes(first + Math.min(...offsets), last + Math.max(...offsets), spacing)) {
+    // A clock change makes a reading occur twice, or never.
+    for (const guess of [wall - DAY, wall + DAY]) {
+      const offset = offsetAt(guess, timeZone);
+      const time = wall - offset;
+      if (time >= first && time <= last && offsetAt(time, timeZone) === offset) ticks.set(time, wall);
+    }
+  }
+  const tickvals = [...ticks.keys()].sort((a, b) => a - b);
+  let above;
+  const ticktext = tickvals.map((time) => {
+    const wall = new Date(ticks.get(time));
+    const day = `${wall.getUTCDate()} ${MONTHS[wall.getUTCMonth()]}`;
+    const [fine, coarse] =
+      spacing < DAY ? [wall.toISOString().slice(11, 16), day] : [day, wall.getUTCFullYear()];
+    const label = coarse === above ? fine : `${fine}<br>${coarse}`;
+    above = coarse;
+    return label;
+  });
+  return { tickmode: "array", tickvals, ticktext, tickangle: 0 };
+}

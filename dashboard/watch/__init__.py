@@ -1,0 +1,1 @@
+"""What the operator's pages show, built once and pushed to every open screen."""

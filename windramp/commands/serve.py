@@ -1,0 +1,109 @@
+"""`windramp serve`: run the monitor, the dashboard and the routes."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from core.errors import InputError
+from core.forecasting.rows import Sensitivity
+from core.reading.options import FLAGS, ReadOptions
+from windramp.arguments import class_count
+from windramp.commands import flags
+from windramp.commands.reading_options import reads_files
+
+if TYPE_CHECKING:
+    from core.live.settings import Settings
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+@reads_files
+def serve(
+    reading: ReadOptions,
+    config: Annotated[Path | None, _option("FILE", "A settings file of sites and feeds.")] = None,
+    replay: Annotated[Path | None, _option("FILE", "Play this file as if it were live.")] = None,
+    tail: Annotated[Path | None, _option("FILE", "Follow this file as it grows.")] = None,
+    speed: Annotated[float | None, _option("X", "Of a replay or the demo. Default: 450.")] = None,
+    host: Annotated[str | None, _option("H", "Default: 127.0.0.1. Others need sign-in.")] = None,
+    port: Annotated[int | None, _option("N", "Default: 8501.")] = None,
+    state: Annotated[Path | None, _option("DIR", "Keep history and alarms here.")] = None,
+    model: flags.ModelPath = None,
+    classes: flags.Classes = None,
+    sensitivity: Annotated[
+        Sensitivity | None, typer.Option(help="Higher misses fewer ramps. Default: normal.")
+    ] = None,
+) -> None:
+    """Show live ramp warnings in the browser. With no file, on simulated wind farms."""
+    site = {
+        "model": model,
+        "classes": None if classes is None else class_count(classes),
+        "sensitivity": sensitivity,
+    }
+    site = {key: value for key, value in site.items() if value is not None}
+    # The server shuts down on either signal and then raises it again.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        settings = _settings(config, replay, tail, speed, reading, site)
+        settings = settings.with_server(host=host, port=port, state=state)
+        logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+
+        from dashboard import server
+
+        server.serve(settings, _announce)
+
+
+def _settings(
+    config: Path | None,
+    replay: Path | None,
+    tail: Path | None,
+    speed: float | None,
+    reading: ReadOptions,
+    site: dict[str, Any],
+) -> "Settings":
+    from core.live.quick_start import demo_settings, replay_settings, tail_settings
+    from core.live.settings import checked_settings, load_settings
+
+    sources = {"--config": config, "--replay": replay, "--tail": tail}
+    if len(given := [flag for flag, path in sources.items() if path]) > 1:
+        raise InputError(f"{' and '.join(given)} cannot be used together. Choose one.")
+    if "model" in site and "classes" in site:
+        raise InputError("--model and --classes cannot be used together: a model has its classes.")
+    if replay:
+        return replay_settings(replay, reading, speed, **site)
+    if tail:
+        if speed is not None:
+            raise InputError("--speed has no meaning with --tail. Leave it out, or use --replay.")
+        return tail_settings(tail, reading, **site)
+    unused = [FLAGS[field] for field in reading.model_dump(exclude_defaults=True)]
+    if config:
+        unused += [f"--{key}" for key in site] + ["--speed"] * (speed is not None)
+        if unused:
+            raise InputError(f"{unused[0]} cannot be used with --config. Set it in that file.")
+        return load_settings(config)
+    if unused:
+        raise InputError(f"{unused[0]} describes a file. Add --replay FILE or --tail FILE.")
+    demo = demo_settings(speed)
+    return checked_settings(dict(demo) | {"sites": [dict(one) | site for one in demo.sites]})
+
+
+def _announce(address: str) -> None:
+    print(f"windramp is running at {address} (Ctrl-C stops it)", file=sys.stderr, flush=True)
+    if _at_a_desktop():
+        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+
+
+def _at_a_desktop() -> bool:
+    if not sys.stderr.isatty() or "SSH_CONNECTION" in os.environ:
+        return False
+    has_display = "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
+    return has_display or sys.platform in ("darwin", "win32")
