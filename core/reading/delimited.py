@@ -1,16 +1,20 @@
 """Split lines of text into columns. Files and feeds share this, so they read alike."""
 
 import csv
+import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from core.arrays import Mask
 from core.errors import InputError
 from core.reading import limits
+from core.reading.clean_text import clean_columns
 from core.reading.header import HEAD_ROWS, Header, find_header
 from core.reading.table import TEXT, Table
 
@@ -18,8 +22,8 @@ _SEPARATORS = {
     "\t": "tab-separated text",
     ";": "semicolon-separated text",
     "|": "bar-separated text",
-    "\n": "one column of text",
     ",": "comma-separated text",
+    "\n": "one column of text",
     "  ": "text in aligned columns",
     " ": "space-separated text",
 }
@@ -46,15 +50,17 @@ class Dialect:
             separators, head = [declared[1]], ["", *head[1:]]
         found: list[Dialect] = []
         for separator in separators:
-            if separator in _SPACED_FIELD and any(one.header.fit[0] for one in found):
+            if separator in ("\n", *_SPACED_FIELD) and any(one.header.fit[0] for one in found):
                 break
-            if separator not in _SPACED_FIELD:
-                widest = max((line.count(separator) for line in head), default=0) + 1
-                limits.check_limit(widest, limits.MAX_COLUMNS, "columns")
-            header = find_header([_fields(line, separator) for line in head])
+            widest = max((line.count(separator) for line in head), default=0) + 1
+            limits.check_limit(widest, limits.MAX_COLUMNS, "columns")
+            header = find_header(_fields(line, separator) for line in head)
             if header and not (separator == "\n" and _has_two_columns(header, head)):
                 found.append(cls(separator, header))
-        return max(found, key=lambda dialect: dialect.header.fit, default=None)
+        # Commas and spaces lose a tie, since they may be part of a number.
+        return max(
+            found, key=lambda one: (one.header.fit, one.separator not in ",  "), default=None
+        )
 
     def table(self, lines: pa.Array) -> Table:
         """One row for each of the data lines given."""
@@ -76,8 +82,11 @@ class Dialect:
         if self.separator in _SPACED_FIELD and len(names) > 2:
             # Here a missing value leaves no empty field behind.
             broken |= (counts < len(names)) & (counts > 1)
+        return self.table_of(columns, broken)
+
+    def table_of(self, columns: list[pa.Array], broken: Mask | None) -> Table:
         return Table(
-            names,
+            self.header.names,
             columns,
             _SEPARATORS.get(self.separator, "separated text"),
             title=self.header.title,
@@ -106,7 +115,7 @@ class Dialect:
         else:
             hard = np.asarray(pc.match_substring(lines, '"'))
             if not hard.any():
-                return _split_at(lines, separator)
+                return pc.split_pattern(lines, separator)
             mark = rf"\x{ord(separator):02x}"
             field = rf'(?:"[^"{mark}]*"|[^"{mark}]*)'
             hard = ~np.asarray(pc.match_substring_regex(lines, rf"^{field}(?:{mark}{field})*\r?$"))
@@ -115,18 +124,33 @@ class Dialect:
         ]
         lines = pc.replace_substring(pc.replace_substring(lines, '"', ""), separator, _FIELD_BREAK)
         lines = pc.replace_with_mask(lines, pa.array(hard), pa.array(by_hand, TEXT))
-        return _split_at(lines, _FIELD_BREAK)
+        return pc.split_pattern(lines, _FIELD_BREAK)
 
 
-def delimited_table(text: str) -> Table | None:
-    lines = _lines(text)
-    head = lines[:HEAD_ROWS].to_pylist()
+def delimited_table(text: bytes, *, as_written: bool = False) -> Table | None:
+    """`text` is UTF-8. None if no line looks like data. `as_written` keeps all cells as text."""
+    if b"\r" in text:
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    _check_count(text, "\n", limits.MAX_ROWS, "rows")
+    lines = _lines(text) if b'"' in text else None
+    if lines is None:
+        raw_head = list(islice(io.BytesIO(text), HEAD_ROWS))
+        head = [line.decode().rstrip("\n") for line in raw_head]
+    else:
+        head = lines[:HEAD_ROWS].to_pylist()
     dialect = Dialect.find(head)
     if dialect is None:
         return None
+    _check_count(text, dialect.separator, limits.MAX_CELLS, "cells")
     first = dialect.header.first_row
-    dialect.check_widths([line for line in head[first : first + 50] if line.strip()])
-    return dialect.table(lines[first:])
+    rows = [line for line in head[first : first + 50] if line.strip()]
+    dialect.check_widths(rows)
+    if lines is None and dialect.separator in ",;|\t" and not as_written:
+        body = memoryview(text)[sum(map(len, raw_head[:first])) :]
+        sample = dialect.table(pa.array(rows, TEXT))
+        if columns := clean_columns(body, dialect.separator, sample):
+            return dialect.table_of(columns, None)
+    return dialect.table((_lines(text) if lines is None else lines)[first:])
 
 
 def _has_two_columns(header: Header, head: Sequence[str]) -> bool:
@@ -134,10 +158,10 @@ def _has_two_columns(header: Header, head: Sequence[str]) -> bool:
     return "," in header.names[0] or bool(re.match(r"\d{8,},", head[header.first_row]))
 
 
-def _split_at(lines: pa.Array, separator: str) -> pa.Array:
-    cells = pc.sum(pc.count_substring(lines, separator)).as_py() or 0
-    limits.check_limit(cells, limits.MAX_CELLS, "cells")
-    return pc.split_pattern(lines, separator)
+def _check_count(text: bytes, mark: str, limit: int, what: str) -> None:
+    """Counting takes time, so it is left to the later checks where memory is in no danger."""
+    if len(text) > 4 * limit:
+        limits.check_limit(text.count(mark.encode()), limit, what)
 
 
 def _fields(line: str, separator: str) -> list[str]:
@@ -155,13 +179,9 @@ def _fields(line: str, separator: str) -> list[str]:
     return [re.sub(r'^="(.*)"$', r"\1", field.strip()) for field in fields]
 
 
-def _lines(text: str) -> pa.Array:
-    if "\r" in text:
-        text = re.sub(r"\r+\n?", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n")
-        text = text.replace("\r", "\n")
-    limits.check_limit(text.count("\n"), limits.MAX_ROWS, "rows")
-    lines = pc.split_pattern(pa.array([text.rstrip("\n\x1a")], TEXT), "\n").values
-    return _rejoined(lines) if '"' in text else lines
+def _lines(text: bytes) -> pa.Array:
+    lines = pc.split_pattern(pa.array([text.rstrip(b"\n\x1a")], TEXT), "\n").values
+    return _rejoined(lines) if b'"' in text else lines
 
 
 def _rejoined(lines: pa.Array) -> pa.Array:

@@ -1,9 +1,10 @@
 """Find where the data starts among title rows, and what its columns are called."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
 from core.reading import vocabulary
 from core.reading.dates import time_kind
@@ -13,7 +14,7 @@ from core.reading.table import unique_names
 Row = Sequence[str]
 HEAD_ROWS = 1_000
 """How far down a header is looked for."""
-_ENOUGH_DATA_ROWS = 40
+_ENOUGH_DATA_ROWS = 60
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,9 @@ class Header:
     fit: tuple[bool, float]
 
 
-def find_header(rows: Sequence[Row]) -> Header | None:
+def find_header(lines: Iterable[Row]) -> Header | None:
     """None where no row looks like data."""
-    kinds = _kinds(rows)
+    rows, kinds = _head(lines)
     shapes = [row for row in kinds if "t" in row and "n" in row] or [r for r in kinds if "t" in r]
     numeric = [row for row in kinds if "n" in row]
     # A date in a title must not hide a table whose times are numbers.
@@ -69,16 +70,18 @@ def find_header(rows: Sequence[Row]) -> Header | None:
     return Header(names, stated, first, title, kind == "t" and "n" in data[0], fit)
 
 
-def _kinds(rows: Sequence[Row]) -> list[str]:
-    """Each row as letters: t for a time, n for a number, - for missing and x for other text."""
+def _head(lines: Iterable[Row]) -> tuple[list[Row], list[str]]:
+    """Enough rows, and each as letters: t a time, n a number, - missing, x other text."""
+    rows: list[Row] = []
     kinds: list[str] = []
     data_rows = 0
-    for row in rows[:HEAD_ROWS]:
+    for row in islice(lines, HEAD_ROWS):
+        rows.append(row)
         kinds.append("".join(map(_kind, row)))
-        data_rows += "t" in kinds[-1] and "n" in kinds[-1]
+        data_rows += "t" in kinds[-1] or kinds[-1].count("n") > kinds[-1].count("x")
         if data_rows == _ENOUGH_DATA_ROWS:
             break
-    return kinds
+    return rows, kinds
 
 
 @lru_cache(maxsize=1024)

@@ -15,8 +15,8 @@ from core.reading.vocabulary import TIME
 Record = dict[str, Any]
 
 
-def looks_like_json(text: str) -> bool:
-    return re.match(r'\s*(\{\s*["}]|\[\s*([{\["\]]|-?\d[\d.]*\s*[,\]]))', text) is not None
+def looks_like_json(text: bytes) -> bool:
+    return re.match(rb'\s*(\{\s*["}]|\[\s*([{\["\]]|-?\d[\d.]*\s*[,\]]))', text) is not None
 
 
 def json_table(text: str) -> Table:

@@ -12,8 +12,9 @@ from core.reading.dates import DAY, HOUR, NO_TIME, SECOND, WallTimes
 from core.reading.local_time import Order, both_passes, clashes, to_utc
 from core.reading.number_text import read_numbers
 from core.reading.options import DecimalMark, ReadOptions
+from core.reading.row_times import read_times
 from core.reading.table import Table
-from core.reading.time_columns import TimeColumns, find_time_columns, read_times
+from core.reading.time_columns import TimeColumns, find_time_columns
 from core.reading.units import Units, error_codes, to_mw
 from core.reading.value_columns import ValueColumns, find_value_columns
 from core.reading.zone_names import zone_in, zone_in_title
@@ -144,6 +145,8 @@ class Clock:
         names = [table.names[n] for n in layout.time.used]
         header = zone_in(" ".join(names))
         given = options.timezone
+        zone: str | None
+        shown_in: str | None
         if times.offset_s is not None and not np.isnan(times.offset_s).any():
             zone = given or times.zone or header or "UTC"
             shown_in, source = given or times.zone or "UTC", BY_OFFSET
@@ -153,7 +156,7 @@ class Clock:
             named = {"given": given, "from the cells": times.zone, "from the header": header}
             named["from the title"] = zone_in_title(table.title)
             source = next((source for source, zone in named.items() if zone), "")
-            zone = shown_in = named.get(source)  # type: ignore[assignment]
+            zone = shown_in = named.get(source)
 
         starts_anyway = times.intervals or layout.time.numbered
         named_end = bool(names) and says.END(names[-1])
@@ -161,20 +164,20 @@ class Clock:
         hour_ending = ends and any(map(says.HOUR, names))
         return cls(zone, shown_in, source, ends, hour_ending, layout.time.numbered)
 
-    def order(self, samples: Samples, series: Indices, **known: int | bool | None) -> Order:
+    def _flagged_as_second(self, samples: Samples, order: Order) -> Mask | None:
         """A flag column marks either the repeated hour alone, or all of summer time."""
-        second = samples.flagged
-        if second is not None and second.any():
-            wall = samples.times.micros[second] - self.ends * SECOND
-            if np.equal(*both_passes(wall, self.zone)).any():
-                second = ~second
-        elif known.get("previous") is not None or known.get("in_sequence", True):
-            second = None
-        return Order(series, second_pass=second, **known)  # type: ignore[arg-type]
+        flagged = samples.flagged
+        if flagged is None or not flagged.any():
+            return None if order.in_sequence else flagged
+        wall = samples.times.micros[flagged] - self.ends * SECOND
+        marks_summer = np.equal(*both_passes(wall, self.zone)).any()
+        # A few rows of a feed cannot show which of the two it is.
+        return None if order.previous is not None else flagged ^ marks_summer
 
     def instants(self, samples: Samples, order: Order, step: int | None = None) -> Indices:
         """The stamps in UTC. Ends of intervals are still ends, and need the `step`."""
         wall, offsets = samples.times.micros, samples.times.offset_s
+        order = replace(order, second_pass=self._flagged_as_second(samples, order))
         readings = [to_utc(wall, offsets, self.zone, order)]
         if self.zone in (None, "UTC"):
             return readings[0]

@@ -14,7 +14,7 @@ from core.arrays import Indices
 from core.errors import InputError
 from core.reading.delimited import Dialect
 from core.reading.header import HEAD_ROWS
-from core.reading.json_rows import keys_of, line_record, records_table
+from core.reading.json_rows import keys_of, line_record, looks_like_json, records_table
 from core.reading.options import ReadOptions
 from core.reading.records import Record, RecordReader
 from core.reading.sources import NoRowsError, load_tables, one_table
@@ -128,9 +128,9 @@ def read_records(
 ) -> ParsedLines:
     """All rows of one JSON or CSV payload, oldest first. They are not put on a grid."""
     try:
-        table = one_table(load_tables(payload, options), options)
+        table = one_table(load_tables(payload, options, as_written=True), options)
     except NoRowsError:
-        if re.fullmatch(rb"\s*(\[\s*\]|\{.*:\s*\[\s*\].*\})\s*", payload, re.DOTALL):
+        if looks_like_json(payload):
             return ParsedLines([], [], len(payload))
         raise
     rows = RecordReader.learn(table, options, whole=True)

@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-import numpy as np
 import pandas as pd
 
 from core.arrays import Indices
@@ -33,13 +32,15 @@ def merged_rows(
     given = {name: getattr(samples, name) for name in ("power", "code", "outlook", "capacity")}
     values = {name: column for name, column in given.items() if column is not None}
     counts: Counter[str] = Counter()
-    rows = pd.DataFrame(values, index=slots)
-    if series.any() or not (np.diff(slots) > 0).all():
+    rows = pd.DataFrame(values, index=pd.Index(slots, copy=False), copy=False)
+    if series.any() or (slots[1:] <= slots[:-1]).any():
         rows = pd.DataFrame(values | {"series": series, "slot": slots, "time": times})
         rows = _without_repeats(rows, options, counts)
         rows = _combined(rows, ["series", "slot"], "mean", counts, AVERAGED).drop(columns="time")
         rows = _summed(rows, counts, outlook_is_power) if series.any() else rows.set_index("slot")
-    return rows.assign(power=rows["power"].fillna(rows["code"])), counts
+    if rows["code"].count():
+        rows["power"] = rows["power"].fillna(rows["code"])
+    return rows, counts
 
 
 def _filled(rows: pd.DataFrame) -> int:
@@ -69,7 +70,8 @@ def _without_repeats(
     if options.repeats is None and disputed > max(stamps / 2, 2):
         raise AmbiguousInputError(
             f"{disputed:,} of {stamps:,} stamps come with several values, and no column tells "
-            "them apart. If the stamps lack their time of day or AM/PM, export the file again.",
+            "them apart. If the time of day has a column of its own, name both with "
+            "--time-column DATE+TIME.",
             "repeats",
             [
                 Choice("later rows revise earlier ones", "last"),

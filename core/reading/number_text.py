@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +15,7 @@ from core.reading.options import DecimalMark
 from core.reading.table import TEXT, Table
 
 _OTHER_MARK: dict[DecimalMark, DecimalMark] = {".": ",", ",": "."}
+_LONGEST_NUMBER = 80
 _SPACERS = " '’\u00a0\u202f\u2009"
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 _WRITTEN_WITH: dict[DecimalMark, str] = {
@@ -34,7 +36,10 @@ _MISSING = re.compile(
 
 
 def is_number(cell: str) -> bool:
-    cell = re.sub(_UNIT_AFTER, "", cell.replace("−", "-").removeprefix("'"))
+    if len(cell) > _LONGEST_NUMBER:
+        return False
+    cell = normalize("NFKC", cell).replace("−", "-").removeprefix("'")
+    cell = re.sub(_UNIT_AFTER, "", cell)
     return any(pattern.match(cell) for pattern in _PATTERNS.values())
 
 
@@ -44,8 +49,8 @@ def is_missing(cell: str) -> bool:
 
 def unit_after(cell: str) -> str:
     """The "kW" of "12.5 kW"."""
-    found = re.search(_UNIT_AFTER, cell)
-    return found[1] if found and is_number(cell) else ""
+    found = re.search(_UNIT_AFTER, cell) if is_number(cell) else None
+    return found[1] if found else ""
 
 
 def plain_numbers(cells: pa.Array) -> Floats:
@@ -67,7 +72,7 @@ def read_numbers(
     if decimal != "," and (plain := _read_plainly(table, column, decimal)):
         return plain
 
-    cells = pc.replace_substring(pc.utf8_ltrim(cells, "'"), "−", "-")
+    cells = pc.replace_substring(pc.utf8_ltrim(pc.utf8_normalize(cells, "NFKC"), "'"), "−", "-")
     cells = pc.replace_substring_regex(cells, _UNIT_AFTER, "")
     fits = {mark: _matches(cells, pattern) for mark, pattern in _WRITTEN_WITH.items()}
     # A code such as -999.9 is written the same whatever the other numbers look like.

@@ -36,8 +36,8 @@ class Reading:
 
 def preview(source: Source, options: ReadOptions = ReadOptions()) -> pd.DataFrame:
     """The first rows as text, before anything is decided about times or numbers."""
-    table = load_tables(source, options.model_copy(update={"sheet": None}))
-    chosen = next((part for part in table if part.part == options.sheet), table[0])
+    parts = load_tables(source, options.model_copy(update={"sheet": None}), as_written=True)
+    chosen = next((table for table in parts if table.part == options.sheet), parts[0])
     head = chosen.take(np.arange(min(len(chosen), _PREVIEW_ROWS)))
     names = head.names[:_PREVIEW_COLUMNS]
     return pd.DataFrame({name: head.text(n).to_pylist() for n, name in enumerate(names)})
@@ -61,11 +61,14 @@ def read_series(
     frame, merged = merged_rows(
         samples, times, slots, rows.series, options, outlook_is_power=units.outlook is not None
     )
-    filled = ~np.isnan(samples.power) | ~np.isnan(samples.code)
-    rows.dropped["no power value"] += int((~filled).sum())
+    measured = ~np.isnan(samples.power)
+    codes = int(np.count_nonzero(~np.isnan(samples.code)))
+    values_read = int(np.count_nonzero(measured | ~np.isnan(samples.code)))
+    rows.dropped["no power value"] += len(measured) - values_read
     rows.dropped[INCOMPLETE] += merged.pop(INCOMPLETE, 0)
     placeholders = _placeholders(frame, now or datetime.now(UTC))
-    frame.loc[placeholders, "power"] = np.nan
+    if placeholders.any():
+        frame["power"] = frame["power"].mask(placeholders)
     rows.dropped["placeholder zero in the future"] += int(placeholders.sum())
     series = _on_grid(frame, steps.grid, clock.shown_in, options)
 
@@ -76,10 +79,10 @@ def read_series(
         rows_used=used,
         merged=dict(+merged),
         dropped=dict(+Counter(rows.dropped)),
-        values_read=int(filled.sum()),
-        mean_mw=float(np.nanmean(samples.power)),
+        values_read=values_read,
+        mean_mw=float(samples.power.mean(where=measured)),
         max_mw=float(np.nanmax(samples.power)),
-        error_codes=int((~np.isnan(samples.code)).sum()),
+        error_codes=codes,
         empty_steps=len(series) - used,
         notes=(*table.notes, *samples.times.notes, *rows.notes, *_step_notes(times, slots, steps)),
     )
@@ -87,13 +90,12 @@ def read_series(
 
 
 def _placeholders(frame: pd.DataFrame, now: datetime) -> Mask:
+    """Zeros that are stamped after `now`, and after the last real output."""
+    present = ((now if now.tzinfo else now.replace(tzinfo=UTC)) - EPOCH) // TICK
+    first = int(frame.index.searchsorted(present, side="right"))
     power = frame["power"].to_numpy()
-    after_last_output = np.arange(len(power)) > np.flatnonzero(np.abs(power) > 0).max(initial=-1)
-    future = (
-        frame.index.to_numpy()
-        >= ((now if now.tzinfo else now.replace(tzinfo=UTC)) - EPOCH) // TICK + 1
-    )
-    return np.asarray(after_last_output & future & (power == 0))
+    first += int(np.flatnonzero(np.abs(power[first:]) > 0).max(initial=-1)) + 1
+    return np.concatenate([np.zeros(first, bool), power[first:] == 0])
 
 
 def _on_grid(frame: pd.DataFrame, step: int, zone: str | None, options: ReadOptions) -> PowerSeries:
@@ -104,7 +106,7 @@ def _on_grid(frame: pd.DataFrame, step: int, zone: str | None, options: ReadOpti
         )
     # Empty rows at the end lie in the future, and only matter if they carry a forecast.
     known = frame.filter(["power", "outlook"]).notna().any(axis=1).to_numpy()
-    frame = frame.iloc[: np.flatnonzero(known)[-1] + 1]
+    frame = frame.iloc[: len(known) - int(known[::-1].argmax())]
     first, last = int(frame.index[0]), int(frame.index[-1])
     size = (last - first) // step + 1
     if size > min(limits.MAX_STEPS, max(len(frame) * _MOST_STEPS_PER_ROW, 1_000_000)):
@@ -113,11 +115,12 @@ def _on_grid(frame: pd.DataFrame, step: int, zone: str | None, options: ReadOpti
             f"steps of {minutes(step * TICK)} min, far too many. Remove the rows with wrong "
             "dates, or set a longer step with --file-step."
         )
-    positions = (frame.index.to_numpy() - first) // step
 
     def spread(name: str) -> Floats:
+        if size == len(frame):
+            return np.array(frame[name], float)
         values = np.full(size, np.nan)
-        values[positions] = frame[name].to_numpy()
+        values[(frame.index.to_numpy() - first) // step] = frame[name].to_numpy()
         return values
 
     capacity = None
@@ -172,6 +175,8 @@ def _understood(
 
 
 def _step_notes(times: Indices, slots: Indices, steps: Steps) -> list[str]:
+    if slots is times:
+        return []
     notes = []
     for step in np.unique(steps.rows[steps.rows != steps.grid]).tolist():
         fate = "were averaged" if step < steps.grid else "leave empty steps between them"

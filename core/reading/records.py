@@ -11,7 +11,7 @@ from core.arrays import Floats, Indices, Mask
 from core.errors import InputError
 from core.reading.dates import NO_TIME, SECOND
 from core.reading.layout import BY_OFFSET, Clock, Layout, Samples
-from core.reading.local_time import EPOCH, TICK
+from core.reading.local_time import EPOCH, TICK, Order
 from core.reading.merging import merged_rows
 from core.reading.number_text import is_missing, is_number
 from core.reading.options import ReadOptions
@@ -94,7 +94,7 @@ class RecordReader:
             if not whole and names_a_series(table, n) and len(set(table.samples[n])) == 1
         }
         reader = cls(layout, clock, units, options, wanted, only_series, step)
-        reader._settle(samples, table)
+        reader._settle(samples)
         return reader
 
     def read(
@@ -126,7 +126,7 @@ class RecordReader:
             order = np.lexsort((direction * np.arange(len(good)), series))
             good, series = good[order], series[order]
         rows, samples = rows[good], samples.take(good)
-        self._settle(samples, table)
+        self._settle(samples)
 
         # A payload of many rows overlaps the last one, so only its own order can be trusted.
         if whole and len(np.unique(samples.times.micros)) > 1:
@@ -164,11 +164,10 @@ class RecordReader:
     def _needs_offsets(self) -> bool:
         return self.clock.source == BY_OFFSET and self.options.timezone is None
 
-    def _settle(self, samples: Samples, table: Table) -> None:
-        usual = "." if table.point_is_usual else None
+    def _settle(self, samples: Samples) -> None:
         self.options = self.options.model_copy(
             update={
-                "decimal": self.options.decimal or samples.decimal or usual,
+                "decimal": self.options.decimal or samples.decimal,
                 "date_order": self.options.date_order or samples.times.date_order,
             }
         )
@@ -177,7 +176,7 @@ class RecordReader:
     def _starts(self, samples: Samples, series: Indices, previous: datetime | None) -> Indices:
         shift = (self.step_micros or 0) * self.clock.ends
         last = None if previous is None else (previous - EPOCH) // TICK + shift
-        order = self.clock.order(samples, series, previous=last, step=self.step_micros)
+        order = Order(series, previous=last, step=self.step_micros)
         times = self.clock.instants(samples, order, self.step_micros)
         if self.step_micros is None:
             known = np.append(times[times != NO_TIME], [] if last is None else [last])

@@ -14,6 +14,7 @@ from core.reading.dates import DAY, NO_TIME, SECOND, read_stamps
 from core.reading.layout import Clock, Layout, Samples
 from core.reading.local_time import (
     TICK,
+    Order,
     both_passes,
     check_no_repeated_hour,
     which_zone,
@@ -97,7 +98,7 @@ def place_in_time(rows: Rows, clock: Clock, options: ReadOptions) -> tuple[Indic
     _check_zone(rows, clock)
     given = round(options.step_minutes * 60) * SECOND if options.step_minutes else None
 
-    order = clock.order(rows.samples, rows.series, in_sequence=in_sequence)
+    order = Order(rows.series, in_sequence)
     wall = rows.samples.times.micros
     by_wall = find_steps(wall, rows.series, ends=True, given=given) if clock.ends else None
     times = clock.instants(rows.samples, order, by_wall.grid if by_wall else None)
@@ -182,8 +183,8 @@ def _put_oldest_first(rows: Rows) -> bool:
     """Turn a descending file round, one series after another. False if rows are shuffled."""
     if rows.series.any():
         rows.take(np.argsort(rows.series, kind="stable"))
-    moves = np.sign(np.diff(rows.samples.times.micros))
-    forward, back = (moves > 0).sum(), (moves < 0).sum()
+    wall = rows.samples.times.micros
+    forward, back = np.count_nonzero(wall[1:] > wall[:-1]), np.count_nonzero(wall[1:] < wall[:-1])
     if back > 2 * forward:
         rows.take(np.arange(len(rows.series))[::-1])
     return bool(max(forward, back) > 2 * min(forward, back) or min(forward, back) <= 1)
@@ -227,10 +228,10 @@ def _drop_unplaced(rows: Rows, clock: Clock, lost: Mask) -> None:
 
 def _strays(times: Indices) -> Mask:
     """A few stamps far from all others; they would stretch the grid over empty years."""
-    if not len(times) or np.ptp(times) <= _STRAY_BEYOND:
-        return np.zeros(len(times), bool)
-    ordered = np.sort(times)
+    ordered = np.sort(times) if (times[1:] < times[:-1]).any() else times
     firsts = ordered[np.flatnonzero(np.diff(ordered) > _STRAY_BEYOND) + 1]
+    if not len(firsts):
+        return np.zeros(len(times), bool)
     cluster = np.searchsorted(firsts, times, side="right")
     sizes = np.bincount(cluster)
     return np.asarray(((sizes <= max(len(times) / 1000, 3)) & (sizes < sizes.max()))[cluster])

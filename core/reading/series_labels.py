@@ -71,9 +71,9 @@ def find_series(
         if label is None:
             return series, labels
         values = _values(table, label)
-        total = next((value for value in values if says.words(value) in _TOTALS), None)
-        if not options.sum_units or total:
-            raise _which_series(table.names[label], values, total)
+        odd_one = next(filter(_cannot_be_summed, values), None)
+        if not options.sum_units or odd_one:
+            raise _which_series(table.names[label], values, odd_one)
         labels.append(label)
         series = _combined(series, _codes(table, label))
 
@@ -118,7 +118,7 @@ def _next_label(table: Table, times: Indices, series: Indices, free: list[int]) 
         else:
             fits = explained > 0.9 * repeats and count <= 1.5 * most_at_once
         if fits:
-            merits[column] = (named, explained, -column)
+            merits[column] = (named, wordy, explained, -column)
     return max(merits, key=merits.__getitem__, default=None)
 
 
@@ -128,11 +128,15 @@ def _take_turns(times: Indices, series: Indices, codes: Indices) -> bool:
     return bool(changes.sum() > max(len(codes) / 10, codes.max()))
 
 
-def _which_series(name: str, values: list[str], total: str | None) -> AmbiguousInputError:
+def _cannot_be_summed(value: str) -> bool:
+    return says.words(value) in _TOTALS or says.NOT_MEASURED(value) or says.CAPACITY(value)
+
+
+def _which_series(name: str, values: list[str], odd_one: str | None) -> AmbiguousInputError:
     question = f"The file holds {len(values)} series, told apart by {name!r}."
     choices = [Choice(printable(value) or "(empty)", f"{name}={value}") for value in values]
-    if total:
-        question += f" They cannot be summed, since {printable(total)!r} is a sum already."
+    if odd_one:
+        question += f" They cannot be summed: {printable(odd_one)!r} is not one unit's output."
     else:
         choices.insert(min(len(choices), 8), Choice("the sum of all", True, "sum_units"))
     return AmbiguousInputError(question, "where", choices)

@@ -19,7 +19,7 @@ from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.containers import Part, file_bytes, unpack
 from core.reading.dates import time_kind
 from core.reading.delimited import delimited_table
-from core.reading.header import HEAD_ROWS, find_header
+from core.reading.header import find_header
 from core.reading.json_rows import json_table, looks_like_json
 from core.reading.options import ReadOptions
 from core.reading.table import TEXT, Table, cell_text, printable, text_column, unique_names
@@ -34,7 +34,7 @@ class NoRowsError(InputError):
     """The source is well formed, but holds no data."""
 
 
-def load_tables(source: Source, options: ReadOptions) -> list[Table]:
+def load_tables(source: Source, options: ReadOptions, *, as_written: bool = False) -> list[Table]:
     """Every sheet or archive member that holds data. There is at least one."""
     if isinstance(source, pd.DataFrame):
         tables = [_frame_table(source)]
@@ -45,7 +45,7 @@ def load_tables(source: Source, options: ReadOptions) -> list[Table]:
         parts = unpack(content)
         if len(parts) > 1:
             parts = [part for part in parts if part.kind != "text" or _is_text(part, options)]
-        tables = [table for part in parts for table in _tables(part, options)]
+        tables = [table for part in parts for table in _tables(part, options, as_written)]
     tables = [table for table in tables if len(table)]
     if not tables:
         raise NoRowsError(
@@ -112,12 +112,14 @@ def _chosen(tables: list[Table], sheet: str | None) -> list[Table]:
     raise AmbiguousInputError(f"No part called {sheet!r} holds data.", "sheet", choices)
 
 
-def _tables(part: Part, options: ReadOptions) -> Iterator[Table]:
+def _tables(part: Part, options: ReadOptions, as_written: bool) -> Iterator[Table]:
     if part.kind == "workbook":
         for name, rows in _sheets(part.content):
             if table := _sheet_table(rows):
                 yield replace(table, part=printable(f"{part.name}/{name}".lstrip("/")))
-    elif table := _parquet_table(part.content) if part.kind == "parquet" else _text(part, options):
+    elif part.kind == "parquet":
+        yield replace(_parquet_table(part.content), part=printable(part.name))
+    elif table := _text_table(part, options, as_written):
         yield replace(table, part=printable(part.name))
 
 
@@ -132,14 +134,17 @@ def _is_text(part: Part, options: ReadOptions) -> bool:
     return controls <= max(len(head) / 30, 2) and not re.match(r"%PDF|\s*<[?!a-zA-Z]", head)
 
 
-def _text(part: Part, options: ReadOptions) -> Table | None:
+def _text_table(part: Part, options: ReadOptions, as_written: bool) -> Table | None:
     if not _is_text(part, options):
         markup = _head(part, options).lstrip().startswith("<")
         what = "a web page or XML" if markup else "not a table"
         raise InputError(f"This file is {what}. Save the data as {_FORMATS}.")
     encoding = find_encoding(part.content, options.encoding)
-    text = encoding.decode(part.content)
-    table = json_table(text) if looks_like_json(text) else delimited_table(text)
+    text = encoding.as_utf8(part.content)
+    if looks_like_json(text):
+        table: Table | None = json_table(text.decode())
+    else:
+        table = delimited_table(text, as_written=as_written or options.decimal == ",")
     if table is None:
         return None
     notes = [f"The text is not UTF-8; {encoding.name} was assumed. --encoding changes that."]
@@ -174,8 +179,8 @@ def _sheets(content: bytes) -> Iterator[tuple[str, Sequence[Sequence[object]]]]:
 def _sheet_table(rows: Sequence[Sequence[object]]) -> Table | None:
     if rows and len(rows[0]) == 1:
         # CSV opened in the wrong locale has each whole line in the first cell.
-        return delimited_table("\n".join(cell_text(row[0]) for row in rows))
-    header = find_header([[cell_text(cell) for cell in row] for row in rows[:HEAD_ROWS]])
+        return delimited_table("\n".join(cell_text(row[0]) for row in rows).encode())
+    header = find_header([cell_text(cell) for cell in row] for row in rows)
     if header is None:
         return None
     body = rows[header.first_row :]

@@ -18,16 +18,25 @@ _FINE_ENOUGH = 15 * MINUTE
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """`grid` is the step of the series; `rows` is the length of each row's own interval."""
+    """`grid` is the step of the series; `rows` is the length of each row's own interval.
+
+    `regular` says that the rows follow each other at exactly one step.
+    """
 
     grid: int
     rows: Indices
+    regular: bool = False
 
 
 def find_steps(times: Indices, series: Indices, *, ends: bool, given: int | None) -> Steps | None:
     """None if no step is given and no series has two different times."""
-    in_order = bool((np.diff(times) >= 0).all()) and not series.any()
-    order = np.arange(len(times)) if in_order else np.lexsort((times, series))
+    gaps = np.diff(times)
+    if len(gaps) and gaps.min() == gaps.max() > 0 and not series.any():
+        step = int(_rounded(gaps[:_SUSTAINED_ROWS])[0])
+        return Steps(
+            given or step, np.broadcast_to(step, len(times)), regular=bool(step == gaps[0])
+        )
+    order = np.lexsort((times, series))
     gaps = np.diff(times[order])
     counted = (gaps > 0) & (np.diff(series[order]) == 0)
     if not counted.any():
@@ -58,6 +67,8 @@ def find_steps(times: Indices, series: Indices, *, ends: bool, given: int | None
 def grid_times(times: Indices, steps: Steps) -> Indices:
     """The start of the grid interval that each row belongs to."""
     step = steps.grid
+    if steps.regular and steps.rows[0] == step and times[0] % step == 0:
+        return times
     offsets = times[steps.rows == step] % step
     centre, exact = 0, True
     if len(offsets):
@@ -78,7 +89,9 @@ def grid_times(times: Indices, steps: Steps) -> Indices:
 def _rounded(gaps: Indices) -> Indices:
     middle = int(np.quantile(gaps, 0.5, method="lower"))
     usual = _USUAL_STEPS
-    is_odd = np.abs(usual / middle - 1).min() > 0.04 and middle % SECOND == 0
+    # A few rows 270 seconds apart are more likely late than on a step of their own.
+    whole = middle % (SECOND if len(gaps) >= _SUSTAINED_ROWS else MINUTE) == 0
+    is_odd = whole and np.abs(usual / middle - 1).min() > 0.04
     if is_odd and (gaps == middle).mean() > 0.6:
         usual = np.sort(np.append(usual, middle))
     nearest = usual[np.searchsorted(np.sqrt(usual[:-1] * usual[1:].astype(float)), gaps)]

@@ -2,25 +2,26 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date, time, timedelta
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.arrays import Indices, Mask
 
 TEXT = pa.large_string()
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS = 150
 _LONGEST_NAME = 200
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u200b-\u200f\u202a-\u202e\u2066-\u2069]+")
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A column holds trimmed text, unless its source was typed (Parquet or a DataFrame).
+    """A column holds trimmed text, or numbers or timestamps where there was no doubt of them.
 
     `broken` marks rows whose fields do not line up with the header. `point_is_usual` says that
     the format itself speaks for a decimal point, as a comma between fields does.
@@ -33,7 +34,7 @@ class Table:
     title: Sequence[str] = ()
     broken: Mask | None = None
     point_is_usual: bool = True
-    notes: Sequence[str] = field(default=())
+    notes: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -54,6 +55,7 @@ class Table:
         # Random rather than evenly spaced, which could hit midnight every time.
         size = min(len(self), _SAMPLE_ROWS)
         rows = np.sort(np.random.default_rng(0).choice(len(self), size, replace=False))
+        rows[:1] = 0
         return [
             [cell_text(cell) for cell in _plain(column.take(rows)).to_pylist()]
             for column in self.columns
@@ -68,10 +70,10 @@ def cell_text(value: object) -> str:
     """A typed cell as text that can only be read one way."""
     if isinstance(value, str):
         return value.strip()
-    if value is None or value != value:
+    if value is None or value is pd.NA or value is pd.NaT:
         return ""
-    if isinstance(value, float):
-        text = repr(value).removesuffix(".0")
+    if isinstance(value, float | np.floating):
+        text = repr(float(value)).removesuffix(".0")
         # A fourth decimal keeps 1.222 from being taken for a thousand and more.
         return f"{text}0" if text[-4:-3] == "." and text[-3:].isdigit() else text
     if isinstance(value, date | time):

@@ -31,6 +31,11 @@ class Encoding:
         # Zero bytes are what a crash leaves in a file; joined files have marks in the middle.
         return content.decode(self.name, "replace").replace("\0", "").replace("\ufeff", "")
 
+    def as_utf8(self, content: bytes) -> bytes:
+        body = content[self.mark_bytes :]
+        plain = self.name == "utf-8" and body.isascii() and b"\0" not in body
+        return body if plain else self.decode(body).encode(errors="replace")
+
     def line_ends(self, content: bytes) -> Indices:
         """The offset after each complete line."""
         unit = np.dtype(_CODE_UNITS.get(self.name, "u1"))

@@ -1,17 +1,15 @@
-"""Choose the columns that hold a row's time, and read them."""
+"""Choose the columns that hold a row's time."""
 
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 from typing import Literal
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from core.arrays import Floats, Indices
+from core.arrays import Floats
 from core.errors import InputError
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
@@ -21,10 +19,6 @@ from core.reading.dates import (
     HOUR,
     MINUTE,
     NO_TIME,
-    SECOND,
-    WallTimes,
-    add_times,
-    read_clocks,
     read_stamps,
     time_kind,
 )
@@ -33,15 +27,12 @@ from core.reading.options import ReadOptions
 from core.reading.table import TEXT, Table
 from core.reading.time_numbers import (
     NumberForm,
-    as_micros,
-    midnights,
     number_form,
     read_time_numbers,
 )
-from core.reading.zone_names import zone_in
+from core.reading.zone_names import stated_offset, zone_in
 
 Kind = Literal["stamp", "date", "clock"]
-_UNDATED_START = datetime(2000, 1, 1)  # noqa: DTZ001
 # The most periods a day can have, with the long day of autumn, and their length in minutes.
 _PERIODS_A_DAY = {(23, 25): 60, (46, 50): 30, (92, 100): 15, (138, 150): 10, (276, 300): 5}
 
@@ -65,6 +56,7 @@ class TimeColumns:
     clock: int | None = None
     clock_as_number: bool = False
     counts: tuple[Count, ...] = ()
+    offset: int | None = None
     others: tuple[int, ...] = ()
 
     @property
@@ -107,72 +99,18 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns:
         found = _with_time_of_day(table, found, rest, kinds, options, forced=len(given) > 1)
     if given and not set(given) <= set(found.used):
         raise _no_dates(table, tuple(n for n in given if n not in found.used))
-    return replace(found, others=tuple(kinds))
+    zones = [n for n in everything if n not in kinds and _gives_offsets(table, n)]
+    # Beside a column in UTC, the zone belongs to another column of local times.
+    in_utc = zone_in(table.names[found.date[0]]) == "UTC"
+    offset = zones[0] if zones and not in_utc else None
+    return replace(found, offset=offset, others=(*kinds, *zones))
 
 
-def read_times(
-    table: Table, columns: TimeColumns, options: ReadOptions
-) -> tuple[WallTimes, Indices]:
-    """The time of each row, and the part of it that is the date."""
-    times = _dates(table, columns, options)
-    dates = times.micros
-    if columns.clock is not None:
-        cells = table.text(columns.clock)
-        if columns.clock_as_number:
-            cells = pc.utf8_lpad(cells, 4, "0")
-        # Spreadsheets put a dummy date before a time of day.
-        clocks = read_clocks(
-            pc.replace_substring_regex(cells, r"^(1899|1900|1970)-\d\d-\d\d[T ]", "")
-        )
-        times = replace(
-            times,
-            micros=add_times(times.micros, clocks.micros),
-            offset_s=times.offset_s if clocks.offset_s is None else clocks.offset_s,
-            zone=times.zone or clocks.zone,
-            intervals=clocks.intervals,
-        )
-    for count in columns.counts:
-        values = _counts(table, count.column)
-        values = np.where((values >= count.first) & (values <= count.most), values, np.nan)
-        elapsed = as_micros(values - count.first, count.length)
-        times = replace(times, micros=add_times(times.micros, elapsed))
-    return times, dates
-
-
-def _dates(table: Table, columns: TimeColumns, options: ReadOptions) -> WallTimes:
-    if not columns.date or columns.form == "day count":
-        return _undated(table, columns, options)
-    if len(columns.date) == 3:
-        return WallTimes(midnights(*(plain_numbers(table.columns[n]) for n in columns.date)))
-    cells = table.columns[columns.date[0]]
-    if columns.form != "text":
-        return read_time_numbers(plain_numbers(cells), columns.form)
-    if not pa.types.is_timestamp(cells.type):
-        return read_stamps(table.text(columns.date[0]), options.date_order)
-    zone = cells.type.tz
-    ticks = cells.cast(pa.timestamp("us", zone), safe=False).cast(pa.int64())
-    micros = np.asarray(pc.fill_null(ticks, NO_TIME))
-    if zone is None:
-        return WallTimes(micros)
-    # Arrow holds zoned times in UTC. A date is local, though, where hours are added to it.
-    if len(columns.used) > 1:
-        local = pc.local_timestamp(cells).cast(pa.timestamp("us"), safe=False).cast(pa.int64())
-        return WallTimes(np.asarray(pc.fill_null(local, NO_TIME)), zone=zone_in(zone))
-    return WallTimes(micros, np.zeros(len(micros)), zone_in(zone))
-
-
-def _undated(table: Table, columns: TimeColumns, options: ReadOptions) -> WallTimes:
-    start = options.start or _UNDATED_START
-    notes = () if options.start else ("The file has no dates; they count from 2000-01-01.",)
-    if columns.date:
-        elapsed = as_micros(plain_numbers(table.columns[columns.date[0]]) - 1, DAY)
-    else:
-        elapsed = np.arange(len(table)) * round((options.step_minutes or 0) * 60) * SECOND
-        if options.timezone and not start.tzinfo:
-            start = start.replace(tzinfo=ZoneInfo(options.timezone))
-    first = round((start if start.tzinfo else start.replace(tzinfo=UTC)).timestamp()) * SECOND
-    micros = add_times(np.full(len(table), first), elapsed)
-    return WallTimes(micros, np.zeros(len(table)) if start.tzinfo else None, notes=notes)
+def _gives_offsets(table: Table, column: int) -> bool:
+    cells = _filled(table, column) if says.ZONE(table.names[column]) else []
+    stated = [cell for cell in cells if stated_offset(cell) is not None]
+    # CET alone, all year, is the name of a zone rather than an offset.
+    return len(stated) > 0.9 * len(cells) and set(stated) != {"CET"}
 
 
 def _filled(table: Table, column: int) -> list[str]:
@@ -210,12 +148,17 @@ def _form(table: Table, column: int) -> NumberForm | Literal["text"]:
 def _named(table: Table, scope: tuple[int, ...] | list[int], topic: says.Topic) -> int | None:
     """The first column of numbers whose name is about `topic`, and about nothing measured."""
     for n in scope:
-        name, cells = table.names[n], _filled(table, n)
-        numbered = sum(bool(re.fullmatch(r"(HE? ?)?[\d.,]+[A-Z*]?", cell)) for cell in cells)
+        name = table.names[n]
         measured = says.POWER(name) or says.WIND(name) or says.WEATHER_OR_MACHINE(name)
-        if topic(name) and numbered > len(cells) / 2 and not measured and not says.unit_in(name):
+        if topic(name) and not measured and not says.unit_in(name) and _holds_numbers(table, n):
             return n
     return None
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    cells = _filled(table, column)
+    numbers = [cell for cell in cells if re.fullmatch(r"(HE? ?)?[0-9]+([.,][0-9]*)?[ABX*]?", cell)]
+    return len(numbers) > len(cells) / 2
 
 
 def _best(table: Table, dated: list[int], kinds: dict[int, Kind]) -> int:
@@ -250,8 +193,8 @@ def _one_interval(table: Table, columns: list[int]) -> bool:
     return all(((other - first >= 0) & (other - first <= HOUR)).mean() > 0.9 for other in others)
 
 
-def _counts(table: Table, column: int) -> Floats:
-    # "HE02" and "2X" are hour 2.
+def counted(table: Table, column: int) -> Floats:
+    """The numbers of hours or periods; "HE02" and "2X" are hour 2."""
     return plain_numbers(pc.utf8_trim(table.text(column), "HEABX* "))
 
 
@@ -272,12 +215,16 @@ def _with_time_of_day(
     minute, period = _named(table, rest, says.MINUTE), _named(table, rest, says.PERIOD)
     if hour is None and period is not None:
         return replace(found, counts=(_period(table, period, options),))
+    if hour is None and forced and rest and _holds_numbers(table, rest[0]):
+        if np.nanmax(counted(table, rest[0])) in range(26, 301):
+            return replace(found, counts=(_period(table, rest[0], options),))
+        hour = rest[0]
     if hour is None:
-        hour = rest[0] if forced and rest else _named(table, rest, says.TIME)
+        hour = _named(table, rest, says.TIME)
     if hour is None:
         return found
 
-    hours = _counts(table, hour)
+    hours = counted(table, hour)
     hours = hours[~np.isnan(hours)]
     cells = _filled(table, hour)
     if np.median(hours) > 25 or all(re.fullmatch(r"\d?\d\.[0-5]\d|\d{4}", cell) for cell in cells):
@@ -288,7 +235,7 @@ def _with_time_of_day(
     if minute is not None:
         counts.append(Count(minute, MINUTE, most=60))
     elif period is not None:
-        highest = np.nanmax(_counts(table, period))
+        highest = np.nanmax(counted(table, period))
         if not options.step_minutes and highest not in (2, 4, 6, 12):
             raise _unknown_period(table, period)
         length = round((options.step_minutes or 60 / highest) * MINUTE)
@@ -312,7 +259,7 @@ def _first_hour(name: str, hours: Floats, minute: int | None, options: ReadOptio
 
 
 def _period(table: Table, column: int, options: ReadOptions) -> Count:
-    values = _counts(table, column)
+    values = counted(table, column)
     first = int(np.nanmin(values) > 0)
     highest = np.nanmax(values) + 1 - first
     lengths = [n for (low, high), n in _PERIODS_A_DAY.items() if low <= highest <= high]

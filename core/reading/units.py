@@ -39,6 +39,8 @@ def error_codes(values: Floats, largest_before: float = 0.0) -> Mask:
 
     9999 kW is real on a large farm, so such numbers only count when they lie beyond all before.
     """
+    if not ((values <= -99) | (values >= 9999)).any():
+        return np.zeros(len(values), bool)
     always = np.isin(values, _ALWAYS_CODES) | (np.abs(values) > 1e15)
     possible = np.isin(values, _POSSIBLE_CODES)
     if not possible.any():

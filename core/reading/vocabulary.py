@@ -42,6 +42,7 @@ END = Topic("hour_?end ending end_time end_date", "end ende to bis fin fine unti
 NOT_THE_SAMPLE_TIME = Topic(
     "publish creat updat modif changed issue receiv ingest insert retriev download export"
 )
+ZONE = Topic("time_zone zeitzone utc_offset", "tz")
 REVISION = Topic("version revision publish updated last_changed modified")
 CLOCK_CHANGE_FLAG = Topic("dst_flag repeated_hour daylight summer_time", "dst")
 
@@ -87,16 +88,18 @@ SERIES_LABEL = Topic(
 )
 
 _UNITS: dict[str, Unit] = {unit.lower(): unit for unit in get_args(Unit)}
-_SPELLED_OUT = {"kilowatt": "kw", "megawatt": "mw", "gigawatt": "gw", "квт": "kw", "мвт": "mw"}
+_SPELLED_OUT = {
+    r"\b([kmg])(?:ilo|ega|iga)? ?w(?:atts?)?(?: ?(h)(?:ours?)?)?\b": r"\1w\2",
+    "квт": "kw",
+    "мвт": "mw",
+}
 
 
 def unit_in(name: str) -> Unit | None:
     """The last unit that a header names. "50 MW" is a size, and "EUR/MWh" or "MW/h" no power."""
     if re.search(r"/\s*[kmg]wh?\b|\b[kmg]?w\s*/\s*(h|min|m2|m²|s)\b", name, re.IGNORECASE):
         return None
-    text = words(re.sub(r"(?<![^\s(\[])\d[\d.,]* ?[kMG]W\b", "", name))
-    for long, short in _SPELLED_OUT.items():
-        text = re.sub(rf"{long}s?( ?hours?)?", lambda m, s=short: s + "h" * bool(m[1]), text)  # type: ignore[misc]
+    text = _abbreviated(re.sub(r"(?<![^\s(\[])\d[\d.,]* ?[kMG]W\b", "", name))
     found = re.findall(r"\b[kmg]wh?\b|(?<=[a-z]{3})(?:mw|kw)h?$|(?<= )wh?$|^wh$|%", text)
     if found:
         return _UNITS[found[-1]]
@@ -104,4 +107,11 @@ def unit_in(name: str) -> Unit | None:
 
 
 def is_unit(cell: str) -> bool:
-    return words(cell) in _UNITS
+    return _abbreviated(cell) in _UNITS
+
+
+def _abbreviated(name: str) -> str:
+    text = words(name)
+    for long, short in _SPELLED_OUT.items():
+        text = re.sub(long, short, text)
+    return text

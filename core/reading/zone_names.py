@@ -65,6 +65,11 @@ def offset_seconds(suffix: str) -> float | None:
     return seconds if found[1] == "+" else -seconds
 
 
+def stated_offset(cell: str) -> float | None:
+    """In a column that gives each row's zone, CET is winter time only."""
+    return 3600.0 if cell in ("CET", "MEZ") else offset_seconds(cell)
+
+
 def zone_in(text: str) -> str | None:
     """The zone that a header names, as an IANA name."""
     for name in re.findall(r"[A-Z][a-z]+/[A-Z]\w+(?:/\w+|[+-]\d+)?", text):

@@ -86,7 +86,7 @@ def test_an_unwritable_out_is_a_clear_error(inspect, tmp_path):
 
 
 def test_headers_cannot_send_codes_to_the_terminal(inspect, export):
-    export.write_text(EXPORT.replace("Leistung", "\x1b]0;x\x07 Leistung"))
+    export.write_text(EXPORT.replace("Leistung", "\x1b[2J Leistung"))
     code, said, _ = inspect("--sum")
     assert code == 0
     assert "\x1b" not in said

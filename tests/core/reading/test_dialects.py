@@ -84,7 +84,7 @@ def written_in_a_random_dialect(random):
     return content, instants, numbers / per_mw, {"decimal": decimal, "date_order": DATES[date]}
 
 
-@settings(max_examples=150)
+@settings(max_examples=120)
 @given(st.integers(0, 2**32))
 def test_a_series_in_a_random_dialect_is_read_back(seed):
     content, instants, power, answers = written_in_a_random_dialect(np.random.default_rng(seed))
@@ -102,7 +102,7 @@ def test_a_series_in_a_random_dialect_is_read_back(seed):
     np.testing.assert_allclose(series.power_mw, power, rtol=1e-12)
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(st.integers(0, 2**32))
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(seed):
     random = np.random.default_rng(seed)

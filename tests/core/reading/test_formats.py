@@ -100,6 +100,7 @@ SAME_DATA = {
     "DataFrame": FRAME,
     "DataFrame with an index": pd.DataFrame({"power": POWER}, index=stamps(3)),
     "DataFrame of text": FRAME.astype(str),
+    "DataFrame with odd cells": FRAME.assign(note=[pd.NA, np.float64(1), np.ones(2)]),
     "DataFrame of objects": FRAME.astype(object),
 }
 

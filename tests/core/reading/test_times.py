@@ -82,6 +82,8 @@ def test_written_forms(form):
         ("Year,Month,Day,Hour,Minute", OVER_MIDNIGHT.strftime("%Y,%m,%d,%H,%M")),
         ("Date,Period", ["2025-01-20,96", "2025-01-21,1", "2025-01-21,2"]),
         ("Date,Hour,Interval", ["2025-01-20,24,4", "2025-01-21,1,1", "2025-01-21,1,2"]),
+        ("Date,Time", ["2025-01-20,23:45", "2025-01-21,00:00", ",00:15"]),
+        ("Time,Time zone", [f"{t - pd.Timedelta(hours=5)},EST" for t in OVER_MIDNIGHT]),
         ("Time (UTC+2)", OVER_MIDNIGHT + pd.Timedelta(hours=2)),
         ("Time (CET/CEST)", OVER_MIDNIGHT + pd.Timedelta(hours=1)),
         ("# Time zone: America/Chicago\ntime", OVER_MIDNIGHT - pd.Timedelta(hours=6)),
@@ -133,6 +135,11 @@ def test_unrelated_time_columns_ask():
     content = lines("a,b,power", stamps(3), stamps(3, start="2025-01-25"), POWER)
     assert question(content).option == "time_column"
     assert_series(read(content, time_column="b"), POWER, "2025-01-25")
+
+
+def test_a_date_and_a_period_without_a_header():
+    content = lines("", ["20250120"] * 48, range(1, 49), range(100, 148))
+    assert_series(read(content, time_column="1+2"), range(100, 148), "2025-01-20", 30)
 
 
 def test_hours_that_could_start_or_end_ask():

@@ -21,6 +21,7 @@ def semicolons(cells, header="time;power"):
         (["1.020", "990", "968", "-999.9", "78"], [1020, 990, 968, -999.9, 78]),
         (["−0.5", "+2", "1.5E+01", ".5"], [-0.5, 2, 15, 0.5]),
         (["2", "-", "n/e", "#N/A", "NaN", "inf", "ND", "", "3"], [2, *[NAN] * 7, 3]),
+        (["\uff11\uff12.5", "'3"], [12.5, 3]),
         (["1500 kW", "2500 kW"], [1.5, 2.5]),
     ],
 )
@@ -57,6 +58,7 @@ def test_text_among_the_numbers_is_missing_and_noted():
         ("Power (kW)", 0.02),
         ("activePowerKw", 0.02),
         ("POWER_KW", 0.02),
+        ("Power (K W)", 0.02),
         ("P [W]", 0.00002),
         ("Wind[GW]", 20_000),
         ("QuantityMWh", 80),
@@ -67,6 +69,17 @@ def test_text_among_the_numbers_is_missing_and_noted():
 )
 def test_units_in_headers(name, mw):
     assert_series(read(with_power([20, 20], f"time,{name}"), capacity_mw=50_000), [mw, mw])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        with_power(["5,megawatthours"] * 2, "time,value,value-units"),
+        "All values in MWh\n" + with_power([5, 5]),
+    ],
+)
+def test_a_unit_in_a_column_or_the_title(content):
+    assert_series(read(content), [20, 20])
 
 
 def test_the_unit_option_overrides_the_header():
@@ -184,9 +197,10 @@ def test_a_sum_that_lacks_one_unit_is_empty_not_a_false_ramp():
     assert_series(read(long_file([2, "", 4], [10, 20, 30]), sum_units=True), [12, NAN, 34])
 
 
-def test_a_total_is_never_added_to_its_parts():
-    content = long_file([2, 3, 4], [2, 3, 4], names=("A", "Total"))
-    assert "a sum already" in question(content, sum_units=True).question
+@pytest.mark.parametrize("other", ["Total", "Forecast"])
+def test_a_total_or_a_forecast_is_never_added_to_the_output(other):
+    content = long_file([2, 3, 4], [2, 3, 4], names=("A", other))
+    assert "cannot be summed" in question(content, sum_units=True).question
 
 
 def test_several_values_for_where_are_summed():
