@@ -1,5 +1,7 @@
 """Errors that a user can mend. Their text is shown as it is, with no traceback."""
 
+from importlib.util import find_spec
+
 
 class WindrampError(ValueError):
     """The message names the cause and the mend."""
@@ -11,3 +13,11 @@ class InputError(WindrampError):
 
 class ModelError(WindrampError):
     """A model file is damaged, or does not fit the data."""
+
+
+def require_extra(module: str, extra: str, purpose: str) -> None:
+    if find_spec(module) is None:
+        raise WindrampError(
+            f"{purpose} needs {module}, which is not installed. In windramp's folder, run: "
+            f'pip install ".[{extra}]"'
+        )

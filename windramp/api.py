@@ -17,7 +17,7 @@ import pandas as pd
 from core.evaluation.report import evaluate_timeline
 from core.forecasting.scoring import Scored, Source, score_source
 from core.reading.options import ReadOptions
-from windramp.arguments import class_count, label_settings, moment, sensitivity_level
+from windramp.arguments import ModelRequest, class_count, label_settings, moment, sensitivity_level
 
 File = str | PathLike[str]
 Data = pd.DataFrame | File
@@ -51,7 +51,7 @@ def evaluate(
 ) -> dict[str, Any]:
     """The scores of `windramp evaluate --json`, for the forecasts issued from `start` on."""
     scored = _scored(data, capacity_mw, model, classes, sensitivity, reading)
-    first = moment(start, scored.timeline.timezone) if start else None
+    first = moment(start, scored.timeline.timezone)
     return evaluate_timeline(scored.timeline.between(first), scored.model).model_dump(mode="json")
 
 
@@ -70,16 +70,18 @@ def train(
     **reading: Any,
 ) -> list[dict[str, Any]]:
     """Write a model to `out`, and return its scores on the latest fifth of each series."""
-    from windramp.training import TrainingRequest
+    from windramp.training import train_and_save
 
     many = [data] if isinstance(data, pd.DataFrame | str | PathLike) else data
     options = ReadOptions.checked(
         capacity_mw=capacity_mw, outlook_column=forecast_column, **reading
     )
-    request = TrainingRequest(
-        class_count(classes), lags, model_step_minutes, label_settings(door, ramp, critical)
+    request = ModelRequest(
+        class_count(classes) or 5, lags, model_step_minutes, label_settings(door, ramp, critical)
     )
-    trial = request.run([(_source(one), options) for one in many], Path(out), note=_warn)
+    trial = train_and_save(
+        request, [(_source(one), options) for one in many], Path(out), note=_warn
+    )
     return [comparison.model_dump(mode="json") for comparison in trial.comparisons]
 
 
@@ -102,8 +104,8 @@ def _scored(
     scored = score_source(
         _source(data),
         ReadOptions.checked(capacity_mw=capacity_mw, **reading),
-        model_path=Path(model) if model else None,
-        classes=None if classes is None else class_count(classes),
+        model=Path(model) if model else None,
+        classes=class_count(classes),
         sensitivity=sensitivity_level(sensitivity),
     )
     for note in scored.notes:

@@ -1,17 +1,22 @@
 """Check the arguments that the commands and the Python API share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 from zoneinfo import ZoneInfo
 
 from pydantic import ValidationError
 
 from core.errors import InputError
 from core.forecasting.rows import Sensitivity
+from core.forecasting.settings import ModelSettings
 from core.labeling.classes import ClassCount
 from core.labeling.settings import LabelSettings
+
+if TYPE_CHECKING:
+    from core.series import PowerSeries
 
 _FLAGS = {
     "door_pu": "--door",
@@ -22,8 +27,35 @@ _FLAGS = {
 }
 
 
+@dataclass(frozen=True)
+class ModelRequest:
+    """What a user asks of a new model, before the data is known."""
+
+    classes: ClassCount
+    lags: int
+    step_minutes: int | None
+    """None takes the data's own step."""
+    labels: LabelSettings
+    mask: Literal["live", "paper"] = "live"
+
+    def settings(self, data: Sequence["PowerSeries"], outlook: str | None = None) -> ModelSettings:
+        from core.evaluation.holdout import natural_step_minutes, outlook_is_power
+
+        step = natural_step_minutes(data) if self.step_minutes is None else self.step_minutes
+        with _named_faults():
+            return ModelSettings(
+                step_minutes=step,
+                classes=self.classes,
+                lags=self.lags,
+                labels=self.labels,
+                mask=self.mask,
+                outlook_column=outlook,
+                outlook_is_power=outlook_is_power(outlook),
+            )
+
+
 @contextmanager
-def named_faults() -> Iterator[None]:
+def _named_faults() -> Iterator[None]:
     """Report a refused setting under the name that the user gave it."""
     try:
         yield
@@ -36,7 +68,9 @@ def named_faults() -> Iterator[None]:
         raise InputError(f"{flag} cannot be {fault['input']!r}. {cause}.") from None
 
 
-def class_count(classes: int) -> ClassCount:
+def class_count(classes: int | None) -> ClassCount | None:
+    if classes is None:
+        return None
     if classes not in (3, 5):
         raise InputError(f"--classes cannot be {classes}. Choose 3 or 5.")
     return 3 if classes == 3 else 5
@@ -50,12 +84,14 @@ def sensitivity_level(name: str) -> Sensitivity:
 
 def label_settings(door: float | None, ramp: float | None, critical: float | None) -> LabelSettings:
     given: dict[str, Any] = {"door_pu": door, "ramp_pu_per_h": ramp, "critical_pu_per_h": critical}
-    with named_faults():
+    with _named_faults():
         return LabelSettings(**{name: value for name, value in given.items() if value is not None})
 
 
-def moment(when: str | datetime, timezone: str | None) -> datetime:
+def moment(when: str | datetime | None, timezone: str | None) -> datetime | None:
     """A time with no offset is read in the data's own zone."""
+    if when is None:
+        return None
     try:
         parsed = datetime.fromisoformat(when) if isinstance(when, str) else when
     except ValueError:

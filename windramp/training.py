@@ -1,69 +1,45 @@
 """Read some files, train one model on them and save it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from core.errors import InputError
-from core.evaluation.holdout import Trial, natural_step_minutes, outlook_is_power, train_and_compare
+from core.evaluation.holdout import Trial, train_and_compare
 from core.forecasting.model_file import save_model
 from core.forecasting.scoring import Source
-from core.forecasting.settings import ModelSettings
 from core.forecasting.training import Progress, TrainingSeries
-from core.labeling.classes import ClassCount
-from core.labeling.settings import LabelSettings
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
-from windramp.arguments import named_faults
+from windramp.arguments import ModelRequest
 
 
-@dataclass(frozen=True)
-class TrainingRequest:
-    classes: ClassCount
-    lags: int
-    step_minutes: int | None
-    """None takes the data's own step."""
-    labels: LabelSettings
-
-    def run(
-        self,
-        sources: Sequence[tuple[Source, ReadOptions]],
-        out: Path,
-        *,
-        note: Callable[[str], None],
-        progress: Progress = lambda done, doing: None,
-        jobs: int = -1,
-    ) -> Trial:
-        if not sources:
-            raise InputError("There is no data to train on. Give at least one file or DataFrame.")
-        require_writable(out, [source for source, _ in sources])
-        data: list[TrainingSeries] = []
-        for number, (source, options) in enumerate(sources, 1):
-            name = source.name if isinstance(source, Path) else "data"
-            if name in [item.name for item in data]:
-                name = f"{name} ({number})"
-            try:
-                reading = read_series(source, options)
-            except InputError as error:
-                raise InputError(f"{name}: {error}") from error
-            for text in reading.report.notes:
-                note(f"{name}: {text}")
-            data.append(TrainingSeries(name, reading.series))
-        column = sources[0][1].outlook_column
-        with named_faults():
-            settings = ModelSettings(
-                step_minutes=natural_step_minutes([item.series for item in data])
-                if self.step_minutes is None
-                else self.step_minutes,
-                classes=self.classes,
-                lags=self.lags,
-                labels=self.labels,
-                outlook_column=column,
-                outlook_is_power=outlook_is_power(column),
-            )
-        trial = train_and_compare(data, settings, name=out.stem, jobs=jobs, progress=progress)
-        save_model(trial.model, out)
-        return trial
+def train_and_save(
+    request: ModelRequest,
+    sources: Sequence[tuple[Source, ReadOptions]],
+    out: Path,
+    *,
+    note: Callable[[str], None],
+    progress: Progress = lambda done, doing: None,
+) -> Trial:
+    if not sources:
+        raise InputError("There is no data to train on. Give at least one file or DataFrame.")
+    require_writable(out, [source for source, _ in sources])
+    data: list[TrainingSeries] = []
+    for number, (source, options) in enumerate(sources, 1):
+        name = source.name if isinstance(source, Path) else "data"
+        if name in [item.name for item in data]:
+            name = f"{name} ({number})"
+        try:
+            reading = read_series(source, options)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from error
+        for text in reading.report.notes:
+            note(f"{name}: {text}")
+        data.append(TrainingSeries(name, reading.series))
+    settings = request.settings([item.series for item in data], sources[0][1].outlook_column)
+    trial = train_and_compare(data, settings, name=out.stem, progress=progress)
+    save_model(trial.model, out)
+    return trial
 
 
 def require_writable(out: Path, sources: Sequence[Source]) -> None:

@@ -1,6 +1,5 @@
 """Features of the open segment, the one before it, and the recent past."""
 
-
 from core.arrays import Floats, Indices, Matrix, compiled
 from core.features.feature import Feature
 

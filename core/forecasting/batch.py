@@ -8,7 +8,7 @@ from core.arrays import Indices, Matrix
 from core.errors import InputError
 from core.features.matrix import FeatureSource
 from core.features.outlook import outlook_statistics, outlook_windows
-from core.forecasting.catalog import require_step
+from core.forecasting.catalog import require_fit
 from core.forecasting.model import Model
 from core.forecasting.preparation import CheckedSeries, prepare
 from core.forecasting.rows import Sensitivity
@@ -28,7 +28,7 @@ def forecast_series(
     series: PowerSeries, model: Model, sensitivity: Sensitivity = Sensitivity.NORMAL
 ) -> Timeline:
     """`series` carries its capacity. Finer data is averaged to the model's step."""
-    require_step(model, series.step)
+    require_fit(model, series.step)
     checked = prepare(series, model.step)
     segmentation = segment(checked.good_power_pu, model.step, model.labels)
     source = FeatureSource.of(segmentation, model.tables, model.classes)

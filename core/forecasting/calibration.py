@@ -51,12 +51,15 @@ class Calibrator:
     ) -> "Calibrator":
         from sklearn.linear_model import LogisticRegression
         from sklearn.preprocessing import StandardScaler
+        from threadpoolctl import threadpool_limits
 
         scales = np.abs(features[:, context_columns]).mean(axis=0, dtype=np.float64) + 1e-6
         inputs = _inputs(scores, features, provisional, context_columns, scales)
         scaler = StandardScaler().fit(inputs)
         regression = LogisticRegression(C=_INVERSE_PENALTY, max_iter=1000)
-        regression.fit(scaler.transform(inputs), targets)
+        # One thread is as fast on so narrow a matrix, and gives the same sums on any machine.
+        with threadpool_limits(1):
+            regression.fit(scaler.transform(inputs), targets)
         slopes = regression.coef_ / scaler.scale_
         weights = np.vstack([slopes.T, regression.intercept_ - slopes @ scaler.mean_])
         if scores.shape[1] == 2:

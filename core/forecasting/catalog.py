@@ -57,16 +57,16 @@ def choose_model(
             )
         path = shipped_path(fitting[0], classes or 5)
     model = open_model(path)
-    require_step(model, data_step)
+    require_fit(model, data_step, classes)
+    return model
+
+
+def require_fit(model: Model, data_step: timedelta, classes: ClassCount | None = None) -> None:
     if classes and classes > model.classes:
         raise ModelError(
             f"The model {model.name} knows three classes only. Use --classes 3, or train one "
             "with --classes 5."
         )
-    return model
-
-
-def require_step(model: Model, data_step: timedelta) -> None:
     if data_step > model.step:
         raise ModelError(
             f"The model {model.name} needs a sample every {minutes(model.step)} minutes, and "

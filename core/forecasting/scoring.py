@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from core.forecasting.batch import forecast_series
-from core.forecasting.catalog import choose_model, open_model, require_labels
+from core.forecasting.catalog import choose_model, open_model, require_fit, require_labels
 from core.forecasting.model import Model
 from core.forecasting.rows import Sensitivity
 from core.forecasting.timeline import Timeline
@@ -35,14 +35,16 @@ def score_source(
     source: Source,
     reading: ReadOptions,
     *,
-    model_path: Path | None = None,
+    model: Model | Path | None = None,
     classes: ClassCount | None = None,
     sensitivity: Sensitivity = Sensitivity.NORMAL,
     labels: LabelSettings | None = None,
 ) -> Scored:
     """`labels` are thresholds that the caller expects the model to have."""
-    result = read_series(source, with_model_outlook(reading, model_path))
-    model = choose_model(result.series.step, path=model_path, classes=classes)
+    model = open_model(model) if isinstance(model, Path) else model
+    result = read_series(source, with_model_outlook(reading, model))
+    model = model or choose_model(result.series.step, classes=classes)
+    require_fit(model, result.series.step, classes)
     if labels:
         require_labels(model, labels)
     timeline = forecast_series(result.series, model, sensitivity)
@@ -52,9 +54,9 @@ def score_source(
     return Scored(model, timeline, notes)
 
 
-def with_model_outlook(reading: ReadOptions, model_path: Path | None) -> ReadOptions:
+def with_model_outlook(reading: ReadOptions, model: Model | Path | None) -> ReadOptions:
     """Also read the forecast column that the model was trained with, if the file has it."""
-    column = model_path and open_model(model_path).outlook_column
+    column = model and (open_model(model) if isinstance(model, Path) else model).outlook_column
     if not column or reading.outlook_column:
         return reading
     return reading.model_copy(update={"outlook_column": column, "outlook_optional": True})

@@ -46,7 +46,7 @@ def alarms(
         reading = reading.model_copy(
             update={"capacity_mw": reading.capacity_mw or site.capacity_mw}
         )
-    scored = score_source(file, reading, model_path=model, classes=classes)
+    scored = score_source(file, reading, model=model, classes=classes)
     timeline = scored.timeline.between(moment(start, scored.timeline.timezone) if start else None)
     report = report_alarms(timeline, rule)
     for text in scored.notes:

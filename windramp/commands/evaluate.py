@@ -39,12 +39,12 @@ def evaluate(
     scored = score_source(
         file,
         reading,
-        model_path=model,
-        classes=None if classes is None else class_count(classes),
+        model=model,
+        classes=class_count(classes),
         sensitivity=sensitivity,
         labels=label_settings(door, ramp, critical),
     )
-    timeline = scored.timeline.between(moment(start, scored.timeline.timezone) if start else None)
+    timeline = scored.timeline.between(moment(start, scored.timeline.timezone))
     evaluation = evaluate_timeline(timeline, scored.model)
     for text in scored.notes:
         note(text)

@@ -1,5 +1,6 @@
 """Flags that several commands share."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -39,4 +40,36 @@ Ramp = Annotated[
 Critical = Annotated[
     float | None,
     typer.Option(metavar="PU", help="Critical rate, likewise: 0.2.", rich_help_panel=_RAMP_PANEL),
+]
+
+
+class ProtocolName(StrEnum):
+    LIVE = "live"
+    PAPER = "paper"
+
+
+Protocol = Annotated[
+    ProtocolName,
+    typer.Option(help="paper: its mask, which sees the target. live: only what is known live."),
+]
+Learners = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--learner", metavar="NAME", help="Only this one, such as easy_ensemble. Can be repeated."
+    ),
+]
+Trials = Annotated[
+    int,
+    typer.Option(
+        min=0,
+        metavar="N",
+        help="HyperOpt trials a learner (the paper: 75). 0 takes its published settings.",
+    ),
+]
+LargestEnsemble = Annotated[
+    int, typer.Option(min=2, max=200, metavar="N", help="Cap EasyEnsemble at N × N trees.")
+]
+ModelStep = Annotated[
+    int | None,
+    typer.Option(metavar="MINUTES", help="Average to this step. Default: the data's own."),
 ]

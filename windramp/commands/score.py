@@ -37,8 +37,8 @@ def score(
     scored = score_source(
         file,
         reading,
-        model_path=model,
-        classes=None if classes is None else class_count(classes),
+        model=model,
+        classes=class_count(classes),
         sensitivity=sensitivity,
         labels=label_settings(door, ramp, critical),
     )

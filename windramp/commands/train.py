@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from core.reading.options import ReadOptions
-from windramp.arguments import class_count, label_settings
+from windramp.arguments import ModelRequest, class_count, label_settings
 from windramp.commands import flags
 from windramp.commands.reading_options import reads_files
 from windramp.commands.terminal import note, progress_bar
@@ -17,12 +17,9 @@ def train(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of wind power.")],
     reading: ReadOptions,
     out: Annotated[Path, typer.Option(metavar="PATH", help="The model file to write.")],
-    classes: flags.Classes = 5,
+    classes: flags.Classes = None,
     lags: flags.Lags = 4,
-    model_step: Annotated[
-        int | None,
-        typer.Option(metavar="MINUTES", help="Average to this step. Default: the data's own."),
-    ] = None,
+    model_step: flags.ModelStep = None,
     export_estimator: Annotated[
         Path | None,
         typer.Option(metavar="PATH", help="Also write the scikit-learn estimator with joblib."),
@@ -35,15 +32,17 @@ def train(
     import joblib
 
     from core.files import replace_file
-    from windramp.training import TrainingRequest, require_writable
+    from windramp.training import require_writable, train_and_save
 
-    request = TrainingRequest(
-        class_count(classes or 5), lags, model_step, label_settings(door, ramp, critical)
+    request = ModelRequest(
+        class_count(classes) or 5, lags, model_step, label_settings(door, ramp, critical)
     )
     if export_estimator:
         require_writable(export_estimator, [*files, out])
     with progress_bar() as progress:
-        trial = request.run([(file, reading) for file in files], out, note=note, progress=progress)
+        trial = train_and_save(
+            request, [(file, reading) for file in files], out, note=note, progress=progress
+        )
     if export_estimator:
         with replace_file(export_estimator) as file:
             joblib.dump(trial.estimator, file, compress=3)

@@ -1,0 +1,1 @@
+"""The paper's benchmark of forecasters, under its own protocol and under live conditions."""

@@ -1,0 +1,44 @@
+"""What a benchmark found."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from core.evaluation.metrics import ClassScores
+from core.evaluation.tables import PAPER_METRICS, Table, paper_metrics
+from core.labeling.classes import ClassCount
+
+
+class Result(ClassScores, frozen=True):
+    key: str
+    name: str
+    parameters: dict[str, Any]
+    training_seconds: float
+    test_seconds: float
+
+
+class Benchmark(BaseModel, frozen=True):
+    protocol: Literal["live", "paper"]
+    classes: ClassCount
+    lags: int
+    class_entropy: float
+    training_rows: int
+    test_rows: int
+    trials: int
+    results: list[Result]
+    notes: list[str]
+
+    def result(self, key: str) -> Result | None:
+        return next((result for result in self.results if result.key == key), None)
+
+    def table(self) -> Table:
+        mask = "The paper's mask (sees the target)" if self.protocol == "paper" else "Live mask"
+        return Table(
+            f"{mask}, {self.classes} classes, {self.lags} lags: {self.test_rows:,} test examples, "
+            f"class entropy {self.class_entropy:.1%}",
+            ["Forecaster", *PAPER_METRICS, "Training (s)", "Test (s)"],
+            [
+                [r.name, *paper_metrics(r), f"{r.training_seconds:.2f}", f"{r.test_seconds:.2f}"]
+                for r in self.results
+            ],
+        )

@@ -1,0 +1,42 @@
+"""Run the paper's two tables on the reference series: `make reproduce DATA=FOLDER`.
+
+Stores the results for the Model page, and rewrites the tables at the end of docs/paper.md.
+"""
+
+import sys
+from itertools import product
+from pathlib import Path
+from typing import Literal
+
+from core.evaluation.comparison.benchmark import Budget, run_benchmark
+from core.evaluation.published import (
+    BENCHMARKS,
+    CLASS_COUNTS,
+    LAGS,
+    REPRODUCTION_FILE,
+    benchmark_tables,
+)
+from core.forecasting.settings import ModelSettings
+from trained_models.rebuild import read_sites
+
+_PAGE = Path(__file__).parents[1] / "docs" / "paper.md"
+_TABLES_HEADING = "## Tables"
+_PROTOCOLS: tuple[Literal["paper", "live"], ...] = ("paper", "live")
+
+
+def main(folder: Path) -> None:
+    reference = read_sites(folder)[0][0].series
+    runs = []
+    for lags, classes, protocol in product(LAGS, CLASS_COUNTS, _PROTOCOLS):
+        print(f"{lags} lags, {classes} classes, {protocol} protocol", file=sys.stderr)
+        budget = Budget(learners=() if lags == LAGS[0] else ("easy_ensemble",), jobs=1)
+        settings = ModelSettings(classes=classes, lags=lags, mask=protocol)
+        runs.append(run_benchmark(reference, settings, budget))
+    REPRODUCTION_FILE.write_bytes(BENCHMARKS.dump_json(runs) + b"\n")
+    text = _PAGE.read_text(encoding="utf-8").partition(_TABLES_HEADING)[0]
+    tables = (f"### {table.title}\n\n{table.markdown()}\n" for table in benchmark_tables())
+    _PAGE.write_text("\n".join([f"{text}{_TABLES_HEADING}\n", *tables]), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,115 @@
+"""What `windramp batch` does for one site. These functions run on the workers."""
+
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from core.errors import InputError
+from core.evaluation.comparison.benchmark import Budget, run_benchmark
+from core.evaluation.holdout import train_and_compare
+from core.evaluation.report import Evaluation, evaluate_timeline
+from core.evaluation.tables import Cell
+from core.forecasting.model import Model
+from core.forecasting.scoring import score_source
+from core.forecasting.training import TrainingSeries
+from core.labeling.classes import ClassCount
+from core.reading.options import ReadOptions
+from core.reading.reader import read_series
+from windramp.arguments import ModelRequest, moment
+
+
+@dataclass(frozen=True)
+class SiteAnswer:
+    headline: list[Cell]
+    """The forecaster, its kappa, and the kappa of persistence."""
+    details: dict[str, Any]
+    model: Model | None = None
+
+
+def site_files(
+    folder: Path, reading: ReadOptions, capacities: Path | None
+) -> dict[Path, ReadOptions]:
+    """A file that `capacities` does not name takes --capacity, or its own capacity column."""
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder.")
+    paths = [
+        path
+        for path in sorted(folder.iterdir())
+        if path.is_file() and not path.name.startswith(".") and path.suffix != ".toml"
+    ]
+    if not paths:
+        raise InputError(f"{folder} holds no files.")
+    sizes = _capacities(capacities, [path.name for path in paths]) if capacities else {}
+    given = reading.model_dump(exclude_unset=True)
+    return {
+        path: ReadOptions.checked(
+            **given | {"capacity_mw": sizes.get(path.name, reading.capacity_mw)}
+        )
+        for path in paths
+    }
+
+
+def backtest_site(
+    model: Model | None,
+    classes: ClassCount | None,
+    start: str | None,
+    name: str,
+    content: bytes,
+    reading: ReadOptions,
+) -> SiteAnswer:
+    scored = score_source(content, reading, model=model, classes=classes)
+    timeline = scored.timeline.between(moment(start, scored.timeline.timezone))
+    evaluation = evaluate_timeline(timeline, scored.model)
+    details = evaluation.model_dump(mode="json") | {"notes": scored.notes}
+    return SiteAnswer(_headline(evaluation), details)
+
+
+def train_site(
+    request: ModelRequest, name: str, content: bytes, reading: ReadOptions
+) -> SiteAnswer:
+    result = read_series(content, reading)
+    settings = request.settings([result.series], reading.outlook_column)
+    data = [TrainingSeries(name, result.series)]
+    trial = train_and_compare(data, settings, name=Path(name).stem, jobs=1)
+    comparison = trial.comparisons[0]
+    details = comparison.model_dump(mode="json") | {"notes": list(result.report.notes)}
+    return SiteAnswer(_headline(comparison.new), details, trial.model)
+
+
+def search_site(
+    request: ModelRequest,
+    learners: tuple[str, ...],
+    trials: int,
+    largest_ensemble: int,
+    name: str,
+    content: bytes,
+    reading: ReadOptions,
+) -> SiteAnswer:
+    series = read_series(content, reading).series
+    budget = Budget(learners, trials, largest_ensemble, jobs=1)
+    benchmark = run_benchmark(series, request.settings([series]), budget)
+    first, persistence = benchmark.results[0], benchmark.result("persistence")
+    forecaster = f"{first.name} ({benchmark.protocol} mask)"
+    # Times say more about the worker than about the site.
+    times = {"results": {"__all__": {"training_seconds", "test_seconds"}}}
+    return SiteAnswer(
+        [forecaster, first.kappa, persistence and persistence.kappa],
+        benchmark.model_dump(mode="json", exclude=times),
+    )
+
+
+def _headline(evaluation: Evaluation) -> list[Cell]:
+    scores = evaluation.horizons[0]
+    return [evaluation.model_name, scores.model.kappa, scores.persistence.kappa]
+
+
+def _capacities(path: Path, names: list[str]) -> dict[str, Any]:
+    example = 'Each line names a file in quotes and its MW, as in: "north.csv" = 120'
+    try:
+        sizes = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {path}: {error}. {example}") from error
+    if unknown := [name for name in sizes if name not in names]:
+        raise InputError(f"{path} names {unknown[0]!r}, which is not in the folder. {example}")
+    return sizes
