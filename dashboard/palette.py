@@ -28,7 +28,7 @@ CARD = Colour("#fdfdfe", "#1e242b")
 TEXT = Colour("#1b2129", "#e7ebef")
 MUTED = Colour("#56606c", "#a3adb8")
 GRID = Colour("#d3d8de", "#363f49")
-ACCENT = Colour("#44566c", "#6b819c")
+ACCENT = Colour("#44566c", "#738dae")
 FAULT = Colour("#8a1f7c", "#e58ad8")
 """Data that cannot be trusted, which is no kind of ramp."""
 

@@ -11,7 +11,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from core.errors import WindrampError
-from core.live.alarms.records import iso_time
+from core.live.clock import iso_time
 from core.live.monitor import Monitor
 from core.live.status import SiteStatus
 from dashboard.metrics import metrics_registry

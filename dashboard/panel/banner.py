@@ -5,6 +5,7 @@ from typing import TypedDict
 from core.forecasting.rows import Forecast
 from core.labeling.classes import RampClass
 from core.labeling.flags import Quality
+from core.live.alarms.rule import chance_of
 from dashboard.palette import GLYPHS, caption
 from dashboard.panel.moment import Moment
 from dashboard.text import percent
@@ -54,7 +55,11 @@ def _meaning(moment: Moment, forecast: Forecast) -> str:
         least = moment.threshold(critical=False).removesuffix(" MW/h")
         rate = f"{least} to {moment.threshold(critical=True)}"
     begun = provisional is not None and provisional.direction == ramp.direction
-    return f"A {change} of {rate}. {f'The {change} has begun.' if begun else 'Not begun yet.'}"
+    meaning = f"A {change} of {rate}, {'already under way' if begun else 'not begun yet'}."
+    if moment.known.classes == 3:
+        return meaning
+    either = percent(chance_of(ramp.direction, forecast.probabilities))
+    return f"{meaning} Any ramp {'up' if ramp.direction > 0 else 'down'}: {either}."
 
 
 def _calm(moment: Moment, later: list[Forecast]) -> str:
@@ -74,7 +79,7 @@ def why_this_warning(forecast: Forecast) -> str:
     if likeliest is forecast.warning:
         return ""
     if abs(forecast.warning - RampClass.NO_RAMP) > abs(likeliest - RampClass.NO_RAMP):
-        reason = "rarer, steeper ramps are warned of at a lower chance, or most would be missed"
+        reason = "Ramps are rare, so a lower chance is enough to warn"
     else:
-        reason = "at this sensitivity it needs a higher chance before it is warned of"
-    return f"“{likeliest.words}” is likelier, but {reason}."
+        reason = "This sensitivity needs a higher chance to warn of it"
+    return f"In {forecast.horizon_minutes} min “{likeliest.words}” is likelier. {reason}."

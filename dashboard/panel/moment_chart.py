@@ -9,7 +9,7 @@ from core.arrays import Codes
 from core.forecasting.explanation import Door
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, RampClass, classes_of
-from dashboard.palette import GLYPHS, GRID, MUTED, RAMP_COLOURS, TEXT, caption
+from dashboard.palette import GLYPHS, GRID, MUTED, RAMP_COLOURS, TEXT
 from dashboard.panel.banner import warning_words
 from dashboard.panel.moment import HISTORY, Moment
 from dashboard.panel.power_chart import (
@@ -37,7 +37,7 @@ def moment_figure(
     everything = np.arange(len(drawn))
     issued = _forecasts_by_target(known, len(drawn))
     verdicts = [
-        "" if code == NO_CLASS else f"<br>Forecast was {caption(RampClass(code))}"
+        "" if code == NO_CLASS else f"<br>Forecast: {RampClass(code).words.lower()}"
         for code in issued
     ]
     traces = [

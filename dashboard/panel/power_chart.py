@@ -40,7 +40,7 @@ def power_figure(timeline: Timeline, detail: tuple[datetime, datetime] | None = 
     power_mw = trusted_power(timeline)
     kept = thinned(power_mw)
     if detail:
-        first, stop = timeline.stamps.searchsorted(pd.DatetimeIndex(detail))
+        first, stop = (len(timeline.between(end=end)) for end in detail)
         first = max(first - 2, 0)
         closer = first + thinned(power_mw[first : stop + 1])
         kept = np.union1d(kept[(kept < first) | (kept > stop)], closer)
@@ -116,7 +116,7 @@ def hover_trace(timeline: Timeline, kept: Indices, more: list[str] | None = None
         if quality != Quality.GOOD:
             state = Quality(quality).words
         else:
-            state = "class not final" if label == NO_CLASS else caption(RampClass(label))
+            state = "class not final" if label == NO_CLASS else RampClass(label).words.lower()
         lines.append(f"{when}<br><b>{power}</b>, {state}")
     return {
         "name": "Power",
@@ -150,6 +150,7 @@ def power_layout(timeline: Timeline) -> dict[str, Any]:
             "range": [-0.03 * top_mw, 1.06 * top_mw],
             "fixedrange": True,
             "tickformat": ",~f",
+            "ticksuffix": " ",
         },
     }
 

@@ -2,25 +2,37 @@
 import { button, element, setText, syncList, toned } from "./dom.js";
 
 const SHELF_HOURS = [1, 4, 12, 24];
+const STEADY_MS = 3000;
 
 export class AlarmList {
+  touchedAt = 0;
+
   constructor(screen, { withSite }) {
     Object.assign(this, { screen, withSite });
+    this.count = element("b");
     this.rows = element("div", "wr-alarm-rows");
-    this.node = element("div", "wr-card wr-alarms", this.rows, element("div", "wr-empty", "No open alarms"));
-    this.node.hidden = true;
+    this.rows.onpointermove = this.rows.onkeydown = () => void (this.touchedAt = Date.now());
+    const label = element("div", "wr-alarm-count", element("div", "wr-label", "Open alarms"), this.count);
+    this.node = element("div", "wr-card wr-alarms", label, this.rows);
   }
 
-  show({ alarms, answer }) {
+  show({ answer }) {
     if (answer) this.answered(answer);
-    if (!alarms && !answer) return;
-    this.node.hidden = false;
+    const { count, rows } = this.screen.latest.alarms;
+    setText(this.count, count ? String(count) : "None");
     const keepDraft = (row) => {
       if (row.cells.note.value) this.fill(row, { ...row.alarm, state: "Closed", urgent: false });
       return row.cells.note.value;
     };
-    const current = this.screen.latest.alarms;
-    syncList(this.rows, current, () => this.createRow(), (row, alarm) => this.fill(row, alarm), keepDraft);
+    syncList(this.rows, this.steadied(rows), () => this.createRow(), (row, alarm) => this.fill(row, alarm), keepDraft);
+  }
+
+  // Under the operator's hand, new alarms wait at the end: a click must not land on another alarm.
+  steadied(alarms) {
+    if (Date.now() - this.touchedAt > STEADY_MS) return alarms;
+    const ids = [...this.rows.children].map((row) => row.alarm.id);
+    const place = ({ id }) => (ids.includes(id) ? ids.indexOf(id) : ids.length);
+    return alarms.toSorted((a, b) => place(a) - place(b));
   }
 
   createRow() {
@@ -32,7 +44,9 @@ export class AlarmList {
       setText(row.cells.error, sent ? "" : "Not sent: there is no connection to the server.");
     };
     const note = Object.assign(element("input"), { placeholder: "Note", ariaLabel: "Note", maxLength: 1000 });
-    note.onkeydown = (event) => event.key === "Enter" && ask("acknowledge");
+    note.onkeydown = (event) => {
+      if (event.key === "Enter") ask("acknowledge");
+    };
     const shelve = element("select", "", new Option("Shelve…", ""));
     shelve.append(...SHELF_HOURS.map((hours) => new Option(`for ${hours} h`, hours)));
     shelve.ariaLabel = "Shelve";
@@ -58,11 +72,11 @@ export class AlarmList {
   fill(row, alarm) {
     const { cells } = row;
     const { mayChange } = this.screen.component.data;
+    if (row.alarm === alarm) return;
     row.alarm = alarm;
     toned(alarm.tone, row).classList.toggle("wr-urgent", alarm.urgent);
     row.classList.toggle("wr-shelved", alarm.shelved);
     for (const name of ["words", "site", "raised", "state"]) setText(cells[name], alarm[name]);
-    cells.state.title = alarm.state;
     setText(cells.acknowledge, alarm.acknowledged ? "Save note" : "Acknowledge");
     cells.acknowledge.classList.toggle("wr-primary", alarm.urgent);
     cells.site.hidden = !this.withSite;

@@ -1,30 +1,35 @@
 // The top of the Alarms page: the open alarms of all sites.
 import { AlarmList } from "./alarm_list.js";
+import { button, setText } from "./dom.js";
 import { createOverview } from "./overview.js";
 
 const REFRESH_MS = 3000;
 
-export default function (root) {
-  let seen = false;
-  let outdated = false;
-  const screen = createOverview(root, "Alarms", (parts) => {
-    alarms.show(parts);
-    outdated ||= seen && Boolean(parts.alarms);
-    seen = true;
+export default function (root, { data }) {
+  let historyShows;
+  let refreshedAt = 0;
+  const cleared = () => screen.latest.alarms.rows.filter((alarm) => alarm.urgent && alarm.cleared);
+  const sweep = button("", () => {
+    for (const { id, condition } of cleared()) {
+      screen.connection.send({ action: "acknowledge", alarm: id, seen_as: condition });
+    }
   });
-  const alarms = new AlarmList(screen, { withSite: true });
-  root.append(alarms.node);
-  // The history below is Streamlit's, so it needs a rerun to follow.
-  const timer = setInterval(() => {
-    if (!outdated || document.hidden) return;
-    outdated = false;
-    screen.report("refresh", Date.now());
-  }, REFRESH_MS);
-  return {
-    update: (component) => screen.update(component),
-    stop() {
-      clearInterval(timer);
-      screen.stop();
-    },
-  };
+  sweep.hidden = true;
+
+  function onParts(parts) {
+    list.show(parts);
+    sweep.hidden = !data.mayChange || cleared().length < 2;
+    setText(sweep, `Acknowledge the ${cleared().length} that have cleared`);
+    // The history below is Streamlit's, so it needs a rerun to follow.
+    historyShows ??= screen.latest.alarms;
+    if (historyShows !== screen.latest.alarms && !document.hidden && Date.now() - refreshedAt > REFRESH_MS) {
+      [historyShows, refreshedAt] = [screen.latest.alarms, Date.now()];
+      screen.report("refresh", refreshedAt);
+    }
+  }
+
+  const screen = createOverview(root, "Alarms", onParts, sweep);
+  const list = new AlarmList(screen, { withSite: true });
+  root.append(list.node);
+  return screen;
 }

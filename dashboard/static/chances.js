@@ -17,7 +17,7 @@ export class Chances {
     this.why = element("div", "wr-why");
     this.horizons = element("div", "wr-horizons");
     this.onset = element("div", "wr-onset");
-    this.node = element("div", "wr-card wr-chances", this.title, this.rows, this.why, this.horizons, this.onset);
+    this.node = element("div", "wr-card wr-chances", this.title, this.rows, this.horizons, this.onset, this.why);
   }
 
   show(chances) {
@@ -26,7 +26,7 @@ export class Chances {
     const shown = horizons[this.chosen] ?? horizons[0];
     setText(this.title, shown ? `Chances for ${shown.interval}, ${shown.ahead} ahead` : "Chances");
     this.rows.replaceChildren(...(shown?.classes.map(chanceRow) ?? [element("div", "wr-empty", "No forecast")]));
-    setText(this.why, shown?.why ?? "");
+    setText(this.why, shown?.why || (horizons.find(({ why }) => why)?.why ?? ""));
     this.onset.replaceChildren(...(onset ? ["A ramp within the hour ", element("b", "", onset)] : []));
     syncList(
       this.horizons,

@@ -13,7 +13,7 @@ function siteChooser({ sites, greeting }, screen) {
 export default function (root, { data }) {
   const panel = new Panel(root, data.darkTwins);
   const notes = element("div", "wr-notes");
-  const elsewhere = button("", () => screen.report("go", "alarms"), "wr-primary");
+  const elsewhere = button("", () => screen.report("go", "alarms"), "wr-primary wr-elsewhere");
   const screen = new Screen(root, {
     onParts(parts) {
       panel.show(parts);

@@ -1,9 +1,9 @@
 // The frame of Fleet and Alarms: a heading, and a banner only while the server is in trouble.
-import { element, setText } from "./dom.js";
 import { createBanner } from "./banner.js";
+import { element, setText } from "./dom.js";
 import { Screen } from "./screen.js";
 
-export function createOverview(root, title, onParts) {
+export function createOverview(root, title, onParts, ...buttons) {
   const banner = createBanner();
   const summary = element("span", "wr-label");
   const alert = (shown) => {
@@ -21,7 +21,7 @@ export function createOverview(root, title, onParts) {
   });
   alert(null);
   root.classList.add("wr-overview");
-  const tools = element("span", "wr-tools", screen.sound.node);
+  const tools = element("span", "wr-tools", ...buttons, screen.sound.node);
   root.append(element("div", "wr-heading", element("span", "wr-name", title), summary, tools), banner.node);
   return screen;
 }

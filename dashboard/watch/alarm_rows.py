@@ -10,8 +10,6 @@ from dashboard import text
 from dashboard.palette import caption
 from dashboard.panel.picture import Parts
 
-MOST_ROWS = 200
-
 
 def needs_operator(alarm: Alarm) -> bool:
     return alarm.state in (AlarmState.UNACKNOWLEDGED, AlarmState.CLEARED_UNACKNOWLEDGED)
@@ -21,11 +19,11 @@ def condition_words(condition: Condition) -> str:
     return caption(condition) if isinstance(condition, RampClass) else f"✕ {condition.words}"
 
 
-def alarm_rows(statuses: Iterable[SiteStatus]) -> list[Parts]:
+def alarm_list(statuses: Iterable[SiteStatus], most: int) -> Parts:
     """Those that need an operator first, and shelved ones last."""
     found = [(alarm, status) for status in statuses for alarm in status.alarms]
     found.sort(key=lambda pair: _urgency(pair[0]), reverse=True)
-    return [_row(alarm, status) for alarm, status in found[:MOST_ROWS]]
+    return {"count": len(found), "rows": [_row(alarm, status) for alarm, status in found[:most]]}
 
 
 def alarm_summary(alarms: Sequence[Alarm]) -> Parts:
@@ -44,7 +42,7 @@ def alarm_summary(alarms: Sequence[Alarm]) -> Parts:
 
 def _urgency(alarm: Alarm) -> tuple[bool, bool, bool, bool, int]:
     heeded = alarm.state is not AlarmState.SHELVED
-    return heeded, alarm.cleared_at is None, needs_operator(alarm), alarm.critical, alarm.id
+    return heeded, needs_operator(alarm), alarm.cleared_at is None, alarm.critical, alarm.id
 
 
 def _tone(alarm: Alarm) -> str:
@@ -67,6 +65,7 @@ def _row(alarm: Alarm, status: SiteStatus) -> Parts:
         "state": f"{state}: {alarm.note}" if alarm.note else state,
         "urgent": needs_operator(alarm),
         "acknowledged": alarm.acknowledged_at is not None and not alarm.awaits_acknowledgement,
+        "cleared": alarm.cleared_at is not None,
         "shelved": alarm.state is AlarmState.SHELVED,
     }
 

@@ -7,6 +7,7 @@ however many watch it. The page takes silence as a lost server, so it hears some
 import asyncio
 import json
 import time
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Literal
@@ -21,7 +22,7 @@ from dashboard.watch.actions import Request, carry_out
 from dashboard.watch.views import Views
 
 _LOOK_SECONDS = 0.05
-_FASTEST_SECONDS = 0.25
+_SHORTEST_REST_SECONDS = 0.2
 _HEARTBEAT_SECONDS = 1.0
 _REFUSED = 1008
 
@@ -38,14 +39,16 @@ class _Built:
     parts: dict[str, str] = field(default_factory=dict)
     """As JSON, by name. Each build makes a new dict."""
     revision: int = -1
-    at: float = -_HEARTBEAT_SECONDS
+    heartbeat_at: float = 0
+    rest_until: float = 0
+    """A fast replay or a large fleet must not keep the server building views all the time."""
 
 
 class Push:
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
         self._views = Views(monitor)
-        self._built: dict[tuple[str, str | None], _Built] = {}
+        self._built: dict[tuple[str, str | None], _Built] = defaultdict(_Built)
 
     async def serve(self, socket: WebSocket) -> None:
         await socket.accept()
@@ -86,15 +89,16 @@ class Push:
                 request.exception()
 
     async def _current(self, view: str, site_id: str | None) -> dict[str, str]:
-        built = self._built.get((view, site_id)) or self._built.setdefault(
-            (view, site_id), _Built()
-        )
+        built = self._built[view, site_id]
         async with built.lock:
             revision = self._monitor.store.revision(site_id)
-            wait = _HEARTBEAT_SECONDS if revision == built.revision else _FASTEST_SECONDS
-            if time.monotonic() - built.at >= wait:
+            began, changed = time.monotonic(), revision != built.revision
+            if began >= built.heartbeat_at or (changed and began >= built.rest_until):
                 built.parts = await asyncio.to_thread(self._build, view, site_id)
-                built.revision, built.at = revision, time.monotonic()
+                now = time.monotonic()
+                built.revision, built.heartbeat_at = revision, now + _HEARTBEAT_SECONDS
+                if changed:
+                    built.rest_until = now + max(_SHORTEST_REST_SECONDS, 3 * (now - began))
         return built.parts
 
     def _build(self, view: str, site_id: str | None) -> dict[str, str]:

@@ -55,7 +55,7 @@ def fleet_row(status: SiteStatus) -> Parts:
     return {
         "id": status.id,
         "name": status.name,
-        "about": " · ".join(capacity + marks(status)),
+        "about": " · ".join(capacity + marks(status)[:1]),
         "tone": tone,
         "state": state,
         "power": power,

@@ -8,7 +8,7 @@ from core.live.status import SiteStatus
 from dashboard.panel.moment import HISTORY, Moment
 from dashboard.panel.picture import Parts, clock, picture, reading
 from dashboard.panel.power_chart import json_numbers, trusted_power
-from dashboard.watch.alarm_rows import alarm_rows, needs_operator
+from dashboard.watch.alarm_rows import alarm_list, needs_operator
 from dashboard.watch.site_state import age_reading, fleet_row, marks, state_banner
 
 _TREND = timedelta(hours=6)
@@ -40,7 +40,7 @@ class Views:
             return parts | self._live(monitor.status(site_id)) | {"elsewhere": elsewhere}
         if view == "fleet":
             return parts | {"sites": self._fleet(monitor.statuses())}
-        return parts | {"alarms": alarm_rows(monitor.statuses())}
+        return parts | {"alarms": alarm_list(monitor.statuses(), most=200)}
 
     def _live(self, status: SiteStatus) -> Parts:
         abnormal = state_banner(status)
@@ -53,7 +53,7 @@ class Views:
             "clock": clock(status.now, status.timezone),
             "age": age_reading(status),
             "notes": [note for note in status.notes if note != status.fault_detail],
-            "alarms": alarm_rows([status]),
+            "alarms": alarm_list([status], most=20),
         }
 
     def _draw_picture(self, site_id: str, stamp: datetime, withdrawn: bool) -> Parts:

@@ -6,18 +6,23 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Self, TypeVar
 
 import httpx
+
+T = TypeVar("T")
 
 COMMAND = [sys.executable, "-c", "from windramp.cli import main; main()"]
 
 
-def free_port():
+def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+        return int(probe.getsockname()[1])
 
 
-def wait_until(condition, seconds=90):
+def wait_until(condition: Callable[[], T], seconds: float = 90) -> T:
     deadline = time.monotonic() + seconds
     while not (outcome := condition()):
         assert time.monotonic() < deadline, "waited in vain"
@@ -28,7 +33,13 @@ def wait_until(condition, seconds=90):
 class Server:
     """It runs in `folder`, which also takes its state, its saved `models` and its log."""
 
-    def __init__(self, folder, *flags, port=None, env=None):
+    def __init__(
+        self,
+        folder: Path,
+        *flags: object,
+        port: int | None = None,
+        env: dict[str, str] | None = None,
+    ) -> None:
         self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.models = folder / "models"
@@ -45,7 +56,7 @@ class Server:
                 stderr=log,
             )
 
-    def __enter__(self):
+    def __enter__(self) -> Self:
         try:
             wait_until(lambda: "is running at" in self.log or self.process.poll() is not None)
             assert self.process.poll() is None, self.log
@@ -54,18 +65,18 @@ class Server:
             raise
         return self
 
-    def __exit__(self, *_):
+    def __exit__(self, *_: object) -> None:
         self.stop()
         assert "Traceback" not in self.log, self.log
 
     @property
-    def log(self):
+    def log(self) -> str:
         return self._log.read_text()
 
-    def get(self, path, **options):
+    def get(self, path: str, **options: Any) -> httpx.Response:
         return httpx.get(self.url + path, timeout=60, trust_env=False, **options)
 
-    def stop(self, how=signal.SIGTERM):
+    def stop(self, how: int = signal.SIGTERM) -> int:
         """Returns the exit code."""
         self.process.send_signal(signal.SIGCONT)
         self.process.send_signal(how)
