@@ -1,6 +1,7 @@
 """The sample rules: from whatever a feed sends to one value for each complete model interval."""
 
 import math
+import statistics
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
@@ -21,6 +22,7 @@ CLOCK_SKEW = timedelta(minutes=2)
 _MINUTE = timedelta(minutes=1)
 _LONGEST_UNCONFIRMED_JUMP = timedelta(days=1)
 _MOST_OUTLOOKS = 2000
+_USUAL_STEPS_MINUTES = (5, 10, 15, 30, 60)
 
 
 class Interval(NamedTuple):
@@ -43,10 +45,15 @@ def learn_step(samples: Sequence[Sample]) -> timedelta | None:
     counts = Counter(round(gap / _MINUTE) for gap in gaps)
     step = min(counts, key=lambda gap: (-counts[gap], gap)) * _MINUTE
     on_grid = [gap for gap in gaps if step and _off_grid(gap, step) < min(step / 10, _MINUTE)]
-    return step if len(on_grid) >= 0.8 * len(gaps) or step > 15 * _MINUTE else TELEMETRY
+    if len(on_grid) >= 0.8 * len(gaps):
+        return step
+    typical_minutes = statistics.median(gap / _MINUTE for gap in gaps)
+    if typical_minutes < 4:
+        return TELEMETRY
+    return min(_USUAL_STEPS_MINUTES, key=lambda usual: abs(usual - typical_minutes)) * _MINUTE
 
 
-class Intake(BaseModel):
+class Intake(BaseModel, ser_json_inf_nan="constants"):
     """Its fields are saved with every commit."""
 
     sample_step: timedelta
@@ -114,7 +121,9 @@ class Intake(BaseModel):
         newest = self.open_interval or self.closed_until
         if newest is not None and interval < newest:
             if sample.power_mw is not None:
-                yield Skipped("repeated or late", f"{_text(stamp)} is not the newest stamp")
+                yield Skipped(
+                    "repeated or late", f"{_text(stamp)} is no later than the rows already stored"
+                )
             return
         if sample.outlook is not None and len(self.outlooks) < _MOST_OUTLOOKS:
             self.outlooks[stamp if self.sample_step else interval] = sample.outlook

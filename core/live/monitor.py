@@ -7,12 +7,12 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Event, Thread
-from typing import NamedTuple, Self
+from typing import Self
 
 from core.errors import WindrampError
 from core.live.alarms.records import Alarm, Fault
@@ -32,10 +32,7 @@ _CHECK_SECONDS = 0.5
 _STALLED_SECONDS = 30
 
 
-class _Arrival(NamedTuple):
-    site_id: str
-    delivery: Delivery
-    committed: Event
+_Arrival = tuple[str, Delivery]
 
 
 class Monitor:
@@ -51,7 +48,6 @@ class Monitor:
         self._workers: list[Thread] = []
         self._store_problem: str | None = None
         self._beat = time.monotonic()
-        self._pruned_to: dict[str, datetime] = {}
         with ExitStack() as resources:
             folder = settings.server.state or Path(
                 resources.enter_context(tempfile.TemporaryDirectory(prefix="windramp-"))
@@ -67,6 +63,7 @@ class Monitor:
                     raise type(error)(f"Site {site.id}: {error}") from None
             self._statuses = {name: site.status(clock()) for name, site in self._sites.items()}
             self._resources = resources.pop_all()
+        self._committed = {site_id: Event() for site_id in self._sites}
 
     def __enter__(self) -> Self:
         self.start()
@@ -82,17 +79,26 @@ class Monitor:
             hand_over = partial(self._hand_over, site_id)
             jobs[f"feed {site_id}"] = partial(run_feed, site.feed, site.memory.position, hand_over)
         jobs |= {f"webhook {webhook.name}": webhook.run for webhook in self.webhooks}
+        # Starting a thread is slow while hundreds of others are at work.
+        all_started = Event()
+
+        def work(job: Callable[[Event], None]) -> None:
+            all_started.wait()
+            job(self._stop)
+
         self._workers = [
-            Thread(target=job, args=[self._stop], name=name, daemon=True)
-            for name, job in jobs.items()
+            Thread(target=work, args=[job], name=name, daemon=True) for name, job in jobs.items()
         ]
         for thread in (self._thread, *self._workers):
             thread.start()
+        all_started.set()
 
     def stop(self) -> None:
         """Also frees the state folder of a monitor that never started."""
         self._stop.set()
         self._arrivals.put(None)
+        for committed in self._committed.values():
+            committed.set()
         if self._thread.is_alive():
             self._thread.join()
         # A feed that hangs is left behind: it can no longer hand anything over.
@@ -159,12 +165,12 @@ class Monitor:
         return status
 
     def _hand_over(self, site_id: str, delivery: Delivery) -> bool:
-        committed = Event()
-        self._arrivals.put(_Arrival(site_id, delivery, committed))
-        while not committed.wait(0.2):
-            if self._stop.is_set():
-                return False
-        return self._sites[site_id].freshness.broken is None
+        committed = self._committed[site_id]
+        committed.clear()
+        if not self._stop.is_set():
+            self._arrivals.put((site_id, delivery))
+            committed.wait()
+        return not self._stop.is_set() and self._sites[site_id].freshness.broken is None
 
     def _run(self) -> None:
         next_check = 0.0
@@ -172,9 +178,9 @@ class Monitor:
             while not self._stop.is_set():
                 self._beat = time.monotonic()
                 if arrivals := self._waiting_arrivals():
-                    self.ingest([(one.site_id, one.delivery) for one in arrivals])
-                    for arrival in arrivals:
-                        arrival.committed.set()
+                    self.ingest(arrivals)
+                    for site_id, _ in arrivals:
+                        self._committed[site_id].set()
                 if time.monotonic() >= next_check:
                     self.check()
                     next_check = time.monotonic() + _CHECK_SECONDS
@@ -192,7 +198,7 @@ class Monitor:
                 if arrival is None:
                     break
                 arrivals.append(arrival)
-                samples += len(arrival.delivery.samples)
+                samples += len(arrival[1].samples)
         except Empty:
             pass
         return arrivals
@@ -215,15 +221,6 @@ class Monitor:
         for change in changes:
             self._statuses[change.site_id] = self._sites[change.site_id].status(now)
             self.store.touch(change.site_id)
-            if change.updates:
-                self._prune(change.site_id, min(change.updates[-1].row.stamp, now))
-
-    def _prune(self, site_id: str, newest: datetime) -> None:
-        """Counts back from the site's newest row, so that old data can be replayed."""
-        before = newest - timedelta(days=self.settings.server.retention_days)
-        if before - self._pruned_to.setdefault(site_id, before) > timedelta(days=1):
-            self._insist(partial(self.store.forget, site_id, before))
-            self._pruned_to[site_id] = before
 
     def _insist(self, write: Callable[[], None]) -> None:
         """On a full disk, say so and try again: the feeds wait, and nothing is lost."""

@@ -18,9 +18,9 @@ MAIN_SITE = "main"
 _DEMO_SITES = (
     # id, name, capacity in MW, seed, gustiness, days of history
     (MAIN_SITE, "Demo offshore fleet", 1600, 2344, 1.0, 14),
-    ("ridge", "Demo ridge farm", 120, 6, 1.2, 2),
-    ("coast", "Demo coastal farm", 340, 2, 1.0, 2),
-    ("plains", "Demo plains region", 900, 5, 0.6, 2),
+    ("ridge", "Demo ridge farm", 120, 6, 1.2, 1),
+    ("coast", "Demo coastal farm", 340, 2, 1.0, 1),
+    ("plains", "Demo plains region", 900, 5, 0.6, 1),
 )
 
 

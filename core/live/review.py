@@ -7,6 +7,7 @@ from enum import StrEnum
 from core.evaluation.events import TOLERANCE, Alert, episodes, match_events
 from core.evaluation.scores import Scorecard, gains_over_persistence, score_timeline
 from core.labeling.classes import NO_CLASS, RampClass
+from core.live.status import source_of
 from core.live.store.store import Store
 
 SKILL_WINDOW = timedelta(days=30)
@@ -58,7 +59,9 @@ def live_skill(
     store: Store, site_id: str, *, stop: datetime | None = None, window: timedelta = SKILL_WINDOW
 ) -> LiveSkill | None:
     """Score the forecasts as they were issued, at the shortest horizon, over the `window` that
-    ends at the newest row before `stop`. None with no rows."""
+    ends at the newest row before `stop`. None with no rows, and for a simulated site."""
+    if source_of(store.sites[site_id]) == "simulated":
+        return None
     newest = store.timeline(site_id, stop=stop, last=1)
     timeline = newest and store.timeline(site_id, stop=stop, last=window // newest.step)
     if timeline is None:

@@ -39,4 +39,6 @@ def secret(variable: str, key: str) -> str:
     value = os.environ.get(variable, "").strip()
     if not value:
         raise InputError(f"{key} names the environment variable {variable}, which is not set.")
+    if not value.isprintable():
+        raise InputError(f"The environment variable {variable} must hold one line of text.")
     return value

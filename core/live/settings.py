@@ -83,7 +83,7 @@ class AlarmSettings(Section):
     critical_probability: Probability = 0.35
     on_delay_minutes: Minutes = 0
     off_delay_minutes: Minutes = 15
-    acknowledge: frozenset[Literal["critical", "ramp", "feed"]] = frozenset({"critical"})
+    acknowledge: tuple[Literal["critical", "ramp", "feed"], ...] = ("critical",)
 
     @model_validator(mode="after")
     def _has_a_deadband(self) -> Self:

@@ -30,7 +30,7 @@ class Tally(NamedTuple):
     last_at: datetime
 
 
-class Memory(BaseModel):
+class Memory(BaseModel, ser_json_inf_nan="constants"):
     """What a site carries over a restart, besides its forecast stream."""
 
     position: Position = Field(default_factory=dict)
@@ -50,8 +50,6 @@ class Site:
         self.model = open_model(settings.model) if settings.model else None
         opened = open_feed(settings, clock)
         self.feed, self._given_step, self._feed_notes = opened.feed, opened.step, opened.notes
-        if self._given_step is None and settings.step_minutes is not None:
-            self._given_step = timedelta(minutes=settings.step_minutes)
         capacity = f"{settings.capacity_mw:g} MW" if settings.capacity_mw else "its own capacity"
         self._origin = f"{opened.origin} at {capacity}"
         self.freshness = Freshness(settings, opened.publication_lag_minutes, started_at=clock())
@@ -247,6 +245,9 @@ class Site:
             yield freshness.problem
         if self.memory.waiting:
             yield "Waiting for three samples, to learn their step."
+        elif latest is None and (intake := self.memory.intake) and intake.open_interval:
+            end = intake.open_interval + intake.step
+            yield f"Averaging the first samples, until their interval ends at {end:%H:%M} UTC."
         if latest and not freshness.played:
             offset = freshness.site_time(now) - now
             if abs(offset) > 2 * freshness.step:

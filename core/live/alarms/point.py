@@ -41,7 +41,7 @@ class AlarmPoint:
         changes = []
 
         def report(action: Action, about: Condition) -> None:
-            needed = not self.backfilled and self._category(about) in self.settings.acknowledge
+            needed = not self.backfilled and self._must_be_acknowledged(about)
             changes.append(
                 AlarmChange(
                     self.kind, action, at, about, probability, detail, self.backfilled, needed
@@ -65,8 +65,12 @@ class AlarmPoint:
             report(Action.ANNOUNCED, condition)
         return changes
 
-    def _category(self, condition: Condition) -> str:
-        return "critical" if isinstance(condition, RampClass) and condition.critical else self.kind
+    def _must_be_acknowledged(self, condition: Condition) -> bool:
+        critical, chosen = (
+            isinstance(condition, RampClass) and condition.critical,
+            self.settings.acknowledge,
+        )
+        return self.kind in chosen or (critical and "critical" in chosen)
 
 
 def _reverses(before: Condition, after: Condition) -> bool:

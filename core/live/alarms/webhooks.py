@@ -3,6 +3,7 @@
 import logging
 from datetime import timedelta
 from threading import Event
+from typing import TYPE_CHECKING
 
 from core.errors import InputError
 from core.live.clock import Clock
@@ -12,6 +13,9 @@ from core.live.settings import WebhookSettings
 from core.live.store.database import StateError
 from core.live.store.outbox import Message
 from core.live.store.store import Store
+
+if TYPE_CHECKING:
+    import httpx
 
 log = logging.getLogger(__name__)
 
@@ -37,6 +41,12 @@ class Webhook:
         self._clock = clock
 
     def run(self, stop: Event) -> None:
+        import httpx  # A server with no webhooks starts faster without it.
+
+        with httpx.Client(headers=self._headers, timeout=10) as client:
+            self._empty_outbox(client, stop)
+
+    def _empty_outbox(self, client: "httpx.Client", stop: Event) -> None:
         pauses, emptied_at = back_off(60), None
         while not stop.is_set():
             revision = self._store.revision()
@@ -47,7 +57,7 @@ class Webhook:
                 message = self._store.next_message(self.name)
                 if message is None:
                     emptied_at = revision
-                elif not self._settle(message):
+                elif not self._settle(client, message):
                     stop.wait(next(pauses))
                 elif not stop.is_set():
                     self._store.remove_message(message)
@@ -56,17 +66,18 @@ class Webhook:
                 self.problem = str(error)
                 stop.wait(next(pauses))
 
-    def _settle(self, message: Message) -> bool:
+    def _settle(self, client: "httpx.Client", message: Message) -> bool:
         """True once the message needs no further attempt."""
-        import httpx  # A server with no webhooks starts faster without it.
+        import httpx
 
         if self._clock() - message.queued_at > GIVE_UP_AFTER:
             log.warning("Webhook %s: gave up on a message after a day", self.name)
             return True
+        known_problem = self.problem
         headers = {"Content-Type": "application/json", "Idempotency-Key": message.id}
         try:
-            with httpx.stream(
-                "POST", self._url, content=message.body, headers=headers | self._headers, timeout=10
+            with client.stream(
+                "POST", self._url, content=message.body, headers=headers
             ) as response:
                 status = response.status_code
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
@@ -78,5 +89,6 @@ class Webhook:
             if status in _NEVER_ACCEPTED:
                 log.warning("Webhook %s: %s The message is dropped.", self.name, self.problem)
                 return True
-        log.warning("Webhook %s: %s It will be tried again.", self.name, self.problem)
+        if self.problem != known_problem:
+            log.warning("Webhook %s: %s It will be tried again.", self.name, self.problem)
         return False

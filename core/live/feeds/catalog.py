@@ -22,6 +22,7 @@ class SiteFeed(NamedTuple):
     origin: str
     """Names the data. A site's history is only continued from the same origin."""
     step: timedelta | None = None
+    """None until the first samples show it."""
     publication_lag_minutes: float = 0
     notes: tuple[str, ...] = ()
 
@@ -29,6 +30,8 @@ class SiteFeed(NamedTuple):
 def open_feed(site: SiteSettings, clock: Clock) -> SiteFeed:
     """Checks all that can be checked without the network."""
     settings, read = site.feed, _read_options(site)
+    step_minutes = read.step_minutes if site.step_minutes is None else site.step_minutes
+    step = None if step_minutes is None else timedelta(minutes=step_minutes)
     match settings.kind:
         case "simulated":
             assert site.capacity_mw is not None
@@ -41,12 +44,11 @@ def open_feed(site: SiteSettings, clock: Clock) -> SiteFeed:
             origin = f"replay {replay.fingerprint}"
             return SiteFeed(replay, origin, replay.series.step, notes=replay.notes)
         case "tail":
-            return SiteFeed(TailFeed(settings, read), f"file {settings.path}{_choice(read)}")
+            return SiteFeed(TailFeed(settings, read), f"file {settings.path}{_choice(read)}", step)
         case "http":
             from core.live.feeds.http import HttpFeed
 
-            address = settings.url.split("?")[0]
-            return SiteFeed(HttpFeed(settings, read), f"{address}{_choice(read)}")
+            return SiteFeed(HttpFeed(settings, read), f"{settings.url}{_choice(read)}", step)
         case "elia":
             from core.live.feeds import elia
 
@@ -57,7 +59,7 @@ def open_feed(site: SiteSettings, clock: Clock) -> SiteFeed:
             from core.live.feeds.mqtt import MqttFeed
 
             origin = f"{settings.url} {settings.topic}{_choice(read)}"
-            return SiteFeed(MqttFeed(settings, read, clock), origin)
+            return SiteFeed(MqttFeed(settings, read, clock), origin, step)
         case "opcua":
             _require("asyncua", extra="opcua")
             from core.live.feeds.opcua import OpcUaFeed

@@ -15,6 +15,8 @@ from core.live.feeds.settings import SimulatedSettings
 from core.live.simulator import STEP, simulate_power
 
 _STEPS_EACH_WAY = 20_000
+# The start falls at this step of a seed's weather, however much history comes before it.
+_PRESENT = 1345
 
 
 class SimulatedFeed:
@@ -28,15 +30,13 @@ class SimulatedFeed:
         power_pu = simulate_power(_STEPS_EACH_WAY, settings.seed, gustiness=settings.gustiness)
         # Forwards, then backwards, and again: endless, with no jump and in fixed memory.
         loop_mw = (np.concatenate([power_pu, power_pu[-2:0:-1]]) * self._capacity_mw).round(2)
-        history = timedelta(days=settings.history_days) // STEP + 1
+        first = position.get("next", _PRESENT - 1 - timedelta(days=settings.history_days) // STEP)
         if position:
             start = datetime.fromisoformat(position["start"])
         else:
-            start = interval_of(self._clock(), timedelta(seconds=1), STEP) - history * STEP
+            start = interval_of(self._clock(), timedelta(seconds=1), STEP) - _PRESENT * STEP
         seconds_each = STEP.total_seconds() / settings.speed
-        for run, backlog in paced(
-            position.get("next", 0), history, sys.maxsize, seconds_each, stop
-        ):
+        for run, backlog in paced(first, _PRESENT, sys.maxsize, seconds_each, stop):
             yield Delivery(
                 [Sample(start + at * STEP, float(loop_mw[at % len(loop_mw)])) for at in run],
                 position={"start": start.isoformat(), "next": run.stop},

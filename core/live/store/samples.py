@@ -3,14 +3,21 @@
 import sqlite3
 import struct
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import Any
 
+import numpy as np
+
 from core.forecasting.rows import Forecast, Row, Update
+from core.forecasting.timeline import Timeline, empty_columns, probability_columns
 from core.labeling.classes import RampClass
 from core.labeling.flags import Quality
 from core.live.store.database import moment, optional_moment, seconds
 
-_FORECAST = struct.Struct("<HB5d")  # Horizon in minutes, warning class, five probabilities.
+# A row's forecasts are packed one after another. These two describe the same bytes.
+_FORECAST = struct.Struct("<HB5d")
+_FORECASTS = np.dtype([("horizon", "<u2"), ("warning", "u1"), ("probabilities", "<f8", 5)])
+_PLAIN_COLUMNS = list(empty_columns(0, ()))
 _CLASSES: dict[int | None, RampClass] = {ramp.value: ramp for ramp in RampClass}
 _ROW_COLUMNS = (
     "stamp, power_mw, capacity_mw, quality, provisional, open_since, rate_mw_per_h, forecasts, "
@@ -40,16 +47,45 @@ def newest_stamp(database: sqlite3.Connection, site_id: str, before: int) -> int
     return stamp
 
 
-def between(
-    database: sqlite3.Connection, site_id: str, start: int, stop: int
-) -> tuple[list[Row], list[RampClass | None]]:
-    """Rows and their labels, from `start` up to but not including `stop`."""
+def newest_row(database: sqlite3.Connection, site_id: str) -> Row | None:
+    query = f"SELECT {_ROW_COLUMNS} FROM samples WHERE site = ? ORDER BY stamp DESC LIMIT 1"
+    found = database.execute(query, (site_id,)).fetchone()
+    return None if found is None else _row(found)
+
+
+def timeline(
+    database: sqlite3.Connection,
+    site_id: str,
+    stamps: tuple[int, int],
+    step_seconds: int,
+    timezone: str | None,
+) -> Timeline | None:
+    """The rows between two stamps, both included. Built by column, so that years load quickly."""
     found = database.execute(
-        f"SELECT label, {_ROW_COLUMNS} FROM samples "
-        "WHERE site = ? AND stamp >= ? AND stamp < ? ORDER BY stamp",
-        (site_id, start, stop),
+        f"SELECT forecasts, stamp, {', '.join(_PLAIN_COLUMNS)} FROM samples "
+        "WHERE site = ? AND stamp BETWEEN ? AND ? ORDER BY stamp",
+        (site_id, *stamps),
     ).fetchall()
-    return [_row(columns[1:]) for columns in found], [_CLASSES.get(one[0]) for one in found]
+    if not found:
+        return None
+    packed, stored_stamps, *stored = zip(*found, strict=True)
+    positions = (np.array(stored_stamps) - stored_stamps[0]) // step_seconds
+    forecasts = np.frombuffer(b"".join(packed), _FORECASTS)
+    issued_at = np.repeat(positions, [len(one) // _FORECAST.size for one in packed])
+    horizons = np.unique(forecasts["horizon"]).tolist()
+    columns = empty_columns(positions[-1] + 1, horizons)
+    for name, cells in zip(_PLAIN_COLUMNS, stored, strict=True):
+        values = np.array(cells, np.float64)
+        known = ~np.isnan(values)
+        values = values[known]
+        columns[name][positions[known]] = values.astype("M8[s]") if name == "open_since" else values
+    for horizon in horizons:
+        chosen = forecasts["horizon"] == horizon
+        columns[f"forecast_{horizon}"][issued_at[chosen]] = forecasts["warning"][chosen]
+        for ramp, name in enumerate(probability_columns(horizon)):
+            columns[name][issued_at[chosen]] = forecasts["probabilities"][chosen, ramp]
+    start, step = moment(stored_stamps[0]), timedelta(seconds=step_seconds)
+    return Timeline.from_columns(columns, start, step=step, classes=5, timezone=timezone)
 
 
 def _columns(row: Row) -> tuple[object, ...]:

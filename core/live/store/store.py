@@ -66,7 +66,8 @@ class Store:
     def __init__(self, folder: Path, settings: Settings, clock: Clock = wall_clock) -> None:
         self.path = folder / FILE_NAME
         self._webhooks = settings.webhooks
-        self._sites = {site.id: site for site in settings.sites}
+        self._retention = timedelta(days=settings.server.retention_days)
+        self.sites = {site.id: site for site in settings.sites}
         self._clock = clock
         self._writing = threading.Lock()
         self._revisions: Counter[str | None] = Counter()
@@ -117,13 +118,10 @@ class Store:
             first = seconds(start) if start else -_FOREVER
             if last is not None:
                 first = max(first, newest - (last - 1) * site.step_seconds)
-            rows, labels = samples.between(database, site_id, min(first, _FOREVER), newest + 1)
-        if not rows:
-            return None
-        step = timedelta(seconds=site.step_seconds)
-        timeline = Timeline.from_rows(rows, labels, step=step, classes=5, timezone=site.timezone)
+            stamps = min(first, _FOREVER), newest
+            timeline = samples.timeline(database, site_id, stamps, site.step_seconds, site.timezone)
         # Earlier rows may be from a model with five classes.
-        return timeline.in_three_classes() if site.classes == 3 else timeline
+        return timeline.in_three_classes() if timeline and site.classes == 3 else timeline
 
     def span(self, site_id: str) -> tuple[datetime, datetime] | None:
         """The stamps of the oldest and the newest row."""
@@ -157,7 +155,9 @@ class Store:
         if open_only:
             where += f" AND {alarms.OPEN}"
         with reading(self.path) as database:
-            return alarms.select(database, where, values, limit)
+            found = alarms.select(database, where, values, limit)
+        # Nothing would ever clear the alarm of a site that has left the settings.
+        return [alarm for alarm in found if alarm.site_id in self.sites]
 
     def alarm_events(
         self, *, site_id: str | None = None, alarm_id: int | None = None, limit: int | None = None
@@ -221,10 +221,8 @@ class Store:
         """A site's memory, its newest row and its active alarms."""
         with self._writing, explained(self.path):
             database = self._database
-            newest = samples.newest_stamp(database, site_id, _FOREVER) or 0
-            rows, _ = samples.between(database, site_id, newest, newest + 1)
             active = alarms.select(database, "site = ? AND cleared_at IS NULL", [site_id])
-            return _saved_site(database, site_id), rows[0] if rows else None, active
+            return _saved_site(database, site_id), samples.newest_row(database, site_id), active
 
     def commit(self, changes: Sequence[SiteChanges]) -> None:
         """Samples, forecasts, alarms, messages and feed positions: all of them or none."""
@@ -235,7 +233,9 @@ class Store:
                     database.execute(
                         "REPLACE INTO sites VALUES (?,?,?,?,?,?,?)", (site_id, *change.saved)
                     )
-                samples.add(database, site_id, change.model_id, change.updates)
+                if change.updates:
+                    samples.add(database, site_id, change.model_id, change.updates)
+                    self._forget(database, site_id, change.updates[-1].row.stamp)
                 for news in change.alarms:
                     alarm_id = alarms.apply(database, site_id, news)
                     self._record(database, alarm_id, news.action, None, news.detail)
@@ -250,15 +250,6 @@ class Store:
         for alarm in due:
             self.unshelve(alarm.id, None)
 
-    def forget(self, site_id: str, before: datetime) -> None:
-        """Delete older rows and closed alarms. SQLite uses their pages again."""
-        values = (site_id, seconds(before))
-        with self._transaction() as database:
-            database.execute("DELETE FROM samples WHERE site = ? AND stamp < ?", values)
-            database.execute(
-                f"DELETE FROM alarms WHERE site = ? AND raised_at < ? AND NOT {alarms.OPEN}", values
-            )
-
     def next_message(self, webhook_name: str) -> outbox.Message | None:
         with reading(self.path) as database:
             return outbox.oldest(database, webhook_name)
@@ -266,6 +257,14 @@ class Store:
     def remove_message(self, message: outbox.Message) -> None:
         with self._transaction() as database:
             database.execute("DELETE FROM outbox WHERE id = ?", (message.number,))
+
+    def _forget(self, database: sqlite3.Connection, site_id: str, newest: datetime) -> None:
+        """Retention counts back from the site's newest row, so that old data can be replayed."""
+        values = site_id, seconds(min(newest, self._clock()) - self._retention)
+        database.execute("DELETE FROM samples WHERE site = ? AND stamp < ?", values)
+        database.execute(
+            f"DELETE FROM alarms WHERE site = ? AND raised_at < ? AND NOT {alarms.OPEN}", values
+        )
 
     def _record(
         self,
@@ -281,7 +280,7 @@ class Store:
         alarms.log(
             database, AlarmEvent(alarm_id, alarm.site_id, now, action, alarm.condition, user, note)
         )
-        if site := self._sites.get(alarm.site_id):
+        if site := self.sites.get(alarm.site_id):
             outbox.queue(database, self._webhooks, site, alarm, action, now)
 
     @contextmanager

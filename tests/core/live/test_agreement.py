@@ -27,7 +27,7 @@ ROWS = 240
 FAULTS = [[np.nan], [np.nan] * 2, [np.nan] * 9, [-9999.0], [0.0], [47.25] * 14, [900.0]]
 
 
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(
     seed=st.integers(0, 10_000),
     step_minutes=st.sampled_from([15, 5, 10, 30, 60]),

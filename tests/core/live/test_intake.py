@@ -45,6 +45,7 @@ LATE, YEAR = "repeated or late", 525_600
         pytest.param(5, [(0, 3), (5, 4)], [], [], id="unfinished"),
         pytest.param(5, [(0, 3), (5, 5), (15, 0)], [(0, 4)], [], id="closed by the next"),
         pytest.param(5, [(0, 3), (5, -9999), (10, 5)], [(0, 4)], [], id="error code left out"),
+        pytest.param(5, [(0, np.inf), (5, 3), (10, 5)], [(0, 4)], [], id="infinity left out"),
         pytest.param(5, [(10, 3)], [], ["incomplete"], id="too few"),
         pytest.param(
             15, [(0, 1), (YEAR, 9), (15, 2)], [(0, 1), (15, 2)], ["stray"], id="one wrong year"
@@ -97,6 +98,7 @@ def test_live_averaging_equals_batch_averaging(step_minutes, offset, values):
         ([0, 30, 45], STEP),
         ([0, 10.05, 19.98, 30], 10 * MINUTE),
         ([0, 60, 120, 135, 195, 255], 60 * MINUTE),
+        ([0, 13.5, 31, 44.2, 61], STEP),
         ([0, 0.1, 0.2], TELEMETRY),
         ([0, 0.8, 2.2, 2.9, 4.4], TELEMETRY),
     ],

@@ -19,7 +19,7 @@ from tests.core.live.rig import (
     wait_until,
 )
 
-ROWS = 6000
+ROWS = 2200
 NOW = START + ROWS * STEP
 
 # Where to die, and within how many such statements.

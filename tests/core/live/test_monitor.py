@@ -126,7 +126,7 @@ def test_old_rows_and_closed_alarms_are_forgotten(hand_fed):
     for _ in range(6):
         rig.backlog(calm(48, 70))
     first, last = rig.store.span("main")
-    assert timedelta(days=1) <= last - first <= timedelta(days=2)
+    assert last - first == timedelta(days=1)
     assert [alarm.state for alarm in rig.store.alarms()] == ["cleared_unacknowledged"]
 
 

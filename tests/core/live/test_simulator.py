@@ -10,6 +10,7 @@ from core.labeling.swinging_door import segment
 from core.live.feeds.settings import DEFAULT_SPEED
 from core.live.monitor import Monitor
 from core.live.quick_start import demo_settings
+from core.live.review import live_skill
 from core.live.simulator import STEP, simulate_power
 from tests.core.live.rig import START, HandClock, stored_power, wait_until
 
@@ -49,7 +50,7 @@ def test_the_demo_starts_with_history_that_alarms_nobody():
         assert len(others) >= 2
         for status in monitor.statuses():
             first, last = monitor.store.span(status.id)
-            assert status.source == "simulated"
+            assert (status.source, live_skill(monitor.store, status.id)) == ("simulated", None)
             assert last - first >= timedelta(days=1)
 
 
