@@ -4,9 +4,10 @@ import os
 import signal
 import time
 
+from core.forecasting.catalog import choose_model
+from core.forecasting.stream import ForecastStream
 from core.live.monitor import Monitor
-from core.live.quick_start import demo_settings
-from tests.core.live.rig import HandClock, wait_until
+from tests.core.live.rig import START, STEP, HandClock, calm
 
 
 def serve(settings, now, statement, count):
@@ -25,8 +26,9 @@ def serve(settings, now, statement, count):
 
 
 def warm_up():
-    with Monitor(demo_settings()) as monitor:
-        wait_until(lambda: monitor.status("main").latest)
+    stream = ForecastStream(choose_model(STEP), 100)
+    for at, power_mw in enumerate(calm(8)):
+        stream.push(START + at * STEP, power_mw)
 
 
 # The fork server imports this once, so that no victim spends seconds on loading compiled code.

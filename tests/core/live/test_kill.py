@@ -74,7 +74,9 @@ def test_twenty_kills_leave_the_rows_of_an_unbroken_run(tmp_path, monkeypatch):
 
     monkeypatch.setenv("WINDRAMP_TEST_WARM_UP", "1")
     processes = multiprocessing.get_context("forkserver")
-    processes.set_forkserver_preload([killable.__name__])
+    processes.set_forkserver_preload(
+        ["pytest", "httpx", "httpcore", "pyarrow.csv", killable.__name__]
+    )
     seeded, progress = random.Random(5), []
     for statement in seeded.sample(2 * list(POINTS), 20):
         count = seeded.randint(2, POINTS[statement])
