@@ -6,8 +6,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from core.series import iso_stamps
-
 _FORMULA = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"  # noqa: RUF001
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
@@ -27,9 +25,9 @@ def to_csv_bytes(frame: pd.DataFrame) -> bytes:
 def _cells(column: "pd.Series[Any]") -> pa.Array:
     if pd.api.types.is_datetime64_any_dtype(column):
         stamps = pd.DatetimeIndex(column)
-        zone_known = stamps.tz is not None
-        text = iso_stamps(stamps.tz_convert("UTC") if zone_known else stamps, zone_known=zone_known)
-        return pa.array(text, pa.large_string(), mask=stamps.isna())
+        seconds = pa.array(stamps.as_unit("s")).cast(pa.timestamp("s"))
+        text = pc.replace_substring(seconds.cast(pa.large_string()), " ", "T")
+        return _joined(text, _text("Z")) if stamps.tz else text
     numeric = pd.api.types.is_numeric_dtype(column)
     cells = pa.array(column if numeric else column.astype("str"), from_pandas=True)
     if isinstance(cells, pa.ChunkedArray):
