@@ -10,6 +10,8 @@ from core.live.feeds.feed import Delivery
 from core.live.settings import SiteSettings
 from core.live.status import source_of
 
+_LONGEST_PAUSE_IN_BACKLOG = timedelta(minutes=5)
+
 _FAULT_OF = {
     Quality.FROZEN: (Fault.FROZEN, "The value has not changed for hours."),
     Quality.SENTINEL: (Fault.FAULTY, "The newest value is an error code or far below zero."),
@@ -28,7 +30,7 @@ class Freshness:
         self.played = source_of(site) != "live"
         self.by_stamp = not self.played and rules.judge_by == "stamp"
         self.step = timedelta(minutes=15)
-        self.catching_up = self.finished = False
+        self.finished = False
         self.problem: str | None = None
         self.broken: str | None = None
         self.clock: DataClock | None = None
@@ -38,6 +40,7 @@ class Freshness:
         self._failed_after = timedelta(seconds=rules.failed_after_seconds)
         self._started_at = self._problem_since = self._newest_end = started_at
         self._heard = False
+        self._backlog_at: datetime | None = None
         self._quality: Quality | None = None
 
     def resume(self, alarm: Alarm) -> None:
@@ -53,7 +56,7 @@ class Freshness:
         if self.problem is None:
             self._problem_since = now
         self._heard, self.problem = True, delivery.problem
-        self.catching_up, self.finished = delivery.backlog, delivery.finished
+        self._backlog_at, self.finished = now if delivery.backlog else None, delivery.finished
 
     def see(self, row: Row, arrived_at: datetime) -> None:
         self._newest_end, self._quality = row.stamp + self.step, row.quality
@@ -62,20 +65,26 @@ class Freshness:
         elif not self.by_stamp:
             self.clock = DataClock(self._newest_end, arrived_at)
 
+    def catching_up(self, now: datetime) -> bool:
+        """A feed that hangs in the middle of its backlog must not escape its alarm."""
+        if self.broken or self._backlog_at is None:
+            return False
+        return now - self._backlog_at <= _LONGEST_PAUSE_IN_BACKLOG
+
     def site_time(self, now: datetime) -> datetime:
         return self.clock.at(now) if self.clock else now
 
     def is_old(self, end: datetime, newest_delivered: datetime, now: datetime) -> bool:
         """Whether it is too late to tell anyone of an interval that ended at `end`."""
         if self.played:
-            return self.catching_up
+            return self.catching_up(now)
         present = now - self.lag if self.by_stamp else newest_delivered
-        return self.catching_up or present - end > self.step + self._stale_after
+        return self.catching_up(now) or present - end > self.step + self._stale_after
 
     def may_alarm(self, now: datetime) -> bool:
         """Just after a start, or with a backlog, the feed deserves a moment to catch up."""
         settled = self._heard or now - self._started_at >= self._failed_after
-        return self.broken is not None or (settled and not self.catching_up)
+        return self.broken is not None or (settled and not self.catching_up(now))
 
     def fault(self, now: datetime) -> tuple[Fault | None, str]:
         if self.broken:
@@ -83,7 +92,7 @@ class Freshness:
         if self.problem and now - self._problem_since >= self._failed_after:
             return Fault.FAILED, self.problem
         overdue = self.site_time(now) - self._newest_end - self.step - self.lag
-        if not self.played and not self.catching_up and overdue > self._late_after:
+        if not self.played and not self.catching_up(now) and overdue > self._late_after:
             stale = overdue > self._stale_after
             limit = self._stale_after if stale else self._late_after
             detail = f"The next sample is overdue by more than {in_words(limit)}."

@@ -212,7 +212,7 @@ class Monitor:
             log.exception("Site %s broke unexpectedly", site.settings.id)
             problem = f"The site broke unexpectedly ({type(error).__name__}). See the server's log."
         self._insist(partial(site.restore, self.store))
-        site.freshness.broken, site.freshness.catching_up = problem, False
+        site.freshness.broken = problem
         return SiteChanges(site.settings.id, alarms=site.check_feed(now))
 
     def _commit(self, changes: list[SiteChanges]) -> None:

@@ -115,13 +115,13 @@ class Site:
             settings=self.settings,
             now=self.freshness.site_time(now),
             clock=self.freshness.clock,
-            timezone=self._timezone and (self.settings.timezone or self._timezone),
+            timezone=self._shown_zone,
             model=self.model,
             latest=self.latest,
             arrived_at=self.memory.arrived_at,
             fault=fault,
             fault_detail=detail,
-            catching_up=self.freshness.catching_up,
+            catching_up=self.freshness.catching_up(now),
             finished=self.freshness.finished,
             skipped={reason: tally.total for reason, tally in self.memory.skipped.items()},
             notes=tuple(self._notes(now)),
@@ -213,11 +213,7 @@ class Site:
     ) -> list[AlarmChange]:
         rule = self.memory.rule
         rule.advance(probabilities, self.freshness.step, self.settings.alarms)
-        chance = (
-            chance_of(rule.direction, probabilities)
-            if rule.alarm is not None and probabilities
-            else None
-        )
+        chance = chance_of(rule.direction, probabilities) if probabilities else None
         return self._ramp_point.update(rule.alarm, at, old_data=old_data, probability=chance)
 
     def _count(self, skipped: Skipped, now: datetime) -> None:
@@ -226,17 +222,22 @@ class Site:
         self.memory.skipped[skipped.reason] = Tally(total, skipped.detail, now)
 
     def _save(self) -> SavedSite:
-        model, saved = self.model, self._saved
-        return SavedSite(
-            origin=self._origin,
-            step_seconds=int(model.step.total_seconds())
-            if self._stream and model
-            else saved.step_seconds,
-            classes=model.classes if self._stream and model else saved.classes,
-            timezone=self._timezone and (self.settings.timezone or self._timezone),
-            memory=self.memory.model_dump_json(),
-            snapshot=self._stream.snapshot() if self._stream else saved.snapshot,
+        saved = self._saved._replace(
+            origin=self._origin, timezone=self._shown_zone, memory=self.memory.model_dump_json()
         )
+        if self._stream is None:
+            return saved
+        model = self._stream.model
+        return saved._replace(
+            step_seconds=int(model.step.total_seconds()),
+            classes=model.classes,
+            snapshot=self._stream.snapshot(),
+        )
+
+    @property
+    def _shown_zone(self) -> str | None:
+        """Stamps with no zone cannot be shown in one."""
+        return self._timezone and (self.settings.timezone or self._timezone)
 
     def _notes(self, now: datetime) -> Iterator[str]:
         freshness, latest = self.freshness, self.latest

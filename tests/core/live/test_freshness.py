@@ -86,6 +86,14 @@ def test_catching_up_after_downtime_is_no_alarm_and_shows_no_old_forecast(hand_f
     assert rig.store.alarms() == []
 
 
+def test_a_feed_that_hangs_within_its_backlog_goes_stale(hand_fed):
+    rig = hand_fed()
+    rig.clock.advance(hours=5)
+    rig.deliver(Sample(START, 80), backlog=True)
+    rig.wait(minutes=6)
+    assert (rig.status.catching_up, rig.alarm.condition) == (False, Fault.STALE)
+
+
 def test_a_stamp_from_the_future_is_refused_and_blocks_nothing(hand_fed):
     rig = hand_fed()
     rig.live(calm(20))

@@ -14,6 +14,7 @@ from tests.core.live.rig import (
     START,
     STEP,
     HandClock,
+    append,
     free_port,
     settings_for,
     site,
@@ -62,15 +63,14 @@ def broker(tmp_path, monkeypatch):
     broker.stop()
 
 
-def listen(broker, folder, clock, **read):
+def listen(broker, folder, clock, **keys):
     feed = {
         "kind": "mqtt",
         "url": f"mqtt://127.0.0.1:{broker.port}",
         "topic": TOPIC,
         "username": "farm",
         "password_env": "MQTT_PASSWORD",
-        "read": read,
-    }
+    } | keys
     return Monitor(settings_for(folder, site(feed, freshness={"failed_after_seconds": 0})), clock)
 
 
@@ -110,7 +110,7 @@ def test_it_reconnects_to_a_restarted_broker(broker, tmp_path):
 def test_bare_numbers_are_stamped_on_arrival_and_averaged(broker, tmp_path):
     clock = HandClock()
     broker.publish("99000", retain=True)
-    with listen(broker, tmp_path, clock, unit="kW") as monitor:
+    with listen(broker, tmp_path, clock, read={"unit": "kW"}) as monitor:
         wait_until(monitor.store.revision)
         for count, payload in enumerate(["nan", "40000", "50000", "60000", "1000"], start=1):
             broker.publish(payload, "{marks the end of this round")
@@ -124,3 +124,21 @@ def test_a_wrong_password_is_named(broker, tmp_path, monkeypatch):
     with listen(broker, tmp_path, HandClock()) as monitor:
         (alarm,) = wait_until(monitor.store.alarms)
         assert "Not authorized" in alarm.detail
+
+
+def test_tls_needs_a_trusted_certificate(broker, tmp_path):
+    key, certificate, port = tmp_path / "key.pem", tmp_path / "broker.pem", free_port()
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=broker -addext"
+    names = "subjectAltName=IP:127.0.0.1"
+    subprocess.run([*request.split(), names, "-keyout", key, "-out", certificate], check=True)
+    broker.stop()
+    listener = f"listener {port} 127.0.0.1\ncertfile {certificate}\nkeyfile {key}\n"
+    append(broker.config, listener)
+    broker.start()
+    url, clock = f"mqtts://127.0.0.1:{port}", HandClock(START + 4 * STEP)
+    with listen(broker, tmp_path, clock, url=url) as monitor:
+        wait_until(lambda: "certificate" in monitor.status("main").fault_detail)
+    with listen(broker, tmp_path, clock, url=url, ca_file=certificate) as monitor:
+        wait_until(lambda: monitor.status("main").fault is None)
+        broker.publish(*rows(0, 4))
+        wait_until(lambda: len(stored_power(monitor)) == 4)
