@@ -57,7 +57,9 @@ def class_shares(timeline: Timeline) -> dict[RampClass, float | None]:
 
 
 def _starts(ramps: Sequence[Episode], timeline: Timeline) -> pd.DatetimeIndex:
-    return _local(pd.DatetimeIndex([ramp.start for ramp in ramps], tz="UTC"), timeline)
+    """A ramp's first interval is the one after its pivot's."""
+    pivots = pd.DatetimeIndex([ramp.start for ramp in ramps], tz="UTC")
+    return _local(pivots + timeline.step, timeline)
 
 
 def _local(stamps: pd.DatetimeIndex, timeline: Timeline) -> pd.DatetimeIndex:

@@ -23,7 +23,7 @@ from core.forecasting.training import TrainingSeries
 log = logging.getLogger(__name__)
 
 _MOST_UNFINISHED = 8
-_NICENESS = 10
+_NICENESS = 5
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 

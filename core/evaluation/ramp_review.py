@@ -3,8 +3,10 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from core.evaluation.events import TOLERANCE, Alert, Episode, alerts_of, episodes, match_events
 from core.evaluation.metrics import ClassScores, class_scores
@@ -43,9 +45,32 @@ class RampReview:
             list(map(ReviewedRamp, ramps, match_events(ramps, alerts))), _unfounded(settled, ramps)
         )
 
-    @property
+    @cached_property
     def misses(self) -> list[ReviewedRamp]:
         return [ramp for ramp in self.ramps if ramp.warning is None]
+
+
+def ramp_table(review: RampReview, timeline: Timeline) -> pd.DataFrame:
+    """One row for each ramp, from the start of its first interval to the end of its last."""
+    ramps, minute = [ramp.episode for ramp in review.ramps], timedelta(minutes=1)
+    starts, ends = (
+        pd.DatetimeIndex([getattr(ramp, side) for ramp in ramps], tz="UTC") + timeline.step
+        for side in ("start", "end")
+    )
+    zone = timeline.timezone and "UTC"
+    return pd.DataFrame(
+        {
+            "start": starts.tz_convert(zone),
+            "end": ends.tz_convert(zone),
+            "duration_min": (ends - starts) / minute,
+            "change_mw": [round(ramp.change_mw, 3) for ramp in ramps],
+            "rate_mw_per_h": [round(ramp.rate_mw_per_h, 3) for ramp in ramps],
+            "class": [ramp.peak.key for ramp in ramps],
+            "significant": [ramp.significant for ramp in ramps],
+            "warned": [ramp.warning is not None for ramp in review.ramps],
+            "lead_min": [np.nan if r.lead is None else r.lead / minute for r in review.ramps],
+        }
+    )
 
 
 def running_scores(

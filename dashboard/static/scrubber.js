@@ -20,6 +20,8 @@ export default function (root) {
       slider.max = data.last - data.first;
       slider.ariaValueText = data.words;
       if (!held) slider.value = data.now - data.first;
+      // Streamlit's way to set the address adds a history entry, so Back would undo every step.
+      if (data.query && location.pathname.endsWith("/replay")) history.replaceState(history.state, "", `?${data.query}`);
 
       const marks = JSON.stringify([data.first, data.last, data.spans]);
       if (marks === drawn) return;

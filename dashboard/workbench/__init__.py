@@ -1,0 +1,1 @@
+"""What the analyst’s pages share: the data they look at, its forms, tables and figures."""

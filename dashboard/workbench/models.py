@@ -1,0 +1,48 @@
+"""The models that a page may offer. A browser picks one by its title, never by a path."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import get_args
+
+from core.errors import ModelError
+from core.forecasting.catalog import SHIPPED_STEPS_MINUTES, open_model, shipped_path, user_paths
+from core.forecasting.model import Model
+from core.labeling.classes import ClassCount
+from core.live.monitor import Monitor
+
+
+@dataclass(frozen=True)
+class Shelf:
+    models: dict[str, Model]
+    """By title: the shipped ones, the saved ones, and any others that sites run."""
+    problems: list[str]
+
+    @classmethod
+    def of(cls, monitor: Monitor) -> "Shelf":
+        counts = sorted(get_args(ClassCount), reverse=True)
+        models = {
+            shipped_title(step, classes): open_model(shipped_path(step, classes))
+            for step, classes in product(SHIPPED_STEPS_MINUTES, counts)
+        }
+        problems = []
+        for path in user_paths():
+            try:
+                models[saved_title(path.stem)] = open_model(path)
+            except ModelError as error:
+                problems.append(str(error).replace(str(path), path.name))
+        shelf = cls(models, problems)
+        for site in monitor.statuses():
+            if site.model and shelf.title_of(site.model.id) is None:
+                models[f"Running at {site.name}: {site.model.name}"] = site.model
+        return shelf
+
+    def title_of(self, model_id: str) -> str | None:
+        return next((title for title, model in self.models.items() if model.id == model_id), None)
+
+
+def shipped_title(step_minutes: int, classes: int) -> str:
+    return f"Shipped: {step_minutes} min, {classes} classes"
+
+
+def saved_title(name: str) -> str:
+    return f"Saved: {name}"

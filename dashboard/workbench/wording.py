@@ -1,0 +1,91 @@
+"""The core's messages and terms, as a page says them."""
+
+import re
+
+from core.labeling.classes import RampClass
+from core.reading.options import FLAGS
+
+SIMULATED = "Simulated data"
+NOT_REAL_SKILL = (
+    "This data is simulated. The figures show how the scoring works, and say nothing about the "
+    "skill on real wind."
+)
+
+OPTION_LABELS = {
+    "time_column": "Time column",
+    "power_column": "Power column",
+    "unit": "Unit",
+    "timezone": "Time zone",
+    "date_order": "Date order",
+    "decimal": "Decimal mark",
+    "stamps": "Stamps mark",
+    "where": "Row filter",
+    "repeats": "Repeated stamps",
+    "sum_units": "Sum all series",
+    "capacity_mw": "Capacity",
+    "capacity_column": "Capacity column",
+    "outlook_column": "Forecast column",
+    "step_minutes": "Minutes between rows",
+    "start": "Time of the first row",
+    "sheet": "Sheet",
+    "encoding": "Text encoding",
+}
+_CONTROLS = {FLAGS[field]: label for field, label in OPTION_LABELS.items()} | {
+    "--model-step": "Step"
+}
+_FLAG = re.compile(r"(--[a-z][a-z-]+)(?: (?:MW|MINUTES)\b)?")
+_PHRASES = {
+    r", or an earlier --from": "",
+    r" \(--[^)]*\)": "",
+    r"with `windramp train[^`]*`": "on the Train page",
+    r"Leave out (?=--)": "Clear ",
+}
+_COUNTED_CLASS = re.compile(r"\b((?:down|up)(?:_critical)?|no_ramp)(?= \d+ \+ \d)")
+
+TERMS = {
+    "Persistence": "The forecast to beat: the present trend simply goes on.",
+    "Accuracy": "The share of forecasts with exactly the right class. Calm weather flatters it.",
+    "Balanced accuracy": "The mean recall of the classes, so that rare ones count as much.",
+    "Kappa": "Agreement with what happened, beyond chance: 0 is guessing, 1 is perfect.",
+    "Weighted F1": "Recall and precision in one figure, with classes weighted by their size.",
+    "Brier skill": "How good the chances are: 0 is quoting the usual shares, 1 is perfect.",
+    "Recall": "Of the samples of a class, the share that was forecast as that class.",
+    "Precision": "Of the forecasts of a class, the share that came true.",
+    "Calibration error": "The mean gap between a stated chance and how often it came true.",
+    "Average precision": "How well the moments before a ramp are ranked first; 1 is perfect.",
+    "Detected": "The share of ramps with a warning, from an hour before the start to the end.",
+    "False alarm ratio": "The share of warnings with no ramp of their own, repeats included.",
+    "CSI": "Critical success index: hits over hits, misses and false alarms together.",
+    "Median lead (min)": "From the warning to the start of the ramp. Below 0, it had begun.",
+    "Ramp samples missed": "The share of ramp samples with no warning in their direction.",
+    "False warnings": "The share of ramp forecasts that no ramp in that direction followed.",
+}
+
+_SERIES_TITLES = {
+    "elia_offshore": "Belgian offshore fleet (Elia)",
+    "elia_wallonia_tso_onshore": "Walloon farms (Elia)",
+    "cn_paddle_farm": "A farm in China (Baidu)",
+    "eirgrid_ni": "Northern Ireland (EirGrid)",
+    "cn_longyuan_01": "A farm in China (Longyuan)",
+    "ercot_buff_gap_unit3": "A farm in Texas (ERCOT)",
+    "bpa_total": "Columbia Gorge fleet (BPA)",
+}
+
+
+def on_page(message: str) -> str:
+    """Names the page's controls where the message names command-line flags."""
+    for phrase, replacement in _PHRASES.items():
+        message = re.sub(phrase, replacement, message)
+    message = _COUNTED_CLASS.sub(lambda key: RampClass[key[1].upper()].words.lower(), message)
+    return _FLAG.sub(
+        lambda flag: f"“{_CONTROLS[flag[1]]}”" if flag[1] in _CONTROLS else flag[0], message
+    )
+
+
+def series_title(name: str) -> str:
+    """For the data that the shipped models were trained and tested on; others keep their name."""
+    return _SERIES_TITLES.get(name, name)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
