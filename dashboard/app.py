@@ -37,17 +37,17 @@ def main() -> None:
     st.set_page_config(page_icon=STATIC / "icon.svg", layout="wide")
     st.html(f"<style>{styles()}</style>")
     server = session.monitor().settings.server
-    if server.sign_in and session.known_name() is None:
-        st.set_page_config(page_title="Sign in · windramp")
-        st.navigation(navigation.all_pages(), position="hidden")
-        _ask_to_sign_in()
-        return
     pages = navigation.all_pages()
     if server.sign_in or server.behind_auth_proxy:
         account = partial(_account, can_sign_out=server.sign_in is not None)
         pages.append(
             st.Page(account, title="Account", icon=":material/person:", url_path="account")
         )
+    if server.sign_in and session.known_name() is None:
+        st.set_page_config(page_title="Sign in · windramp")
+        st.navigation(pages, position="hidden")
+        _ask_to_sign_in()
+        return
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · windramp")
     st.logo(STATIC / "icon.svg")

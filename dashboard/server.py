@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import ExitStack, asynccontextmanager
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import streamlit as st
 import uvicorn
@@ -21,6 +21,7 @@ from core.live.settings import ServerSettings, Settings
 from dashboard import session
 from dashboard.access import Gate, own_host_names
 from dashboard.assets import asset_routes
+from dashboard.navigation import PageName
 from dashboard.routes import public_routes
 from dashboard.text import plain
 from dashboard.watch.push import Push
@@ -52,7 +53,7 @@ def serve(settings: Settings, on_ready: Callable[[str], None]) -> None:
             lifespan=lifespan,
             routes=[
                 *public_routes(monitor),
-                *asset_routes(),
+                *asset_routes([*get_args(PageName), "account"]),
                 WebSocketRoute("/ui/watch", Push(monitor).serve),
             ],
             middleware=[Middleware(Gate, own_host_names(server), token)],

@@ -2,13 +2,13 @@
 
 const SILENCE_MS = 6000;
 const RETRY_MS = 2000;
+const REFUSED = 1008;
 
 export class Connection {
   constructor({ onParts, onLost }) {
     Object.assign(this, { onParts, onLost });
   }
 
-  // A restarted server gives the page a new ticket.
   greet(greeting) {
     if (this.greeting === JSON.stringify(greeting)) return;
     this.greeting = JSON.stringify(greeting);
@@ -19,9 +19,14 @@ export class Connection {
     this.stop();
     const socket = (this.socket = new WebSocket(`${location.origin.replace("http", "ws")}/ui/watch`));
     socket.onopen = () => socket.send(this.greeting);
-    socket.onclose = () => this.lose();
+    socket.onclose = ({ code, reason }) => {
+      this.lose(reason);
+      // The server is back but no longer knows this page, and may have been upgraded.
+      if (code === REFUSED && this.wasAccepted) location.reload();
+    };
     socket.onmessage = ({ data }) => {
       this.heardAt = Date.now();
+      this.wasAccepted = true;
       this.awaitMessage();
       this.onParts(JSON.parse(data));
     };
@@ -34,10 +39,10 @@ export class Connection {
     this.timer = setTimeout(() => (this.timer = setTimeout(() => this.lose(), 250)), SILENCE_MS);
   }
 
-  lose() {
+  lose(reason) {
     this.stop();
     this.heardAt ??= Date.now();
-    this.onLost(Math.round((Date.now() - this.heardAt) / 1000));
+    this.onLost(Math.round((Date.now() - this.heardAt) / 1000), reason);
     this.timer = setTimeout(() => this.open(), RETRY_MS);
   }
 

@@ -2,12 +2,12 @@
 import { Connection } from "./connection.js";
 import { Sound } from "./sound.js";
 
-function lostBanner(seconds) {
+function lostBanner(seconds, reason) {
   const silence = seconds < 120 ? `${seconds} s` : `${Math.floor(seconds / 60)} min`;
   return {
     tone: "fault",
     title: "✕ Connection to the server lost",
-    detail: `Nothing here is current, and no alarm will show. Last contact ${silence} ago. Reconnecting…`,
+    detail: `Nothing here is current, and no alarm will show. Last contact ${silence} ago. ${reason || "Reconnecting…"}`,
   };
 }
 
@@ -25,9 +25,9 @@ export class Screen {
         onParts(parts);
         this.sound.update(this.latest.unacknowledged + Boolean(this.latest.problem));
       },
-      onLost: (seconds) => {
+      onLost: (seconds, reason) => {
         root.classList.add("wr-lost");
-        onLost(lostBanner(seconds));
+        onLost(lostBanner(seconds, reason));
         this.sound.update(1);
       },
     });

@@ -6,6 +6,7 @@ however many watch it. The page takes silence as a lost server, so it hears some
 
 import asyncio
 import json
+import logging
 import time
 from collections import defaultdict
 from contextlib import suppress
@@ -17,14 +18,17 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from core.errors import WindrampError
 from core.live.monitor import Monitor
+from core.live.store.database import StateError
 from dashboard.watch import tickets
 from dashboard.watch.actions import Request, carry_out
 from dashboard.watch.views import Views
 
+log = logging.getLogger(__name__)
+
 _LOOK_SECONDS = 0.05
 _SHORTEST_REST_SECONDS = 0.2
 _HEARTBEAT_SECONDS = 1.0
-_REFUSED = 1008
+_REFUSED, _BROKEN = 1008, 1011
 
 
 class _Greeting(BaseModel):
@@ -61,6 +65,9 @@ class Push:
                     await self._converse(socket, greeting)
             except (ValidationError, TimeoutError):
                 pass
+            except StateError as error:
+                log.error("%s", error)
+                return await socket.close(_BROKEN, "The server cannot read its database.")
             await socket.close(_REFUSED)
 
     async def _converse(self, socket: WebSocket, greeting: _Greeting) -> None:
