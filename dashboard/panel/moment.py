@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -37,7 +38,7 @@ class Moment:
         code = self.known.codes("provisional")[-1]
         return None if code == NO_CLASS else RampClass(code)
 
-    @property
+    @cached_property
     def forecasts(self) -> list[Forecast]:
         known = self.known
         return [
