@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
-from threading import Event
+from threading import Event, Lock
 from typing import BinaryIO
 
 from core.errors import InputError
@@ -20,6 +20,9 @@ _CHUNK_BYTES = 8 * 1024
 _HEAD_BYTES = 256 * 1024
 _LONGEST_LINE_BYTES = 1024 * 1024
 _MARK_BYTES = 256
+
+# Hundreds of threads that parse at once mostly fight over the interpreter. Never held for I/O.
+_PARSING = Lock()
 
 
 @dataclass
@@ -106,7 +109,8 @@ class TailFeed:
                 reader = LineReader.learn(header + head, self._options)
                 if reader and reader.data_offset == len(header) and _starts_with_row(reader, head):
                     return reader
-        reader = LineReader.learn(head, self._options)
+        with _PARSING:
+            reader = LineReader.learn(head, self._options)
         if reader:
             self._place.header_hex = head[: reader.data_offset].hex()
             self._place.offset = max(self._place.offset, reader.data_offset)
@@ -117,7 +121,8 @@ class TailFeed:
         previous = datetime.fromisoformat(place.previous_stamp) if place.previous_stamp else None
         for size in (_CHUNK_BYTES, _LONGEST_LINE_BYTES):
             chunk = _bytes_at(file, place.offset, size)
-            parsed = reader.read(chunk, previous)
+            with _PARSING:
+                parsed = reader.read(chunk, previous)
             if parsed.consumed:
                 break
         unreadable = unreadable_in(parsed)
