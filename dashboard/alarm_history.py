@@ -19,6 +19,7 @@ from dashboard.watch.alarm_rows import condition_words
 
 TimeWriter = Callable[[datetime | None, str | None], str]
 
+_DAY_MILLISECONDS = 86_400_000
 _OUTCOME_WORDS = {
     Outcome.CAME: "Yes",
     Outcome.DID_NOT_COME: "No",
@@ -132,21 +133,31 @@ def daily_figure(histories: Sequence[SiteHistory]) -> Figure:
             "name": "✕ Feed" if ramp is None else caption(ramp),
             "x": [day.isoformat() for day in counts[ramp]],
             "y": list(counts[ramp].values()),
-            "width": 0.7 * 86_400_000,
+            "width": 0.7 * _DAY_MILLISECONDS,
             "marker": {"color": (FAULT if ramp is None else RAMP_COLOURS[ramp]).light},
         }
         for ramp in (*RampClass, None)
         if ramp in counts
     ]
     totals = sum(counts.values(), Counter[date]())
-    days = (max(totals) - min(totals)).days + 1 if totals else 1
+    first = min(text.local(one.start, one.status.timezone).date() for one in histories)
+    last = max(text.local(one.status.now, one.status.timezone).date() for one in histories)
     layout = {
         "barmode": "stack",
         "showlegend": True,
         "legend": {"traceorder": "normal"},
         "hovermode": "x unified",
-        "xaxis": {"type": "date", "tickformat": "%-d %b", "dtick": -(-days // 10) * 86_400_000},
-        "yaxis": {"fixedrange": True, "dtick": -(-max(totals.values(), default=1) // 4)},
+        "xaxis": {
+            "type": "date",
+            "tickformat": "%-d %b",
+            "dtick": ((last - first).days // 10 + 1) * _DAY_MILLISECONDS,
+            "range": [f"{first - timedelta(days=1)} 12:00", f"{last} 12:00"],
+        },
+        "yaxis": {
+            "fixedrange": True,
+            "ticksuffix": " ",
+            "dtick": -(-max(totals.values(), default=1) // 4),
+        },
     }
     return {"data": bars, "layout": layout}
 

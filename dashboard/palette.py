@@ -29,7 +29,7 @@ TEXT = Colour("#1b2129", "#e7ebef")
 MUTED = Colour("#56606c", "#a3adb8")
 GRID = Colour("#d3d8de", "#363f49")
 ACCENT = Colour("#44566c", "#738dae")
-FAULT = Colour("#8a1f7c", "#e58ad8")
+FAULT = Colour("#7d2186", "#d08ae6")
 """Data that cannot be trusted, which is no kind of ramp."""
 
 _NAMED = {ramp.key: colour for ramp, colour in RAMP_COLOURS.items()} | {

@@ -19,6 +19,7 @@ from dashboard.panel.power_chart import (
     milliseconds,
     power_layout,
     power_traces,
+    runs,
 )
 from dashboard.panel.theme import Figure, themed
 
@@ -89,8 +90,7 @@ def _strip_traces(moment: Moment, drawn: Timeline, issued: Codes) -> list[Trace]
         x: list[int | None] = []
         y: list[int | None] = []
         for row, codes in (_FORECAST_ROW, issued), (_OUTCOME_ROW, drawn.codes("label")):
-            edges = np.flatnonzero(np.diff(codes == ramp, prepend=False, append=False))
-            for first, stop in edges.reshape(-1, 2).tolist():
+            for first, stop in runs(codes == ramp):
                 x += [ends[first] - step, ends[stop - 1], None]
                 y += [row, row, None]
         for forecast in moment.forecasts:
@@ -120,7 +120,7 @@ def _forecast_trace(moment: Moment) -> Trace:
         "y": ((level_pu + rungs) * capacity_mw).tolist(),
         "mode": "text",
         "text": [GLYPHS[forecast.warning] for forecast in forecasts],
-        "textfont": {"size": 16, "color": [RAMP_COLOURS[f.warning].light for f in forecasts]},
+        "textfont": {"size": 16, "color": TEXT.light},
         "hovertext": [
             f"Forecast for {moment.interval(f)}<br>{warning_words(f)}" for f in forecasts
         ],

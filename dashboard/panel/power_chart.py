@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from core.arrays import Floats, Indices
 from core.forecasting.timeline import Timeline
@@ -75,16 +76,14 @@ def power_traces(timeline: Timeline, kept: Indices) -> list[Trace]:
     labels = timeline.codes("label")[kept]
     traces = [
         _pieces(x, y, labels == ramp)
-        | {"name": caption(ramp), "line": {"color": RAMP_COLOURS[ramp].light, "width": width}}
+        | {"name": caption(ramp), "line": _line(ramp, crowded=len(kept) > 500)}
         for ramp in classes_of(timeline.classes)
-        for width in [(2 + abs(ramp - RampClass.NO_RAMP)) * (1 if len(kept) < 500 else 0.6)]
     ]
     provisional = timeline.codes("provisional")[-1] if len(timeline) else NO_CLASS
-    colour = MUTED if provisional == NO_CLASS else RAMP_COLOURS[RampClass(provisional)]
-    traces.append(
-        _pieces(x, y, labels == NO_CLASS)
-        | {"name": "Provisional", "line": {"color": colour.light, "width": 3, "dash": "dot"}}
-    )
+    dotted = {"color": MUTED.light, "width": 2, "dash": "dot"}
+    if provisional != NO_CLASS:
+        dotted |= _line(RampClass(provisional), crowded=len(kept) > 500)
+    traces.append(_pieces(x, y, labels == NO_CLASS) | {"name": "Provisional", "line": dotted})
     faulty = timeline.codes("quality")[kept] > Quality.MISSING
     if faulty.any():
         # An error code such as -9999 would flatten the chart.
@@ -95,7 +94,7 @@ def power_traces(timeline: Timeline, kept: Indices) -> list[Trace]:
                 "x": x[faulty].tolist(),
                 "y": json_numbers(within[kept][faulty]),
                 "mode": "markers",
-                "marker": {"symbol": "x", "size": 8, "color": FAULT.light},
+                "marker": {"symbol": "x", "size": 11, "color": FAULT.light},
                 "hoverinfo": "skip",
             }
         )
@@ -155,16 +154,28 @@ def power_layout(timeline: Timeline) -> dict[str, Any]:
     }
 
 
+def runs(chosen: NDArray[np.bool_]) -> list[list[int]]:
+    """The first position of each run of true values, and the one after its last."""
+    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
+    pairs: list[list[int]] = edges.reshape(-1, 2).tolist()
+    return pairs
+
+
 def json_numbers(values: Floats) -> list[float | None]:
     return [None if np.isnan(value) else value for value in values.round(3).tolist()]
 
 
-def _pieces(x: Indices, y: Floats, chosen: Any) -> Trace:
+def _line(ramp: RampClass, *, crowded: bool) -> dict[str, Any]:
+    """The steeper the class, the wider its line, so that colour is not the only cue."""
+    width = 3 + 1.25 * abs(ramp - RampClass.NO_RAMP)
+    return {"color": RAMP_COLOURS[ramp].light, "width": 0.4 * width if crowded else width}
+
+
+def _pieces(x: Indices, y: Floats, chosen: NDArray[np.bool_]) -> Trace:
     """The pieces of line that lead to the chosen samples."""
     points: list[tuple[int | None, float | None]] = []
     xs, ys = x.tolist(), json_numbers(y)
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
-    for first, stop in edges.reshape(-1, 2).tolist():
+    for first, stop in runs(chosen):
         start = max(first - 1, 0)
         points += [*zip(xs[start:stop], ys[start:stop], strict=True), (None, None)]
     # One empty point keeps a class in the legend when it does not occur.

@@ -18,6 +18,7 @@ export default function (root, { data }) {
     onParts(parts) {
       panel.show(parts);
       alarms.show(parts);
+      root.classList.toggle("wr-no-data", !screen.latest.figure);
       if (parts.notes) notes.replaceChildren(...parts.notes.map((note) => element("span", "", note)));
       elsewhere.hidden = !screen.latest.elsewhere;
       setText(elsewhere, `${screen.latest.elsewhere} to acknowledge at other sites`);

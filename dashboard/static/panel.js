@@ -5,6 +5,7 @@ import { Chart } from "./chart.js";
 import { button, element, setText, toned } from "./dom.js";
 
 const HOUR = 3600e3;
+const STORED_HOURS = "windramp-hours";
 
 function readingTile({ label, value, unit, note, tone }) {
   const number = element("div", "wr-value", value, " ", element("small", "", unit));
@@ -47,6 +48,7 @@ export class Panel {
   rangeButtons() {
     const { chart } = this;
     const choose = (hours) => {
+      localStorage.setItem(STORED_HOURS, hours);
       chart.lookBack = hours * HOUR;
       chart.setZoom(null);
     };
@@ -56,7 +58,7 @@ export class Panel {
       back.hidden = !zoom;
       for (const [hours, node] of spans) node.ariaPressed = !zoom && chart.lookBack === hours * HOUR;
     };
-    choose(24);
+    choose(Number(localStorage.getItem(STORED_HOURS)) || 24);
     return element("div", "wr-ranges", back, ...spans.map(([, node]) => node));
   }
 

@@ -84,7 +84,13 @@ def _rates(histories: Sequence[SiteHistory]) -> None:
 
 def _table(make: Callable[[TimeWriter], pd.DataFrame], name: str) -> None:
     table = make(alarm_history.screen_time)
-    st.dataframe(table, hide_index=True, height=min(36 * len(table) + 38, 318), key=name)
+    st.dataframe(
+        table,
+        hide_index=True,
+        height=min(35 * len(table) + 38, 318),
+        column_config={"Number": st.column_config.NumberColumn(width=70)},
+        key=name,
+    )
     st.download_button(
         "Download CSV",
         lambda: to_csv_bytes(make(alarm_history.exact_time)),

@@ -19,4 +19,6 @@ def show() -> None:
         link_to("fleet", "Choose one from the fleet")
         return
     st.session_state[_LAST_SITE] = site_id
+    if site_id != next(iter(names)) and "site" not in st.query_params:
+        st.query_params["site"] = site_id  # So that a reload stays on this site.
     show_screen("live", site_id, sites=list(names.items()))

@@ -67,7 +67,8 @@ class Push:
                 pass
             except StateError as error:
                 log.error("%s", error)
-                return await socket.close(_BROKEN, "The server cannot read its database.")
+                await socket.close(_BROKEN, "The server cannot read its database.")
+                return
             await socket.close(_REFUSED)
 
     async def _converse(self, socket: WebSocket, greeting: _Greeting) -> None:

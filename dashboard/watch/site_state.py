@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from core.labeling.flags import Quality
+from core.live.alarms.records import Fault
 from core.live.status import SiteStatus
 from dashboard import text
 from dashboard.panel.banner import Banner, fault_banner, waiting_banner, warning_words
@@ -29,7 +30,7 @@ def marks(status: SiteStatus) -> list[str]:
 
 
 def age_reading(status: SiteStatus) -> Parts:
-    tone = "fault" if status.fault else ""
+    tone = "fault" if status.fault in (Fault.LATE, Fault.STALE, Fault.FAILED) else ""
     if status.age is None or status.latest is None or status.model is None:
         return reading("Age of last sample", "?", note="None yet", tone=tone)
     interval = text.interval(status.latest.stamp, status.model.step, status.timezone)
