@@ -51,12 +51,6 @@ def read_sites(folder: Path) -> list[tuple[TrainingSeries, int]]:
 
 def build(sites: list[tuple[TrainingSeries, int]], step_minutes: int, classes: ClassCount) -> Model:
     settings = ModelSettings(step_minutes=step_minutes, classes=classes)
-    if step_minutes > SHIPPED_STEPS_MINUTES[0]:
-        # Averaging leaves fewer rows and less to learn from them.
-        small = EnsembleSettings(members=16, depth=7, leaf_rows=50)
-        settings = settings.model_copy(
-            update={"next_step_ensemble": small, "later_ensemble": small}
-        )
     gap = gap_steps(settings) * settings.step
     data = [
         replace(site, series=site.series.rows(0, test - gap // site.series.step))
@@ -80,12 +74,17 @@ def card_markdown(model: Model) -> str:
             for d in model.card.training_data
         ],
     )
+    ensemble_settings = (
+        settings.next_step_ensemble,
+        settings.later_ensemble,
+        settings.onset_ensemble,
+    )
     ensembles = Table(
         "Ensembles",
-        ["Setting", "Next step", "Later horizons and onset"],
+        ["Setting", "Next step", "Later horizons", "Onset"],
         [
-            [name.replace("_", " "), f"{value:g}", f"{getattr(settings.later_ensemble, name):g}"]
-            for name, value in settings.next_step_ensemble
+            [name.replace("_", " "), *(f"{getattr(one, name):g}" for one in ensemble_settings)]
+            for name in EnsembleSettings.model_fields
         ],
     )
     rows: list[list[Cell]] = [

@@ -6,7 +6,7 @@ from typing import Literal
 
 from core.labeling.classes import NO_CLASS, RampClass
 
-Unit = Literal["power", "change", "slope", "steps", "label", "number"]
+Unit = Literal["power", "change", "slope", "steps", "label", "share", "number"]
 """Power and change are per unit of capacity; a slope is per unit per step."""
 
 
@@ -38,6 +38,8 @@ class Feature:
                 return _duration(value * step)
             case "label":
                 return RampClass(int(value)).words if value > NO_CLASS else "Not known yet"
+            case "share":
+                return f"{100 * value:.0f} %"
             case "number":
                 return f"{value:.3g}"
 

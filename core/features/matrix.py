@@ -1,15 +1,20 @@
 """Put the features of each moment into one row."""
 
 from dataclasses import dataclass
+from functools import cache
+from itertools import accumulate, pairwise, starmap
+from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Codes, Floats, Indices, Matrix, compiled
+from core.features.character import CHARACTER_FEATURES, character_statistics
 from core.features.complexity import ComplexityTables
 from core.features.feature import Feature
 from core.features.masks import live_mask
+from core.features.scenarios import SCENARIO_FEATURES, SCENARIO_INPUTS, scenario_statistics
 from core.features.segments import SEGMENT_FEATURES, segment_statistics
-from core.features.window import WINDOW_STATISTICS, window_features, window_statistics
+from core.features.window import window_features, window_statistics
 from core.labeling.classes import ClassCount, in_mode
 from core.labeling.swinging_door import Segmentation
 
@@ -23,7 +28,27 @@ def paper_features(lags: int) -> list[Feature]:
 
 
 def all_features(lags: int) -> list[Feature]:
-    return [*paper_features(lags), *SEGMENT_FEATURES]
+    return [*paper_features(lags), *SEGMENT_FEATURES, *CHARACTER_FEATURES, *SCENARIO_FEATURES]
+
+
+class _Layout(NamedTuple):
+    """Where each group of `all_features` lies in a row."""
+
+    window: slice
+    segments: slice
+    character: slice
+    scenarios: slice
+    scenario_inputs: Indices
+
+
+@cache
+def _layout(lags: int) -> _Layout:
+    groups = window_features(lags), SEGMENT_FEATURES, CHARACTER_FEATURES, SCENARIO_FEATURES
+    edges = accumulate(map(len, groups), initial=lags + 1)
+    window, segments, character, scenarios = starmap(slice, pairwise(edges))
+    names = [feature.name for feature in all_features(lags)]
+    inputs = np.array([names.index(name) for name in SCENARIO_INPUTS])
+    return _Layout(window, segments, character, scenarios, inputs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,27 +80,18 @@ class FeatureSource:
         lags, door = self.tables.lags, self.segmentation
         if masked_labels is None:
             masked_labels = live_mask(self.labels, door, rows, lags)
-        window_start = lags + 1
-        segment_start = window_start + lags + WINDOW_STATISTICS
-        out = np.empty((len(rows), segment_start + len(SEGMENT_FEATURES)), np.float32)
-        out[:, :window_start] = masked_labels
+        layout = _layout(lags)
+        out = np.empty((len(rows), layout.scenarios.stop), np.float32)
+        out[:, : layout.window.start] = masked_labels
+        power, history, tables = self.bridged_pu, self.history, self.tables
         window_statistics(
-            self.bridged_pu,
-            rows,
-            lags,
-            self.tables.lempel_ziv,
-            self.tables.petrosian,
-            out[:, window_start:segment_start],
+            power, rows, lags, tables.lempel_ziv, tables.petrosian, out[:, layout.window]
         )
-        segment_statistics(
-            self.bridged_pu,
-            self.history,
-            door.pivot,
-            door.lowest_slope,
-            door.highest_slope,
-            rows,
-            out[:, segment_start:],
-        )
+        bounds = door.lowest_slope, door.highest_slope
+        segment_statistics(power, history, door.pivot, *bounds, rows, out[:, layout.segments])
+        character_statistics(power, history, rows, out[:, layout.character])
+        inputs = out.take(layout.scenario_inputs, axis=1)
+        scenario_statistics(inputs, door.step, door.settings, out[:, layout.scenarios])
         return out
 
 

@@ -5,7 +5,7 @@ from core.features.feature import Feature
 
 _CHANGE_STEPS = (2, 4, 8, 16, 32)
 _GUST_STEPS = (4, 12, 48)
-LOOKBACK_STEPS = max(*_CHANGE_STEPS, *_GUST_STEPS)
+_LONGEST_STEPS = max(*_CHANGE_STEPS, *_GUST_STEPS)
 
 # Keeps the ratios finite on a flat feed.
 _CALMEST_MOVE_PU = 0.002
@@ -31,10 +31,10 @@ SEGMENT_FEATURES = [
     Feature("acceleration", "Last move against the one before", "change"),
     *(Feature(f"change_{n}", "Change over the last {span}", "change", n) for n in _CHANGE_STEPS),
     *(Feature(f"gustiness_{n}", "Gustiness of the last {span}", "power", n) for n in _GUST_STEPS),
-    Feature("momentum", "How far moves carried on in the last {span}", "number", LOOKBACK_STEPS),
+    Feature("momentum", "How far moves carried on in the last {span}", "number", _LONGEST_STEPS),
     Feature("expected_move", "Next move if the recent pattern holds", "change"),
-    Feature("below_peak", "Drop from the peak of the last {span}", "power", LOOKBACK_STEPS),
-    Feature("above_trough", "Rise from the low of the last {span}", "power", LOOKBACK_STEPS),
+    Feature("below_peak", "Drop from the peak of the last {span}", "power", _LONGEST_STEPS),
+    Feature("above_trough", "Rise from the low of the last {span}", "power", _LONGEST_STEPS),
 ]
 
 
@@ -51,7 +51,7 @@ def segment_statistics(
     """In the order of SEGMENT_FEATURES. Long windows shrink to the `history` since a gap."""
     for row in range(len(rows)):
         now = rows[row]
-        pivot, oldest = pivots[now], now - min(history[now], LOOKBACK_STEPS)
+        pivot, oldest = pivots[now], now - min(history[now], _LONGEST_STEPS)
         age, change = now - pivot, power[now] - power[pivot]
         previous_length = pivot - pivots[pivot]
         room_up = highest[now] * (age + 1) - change

@@ -35,9 +35,6 @@ def window_features(lags: int) -> list[Feature]:
     ]
 
 
-WINDOW_STATISTICS = len(window_features(0))
-
-
 @compiled
 def window_statistics(
     power: Floats, rows: Indices, lags: int, lempel_ziv: Floats, petrosian: Floats, out: Matrix

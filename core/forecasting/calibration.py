@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Codes, Floats, Indices, Matrix, compiled
+from core.features.scenarios import SCENARIO_FEATURES
 
 CONTEXT_FEATURES = (
     "power_0",
@@ -26,6 +27,10 @@ CONTEXT_FEATURES = (
     "expected_move",
     "odds_up",
     "odds_down",
+    "usual_gustiness",
+    "usual_momentum",
+    "usual_next_move",
+    *(feature.name for feature in SCENARIO_FEATURES),
 )
 _PROVISIONAL_CLASSES = 5
 _SCORE_FLOOR = 0.003

@@ -10,19 +10,20 @@ import numpy as np
 from core.arrays import Floats, Indices
 from core.forecasting.rows import Sensitivity
 
-_RAMP_FACTOR = {
-    Sensitivity.LOW: 0.5,
-    Sensitivity.NORMAL: 1.0,
-    Sensitivity.HIGH: 2.0,
-    Sensitivity.HIGHEST: 4.0,
+# In class order. A missed critical ramp costs most, so the keener levels favour those.
+_FACTORS = {
+    Sensitivity.LOW: np.array([0.5, 0.5, 1, 0.5, 0.5]),
+    Sensitivity.NORMAL: np.ones(5),
+    Sensitivity.HIGH: np.array([4.0, 2, 1, 2, 4]),
+    Sensitivity.HIGHEST: np.array([8.0, 4, 1, 4, 8]),
 }
 _CANDIDATE_WEIGHTS = np.geomspace(1, 8, 16)
+_KAPPA_NOISE = 0.003
 
 
 def at_sensitivity(weights: Floats, sensitivity: Sensitivity) -> Floats:
-    scaled = weights * _RAMP_FACTOR[sensitivity]
-    scaled[len(weights) // 2] = 1
-    return scaled
+    factors = _FACTORS[sensitivity]
+    return weights * (factors if len(weights) == len(factors) else factors[1:-1])
 
 
 def decide(probabilities: Floats, weights: Floats) -> Indices:
@@ -33,7 +34,8 @@ def tune_weights(probabilities: Floats, targets: Indices, sites: Indices) -> Flo
     """The weights with the best mean kappa over the sites.
 
     Up and down share a weight, and each candidate is judged together with its neighbours:
-    with freer tuning the winner is mostly noise.
+    with freer tuning the winner is mostly noise. Of those that are as good within that noise,
+    the lowest wins, because it gives the fewest false warnings.
     """
     classes = probabilities.shape[1]
     grid = list(product(_CANDIDATE_WEIGHTS, repeat=classes // 2))
@@ -43,8 +45,10 @@ def tune_weights(probabilities: Floats, targets: Indices, sites: Indices) -> Flo
     )
     distances = np.log(candidates[:, None] / candidates[None, :])
     nearness = np.exp(-(distances**2).sum(axis=2) / 0.1)
-    best: Floats = candidates[(nearness @ kappas / nearness.sum(axis=1)).argmax()]
-    return best
+    smoothed = nearness @ kappas / nearness.sum(axis=1)
+    as_good = candidates[smoothed >= smoothed.max() - _KAPPA_NOISE]
+    calmest: Floats = as_good[np.log(as_good).sum(axis=1).argmin()]
+    return calmest
 
 
 def kappa(confusion: Floats) -> Floats:

@@ -17,10 +17,10 @@ class EnsembleSettings(BaseModel):
 
     members: int = Field(default=12, ge=1)
     trees_per_member: int = Field(default=3, ge=1)
-    depth: int = Field(default=8, ge=1)
-    leaf_rows: int = Field(default=30, ge=1)
+    depth: int = Field(default=7, ge=1)
+    leaf_rows: int = Field(default=50, ge=1)
     learning_rate: float = Field(default=0.3, gt=0)
-    feature_share: float = Field(default=0.25, gt=0, le=1)
+    feature_share: float = Field(default=0.15, gt=0, le=1)
     rows_per_rare_class: int = Field(default=3000, ge=1)
     majority_ratio: int = Field(default=4, ge=1)
     seed: int = 0
@@ -36,9 +36,19 @@ class ModelSettings(BaseModel):
     mask: Literal["live", "paper"] = "live"
     outlook_column: str | None = None
     outlook_is_power: bool = True
-    next_step_ensemble: EnsembleSettings = EnsembleSettings(members=32, depth=10)
+    next_step_ensemble: EnsembleSettings = EnsembleSettings(members=24, depth=8)
     later_ensemble: EnsembleSettings = EnsembleSettings()
-    """Longer horizons and the onset have less to learn, so smaller trees do as well."""
+    """Longer horizons have less to learn, so fewer and smaller trees do as well."""
+    onset_ensemble: EnsembleSettings = EnsembleSettings(
+        members=6,
+        trees_per_member=20,
+        depth=5,
+        leaf_rows=60,
+        learning_rate=0.5,
+        feature_share=0.1,
+        rows_per_rare_class=8000,
+        majority_ratio=2,
+    )
 
     @property
     def step(self) -> timedelta:

@@ -12,9 +12,9 @@ from datetime import UTC, datetime
 import numpy as np
 
 from core.arrays import Codes, Floats
+from core.features.character import LOOKBACK_STEPS
 from core.features.matrix import FeatureSource
 from core.features.outlook import outlook_statistics
-from core.features.segments import LOOKBACK_STEPS
 from core.forecasting.model import Model
 from core.forecasting.rows import Forecast, Revision, Row, Sensitivity, Update
 from core.labeling.classes import NO_CLASS, RampClass, in_mode

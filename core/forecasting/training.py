@@ -56,14 +56,16 @@ def train_model(
     tables = complexity_tables(settings.lags)
     fitting, calibrating = _split(checked, settings, tables)
     counts = _require_enough_ramps(fitting, calibrating, settings)
-    fitting = Examples.join([fitting, _mirror_images(checked, settings, tables)])
+    doubled = Examples.join([fitting, _mirror_images(checked, settings, tables)])
 
     heads, estimators = {}, {}
     names = head_names(settings)
     for done, head_name in enumerate(names):
         progress((done + 1) / (len(names) + 1), f"Training {_head_words(head_name)}")
+        # Onsets are common enough without mirror images.
+        examples = fitting if head_name.startswith(ONSET) else doubled
         heads[head_name], estimators[head_name] = _fit_head(
-            head_name, fitting, calibrating, settings, jobs
+            head_name, examples, calibrating, settings, jobs
         )
     outlook = bool(settings.outlook_column)
     estimator = estimators[f"{settings.step_minutes}{WITH_OUTLOOK if outlook else ''}"]
@@ -166,6 +168,8 @@ def _fit_head(
     column = head_names(settings).index(name.removesuffix(WITH_OUTLOOK))
     _, features, targets = _answered(name, column, fitting, settings)
     ensemble = settings.later_ensemble if column else settings.next_step_ensemble
+    if name.startswith(ONSET):
+        ensemble = settings.onset_ensemble
     estimator = fit_ensemble(features, targets, ensemble, jobs)
     forest = flatten(estimator)
 

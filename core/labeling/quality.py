@@ -7,13 +7,12 @@ import numpy as np
 from core.arrays import Codes, Floats, Indices, Mask, compiled
 from core.errors import InputError
 from core.labeling.flags import Quality
+from core.reading.error_codes import CERTAIN_CODES, POSSIBLE_CODES
 
 # A farm at standstill draws a little power, and a working capacity may be a little low.
 LOWEST_PU = -0.1
 HIGHEST_PU = 1.25
-ERROR_CODES_MW = (-99999.0, -9999.0, -999.9, -999.0, -99.0, 9999.0, 99999.0, 999999.0)
-
-_NEGATIVE_CODES_MW = np.array([code for code in ERROR_CODES_MW if code < -100])
+_ERROR_CODES = np.array([*CERTAIN_CODES, *POSSIBLE_CODES])
 
 FROZEN_AFTER = timedelta(hours=2)
 _FEWEST_FROZEN_REPEATS = 4
@@ -36,9 +35,9 @@ def flag_values(power_mw: Floats, capacity_mw: Floats | float) -> Codes:
     flags = np.zeros(len(power_mw), np.int8)
     flags[power_pu > HIGHEST_PU] = Quality.ABOVE_CAPACITY
     flags[power_pu < LOWEST_PU] = Quality.SENTINEL
-    # On a large fleet an error code can lie inside the plausible range.
-    negative_code = (power_mw[:, None] == _NEGATIVE_CODES_MW).any(axis=1)
-    flags[negative_code] = Quality.SENTINEL
+    # On a large fleet an error code can lie inside the plausible range. Should it be a real
+    # value after all, one bridged sample costs less than a false ramp.
+    flags[(power_mw[:, None] == _ERROR_CODES).any(axis=1)] = Quality.SENTINEL
     flags[np.isnan(power_pu)] = Quality.MISSING
     return flags
 
@@ -89,7 +88,7 @@ def _flag_patterns(power: Floats, flags: Codes, repeats: int, first: int) -> Ind
 
 def check_capacity(power_mw: Floats, capacity_mw: Floats) -> None:
     """Refuse a capacity that cannot belong to this power. Stray values are only flagged."""
-    measured = ~np.isnan(power_mw) & ~np.isin(power_mw, ERROR_CODES_MW)
+    measured = ~np.isnan(power_mw) & ~np.isin(power_mw, _ERROR_CODES)
     if not measured.any():
         raise InputError("There are no power values. Check the power column and any filter.")
     if not (capacity_mw[measured] > 0).all() or np.isinf(capacity_mw[measured]).any():

@@ -19,6 +19,7 @@ class Segmentation:
 
     power_pu: Floats
     step: timedelta
+    settings: LabelSettings
     pivot: Indices
     """Where the open segment starts: the sample itself after a gap, and -1 if it is missing."""
     lowest_slope: Floats
@@ -44,6 +45,7 @@ def segment(power_pu: Floats, step: timedelta, settings: LabelSettings) -> Segme
     return Segmentation(
         power_pu=power_pu,
         step=step,
+        settings=settings,
         pivot=pivot,
         lowest_slope=lowest,
         highest_slope=highest,

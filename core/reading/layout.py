@@ -9,13 +9,14 @@ import pyarrow.compute as pc
 from core.arrays import Floats, Indices, Mask
 from core.reading import vocabulary as says
 from core.reading.dates import DAY, HOUR, NO_TIME, SECOND, WallTimes
+from core.reading.error_codes import error_codes
 from core.reading.local_time import Order, both_passes, clashes, to_utc
 from core.reading.number_text import read_numbers
 from core.reading.options import DecimalMark, ReadOptions
 from core.reading.row_times import read_times
 from core.reading.table import Table
 from core.reading.time_columns import TimeColumns, find_time_columns
-from core.reading.units import Units, error_codes, to_mw
+from core.reading.units import Units, to_mw
 from core.reading.value_columns import ValueColumns, find_value_columns
 from core.reading.zone_names import zone_in, zone_in_title
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Mask
+from core.arrays import Floats
 from core.errors import InputError
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
@@ -14,8 +14,6 @@ from core.reading.table import Table
 from core.reading.value_columns import ValueColumns
 
 _PER_MW = {"W": 1e6, "kW": 1e3, "MW": 1.0, "GW": 1e-3}
-_ALWAYS_CODES = (-999, -999.9, -999.25, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -32768)
-_POSSIBLE_CODES = (-99, -99.9, -32767, 9999, 9999.9, 99999, 999999, 9999999, 32767, 65535)
 _LARGEST_FLEET_MW = 150_000
 _LARGEST_FARM_MW = 1_000
 
@@ -32,23 +30,6 @@ class Units:
     @property
     def need_step(self) -> bool:
         return any(unit and unit.endswith("h") for unit in (self.power, self.outlook))
-
-
-def error_codes(values: Floats, largest_before: float = 0.0) -> Mask:
-    """Which values are a logger's code for "no value".
-
-    9999 kW is real on a large farm, so such numbers only count when they lie beyond all before.
-    """
-    if not ((values <= -99) | (values >= 9999)).any():
-        return np.zeros(len(values), bool)
-    always = np.isin(values, _ALWAYS_CODES) | (np.abs(values) > 1e15)
-    possible = np.isin(values, _POSSIBLE_CODES)
-    if not possible.any():
-        return always
-    real = np.nan_to_num(np.where(always | possible, 0, values))
-    highest = np.maximum.accumulate(np.maximum(real, largest_before))
-    lowest = np.minimum.accumulate(np.minimum(real, 0))
-    return always | (possible & ((values > 1.2 * highest) | (values < 1.2 * lowest)))
 
 
 def to_mw(values: Floats, unit: Unit, hours: Floats | float, capacity_mw: Floats | None) -> Floats:
