@@ -1,0 +1,53 @@
+"""How a site has behaved over the last days. It lets one model serve smooth and gusty sites."""
+
+import numpy as np
+
+from core.arrays import Floats, Indices, Matrix, compiled
+from core.features.feature import Feature
+
+LOOKBACK_STEPS = 192
+"""The longest window of any feature."""
+
+CHARACTER_FEATURES = [
+    Feature("usual_gustiness", "Gustiness of the last {span}", "number", LOOKBACK_STEPS),
+    Feature(
+        "usual_momentum", "How far moves carried on in the last {span}", "number", LOOKBACK_STEPS
+    ),
+    Feature(
+        "usual_next_move",
+        "Next move if the pattern of the last {span} holds",
+        "change",
+        LOOKBACK_STEPS,
+    ),
+]
+
+# Both pull a short history towards that of a typical site.
+_PRIOR_ENERGY = 0.3
+_PRIOR_MOMENTUM = 0.15
+
+
+@compiled
+def character_statistics(power: Floats, history: Indices, rows: Indices, out: Matrix) -> None:
+    """In the order of CHARACTER_FEATURES. `rows` ascend."""
+    if not len(rows):
+        return
+    first = max(rows[0] - LOOKBACK_STEPS, 0)
+    moves = np.zeros(rows[-1] + 1 - first)
+    for k in range(1, len(moves)):
+        before, after = power[first + k - 1], power[first + k]
+        level = min(max((before + after) / 2, 0.0), 1.0)
+        # Power moves most in mid-range, whatever the wind does; the root tames single jumps.
+        move = (after - before) / np.sqrt(level * (1 - level) + 0.01)
+        moves[k] = np.sign(move) * np.sqrt(abs(move))
+    for row in range(len(rows)):
+        now = rows[row]
+        steps = min(history[now], LOOKBACK_STEPS)
+        window = moves[now - first - steps + 1 : now - first + 1]
+        energy, carried = window[0] ** 2, 0.0
+        for k in range(1, steps):
+            energy += window[k] ** 2
+            carried += window[k] * window[k - 1]
+        momentum = (carried + _PRIOR_MOMENTUM * _PRIOR_ENERGY) / (energy + _PRIOR_ENERGY)
+        out[row, 0] = energy / steps
+        out[row, 1] = momentum
+        out[row, 2] = momentum * (power[now] - power[now - 1])

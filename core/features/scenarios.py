@@ -1,0 +1,155 @@
+"""Play many possible futures through the swinging door, and count the classes they end in.
+
+The next label depends on the door's geometry in a way that trees need much data to find. The
+scenarios hand it to them. Each is a random walk that carries on part of its last move, scaled
+to the recent gustiness. The draws are a fixed table, so the same past gives the same features.
+"""
+
+from datetime import timedelta
+
+import numpy as np
+
+from core.arrays import Matrix, compiled
+from core.features.feature import Feature
+from core.labeling.classes import RampClass
+from core.labeling.settings import LabelSettings
+
+_PATHS = 128
+_STEPS = 16
+_LATER_STEPS = (2, 4)
+_SPREAD_ADAPTATION = np.float32(0.25)
+
+SCENARIO_INPUTS = (
+    "power_0",
+    "open_change",
+    "open_age",
+    "lowest_slope",
+    "highest_slope",
+    "difference_0",
+    "difference_1",
+    "gustiness_4",
+    "gustiness_12",
+    "usual_gustiness",
+    "usual_momentum",
+)
+SCENARIO_FEATURES = [
+    *(
+        Feature(f"scenarios_{ramp.key}", f"Likely paths that give “{ramp.words}” next", "share")
+        for ramp in RampClass
+    ),
+    *(
+        Feature(
+            f"scenarios_{way}_{steps}", f"Likely paths ramping {way} in {{span}}", "share", steps
+        )
+        for steps in _LATER_STEPS
+        for way in ("down", "up")
+    ),
+    Feature("scenarios_onset", "Likely paths that ramp within {span}", "share", _LATER_STEPS[-1]),
+]
+
+
+def _laplace_draws() -> Matrix:
+    """Evenly spread rather than random, and in mirrored pairs, so that few paths are enough."""
+    primes = np.array([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53])
+    paths = np.arange(_PATHS // 2) + 0.5
+    centred = (np.sqrt(primes[:, None]) * paths * 2 % 1 * 2 - 1).clip(-0.994, 0.994)
+    centred[0] = paths / len(paths)
+    draws = -np.sign(centred) * np.log1p(-np.abs(centred))
+    return np.hstack([draws, -draws]).astype(np.float32)
+
+
+_DRAWS = _laplace_draws()
+
+
+def scenario_statistics(
+    inputs: Matrix, step: timedelta, settings: LabelSettings, out: Matrix
+) -> None:
+    """From the columns of SCENARIO_INPUTS to those of SCENARIO_FEATURES."""
+    hours = step / timedelta(hours=1)
+    thresholds = settings.ramp_pu_per_h * hours, settings.critical_pu_per_h * hours
+    _statistics(inputs, settings.door_pu, settings.longest_segment // step, *thresholds, out)
+
+
+@compiled
+def _statistics(
+    inputs: Matrix, door: float, longest: int, ramp: float, critical: float, out: Matrix
+) -> None:
+    state = np.empty((7, _PATHS), np.float32)
+    slopes, closed = np.empty((_STEPS, _PATHS), np.float32), np.empty((_STEPS, _PATHS), np.float32)
+    for row in range(len(inputs)):
+        power, change, age, low, high, move, earlier_move = inputs[row, :7]
+        gust_4, gust_12, usual_gust, usual_momentum = inputs[row, 7:]
+        # These weights gave the lowest log loss on the training parts of the shipped models' data.
+        mid_range = np.sqrt(max(power * (1 - power), 0) + 0.01)
+        spread = 0.15 * abs(move) + 0.2 * gust_4 + 0.45 * gust_12
+        spread += (0.25 * usual_gust + 0.001) * mid_range
+        momentum = min(0.95 * usual_momentum + 0.1, 0.95)
+        state[0], state[1], state[2], state[3], state[4] = power, change, age, low, high
+        state[5], state[6] = move - 0.2 * earlier_move, spread
+        _play(state, np.float32(momentum), np.float32(door), np.float32(longest), slopes, closed)
+        _count(slopes, np.float32(ramp), np.float32(critical), out[row])
+
+
+@compiled
+def _play(
+    state: Matrix,
+    momentum: np.float32,
+    door: np.float32,
+    longest: np.float32,
+    slopes: Matrix,
+    closed: Matrix,
+) -> None:
+    """Give each step of each path the final slope of its segment.
+
+    This is the labeler's rule again, in float32 and with no branch, so that the processor takes
+    eight paths at a time.
+    """
+    power, change, age, low, high = state[0], state[1], state[2], state[3], state[4]
+    move, spread = state[5], state[6]
+    one, zero, unbounded = np.float32(1), np.float32(0), np.float32(np.inf)
+    floor, ceiling = min(power[0], zero), max(power[0], one)
+    for step in range(_STEPS):
+        draws, step_slopes, step_closed = _DRAWS[step], slopes[step], closed[step]
+        for path in range(_PATHS):
+            shock = draws[path] * spread[path]
+            spread[path] += _SPREAD_ADAPTATION * (abs(shock) - spread[path])
+            landed = min(max(power[path] + momentum * move[path] + shock, floor), ceiling)
+            moved = landed - power[path]
+            total, steps = change[path] + moved, age[path] + one
+            holds = (
+                (low[path] * steps <= total) & (total <= high[path] * steps) & (steps <= longest)
+            )
+            total, steps = (total if holds else moved), (steps if holds else one)
+            per_step = one / steps
+            low[path] = max(low[path] if holds else -unbounded, (total - door) * per_step)
+            high[path] = min(high[path] if holds else unbounded, (total + door) * per_step)
+            power[path], move[path], change[path], age[path] = landed, moved, total, steps
+            step_slopes[path], step_closed[path] = total * per_step, zero if holds else one
+    for step in range(_STEPS - 2, -1, -1):
+        earlier, later, ended = slopes[step], slopes[step + 1], closed[step + 1]
+        for path in range(_PATHS):
+            earlier[path] = earlier[path] if ended[path] else later[path]
+
+
+@compiled
+def _count(slopes: Matrix, ramp: np.float32, critical: np.float32, out: Matrix) -> None:
+    def share(step: int, sign: int, threshold: np.float32) -> float:
+        hits = 0
+        for path in range(_PATHS):
+            hits += np.float32(sign) * slopes[step, path] >= threshold
+        return hits / _PATHS
+
+    down, up = share(0, -1, ramp), share(0, 1, ramp)
+    out[0], out[4] = share(0, -1, critical), share(0, 1, critical)
+    out[1], out[2], out[3] = down - out[0], 1 - down - up, up - out[4]
+    column = 5
+    for steps in _LATER_STEPS:
+        out[column], out[column + 1] = share(steps - 1, -1, ramp), share(steps - 1, 1, ramp)
+        column += 2
+    ramping = 0
+    for path in range(_PATHS):
+        steepest = 0.0
+        for step in range(_LATER_STEPS[-1]):
+            steepest = max(steepest, abs(slopes[step, path]))
+        ramping += steepest >= ramp
+    out[column] = ramping / _PATHS
