@@ -13,7 +13,6 @@ from dashboard.palette import css_variables
 
 STATIC = Path(__file__).parent / "static"
 PLOTLY_JS = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
-_STREAMLIT_STATIC = Path(str(files("streamlit") / "static"))
 
 
 @cache
@@ -32,7 +31,7 @@ def asset_routes(page_names: Iterable[str]) -> list[Route]:
 
 async def _page(_: Request) -> Response:
     """Streamlit's page, told where its server is: it would otherwise try /PAGE/_stcore first."""
-    page = (_STREAMLIT_STATIC / "index.html").read_text(encoding="utf-8")
+    page = (files("streamlit") / "static" / "index.html").read_text(encoding="utf-8")
     setting = "<script>window.__streamlit = { BACKEND_BASE_URL: location.origin }</script>"
     page = page.replace("<title>Streamlit</title>", f"<title>windramp</title>{setting}")
     return HTMLResponse(page, headers={"Cache-Control": "no-cache"})
