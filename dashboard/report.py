@@ -64,7 +64,7 @@ def html_report(title: str, timeline: Timeline, evaluation: Evaluation, notes: l
     body = [
         f"<h1>{escape(title)}</h1><p>{escape(about)}</p>",
         markup.notes_html(notes) if notes else "",
-        markup.headline_html(evaluation),
+        markup.headline_html(evaluation, card.horizon_minutes),
         _figure(power_figure(timeline), "Power, coloured by ramp class"),
         "<h2>Scores</h2>",
         f'<div class="pair">{"".join(matrices)}</div>',

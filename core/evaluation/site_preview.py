@@ -8,8 +8,8 @@ from core.forecasting.preparation import prepare
 from core.forecasting.settings import ModelSettings
 from core.forecasting.timeline import Timeline, empty_columns
 from core.labeling.classes import in_mode
-from core.labeling.quality import ERROR_CODES_MW
 from core.labeling.swinging_door import segment
+from core.reading.error_codes import CERTAIN_CODES, POSSIBLE_CODES
 from core.series import PowerSeries
 
 # A value this far above nearly all others is a stray, not the site's best hour.
@@ -18,7 +18,8 @@ _STRAY_FACTOR = 1.5
 
 def highest_power_mw(series: PowerSeries) -> float | None:
     """Leaves out error codes and stray values. None where power never rises above zero."""
-    power_mw = series.power_mw[(series.power_mw > 0) & ~np.isin(series.power_mw, ERROR_CODES_MW)]
+    coded = np.isin(series.power_mw, [*CERTAIN_CODES, *POSSIBLE_CODES])
+    power_mw = series.power_mw[(series.power_mw > 0) & ~coded]
     if not len(power_mw):
         return None
     usual_top = np.quantile(power_mw, 0.995, method="lower")

@@ -85,7 +85,7 @@ def _test_scores(tab: str, title: str, shelf: Shelf) -> None:
         if tab != "Warnings":
             horizon = scorecard.choose_horizon(model.horizons_minutes, page="model")
         seen = any(data.name == name for data in model.card.training_data)
-        about = "later than all it learned from" if seen else "a site that it has never seen"
+        about = "after the part that it learned from" if seen else "a site that it has never seen"
         st.caption(f"{text.day(test.first, None)} to {text.day(test.last, None)}: {about}.")
     if any(data.credit == SIMULATED for data in model.card.training_data):
         warn_of_simulation()
@@ -99,7 +99,7 @@ def _test_scores(tab: str, title: str, shelf: Shelf) -> None:
         with table:
             show_table(class_table(scores))
     else:
-        st.html(headline_html(test))
+        st.html(headline_html(test, horizon))
         _confusion_matrices(test, horizon, _other_mode(title, shelf, name))
         scorecard.show_skill(test)
         if len(tests) > 1:
@@ -234,8 +234,8 @@ def _benchmark() -> None:
     )
     st.warning(
         "**The paper's mask sees the target.** As we read the paper, it hides classes by looking "
-        "at the next one, which is the answer. Figures made with it, the paper's own included, "
-        "cannot be reached in operation. Only the “Live mask” column can.",
+        "at the next one, which is the answer. Figures made with it overstate what that model "
+        "does in operation. The “Live mask” column uses only what is known at the time.",
         icon=":material/visibility:",
     )
     for table in benchmark_tables():

@@ -1,20 +1,15 @@
 """Score a file: how would the forecasts have done on this data?"""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from core.errors import InputError
 from core.evaluation.report import Evaluation
 from core.evaluation.tables import class_table
-from core.forecasting.rows import Sensitivity
 from core.reading.csv_export import to_csv_bytes
-from dashboard import session
 from dashboard.navigation import link_to
 from dashboard.panel.components import show_power_chart
 from dashboard.report import html_report
 from dashboard.workbench import scorecard
-from dashboard.workbench.bench import bench
 from dashboard.workbench.blocks import (
     card,
     show_notes,
@@ -24,10 +19,9 @@ from dashboard.workbench.blocks import (
 )
 from dashboard.workbench.chooser import choose_data, forecasts_of
 from dashboard.workbench.dataset import Dataset
+from dashboard.workbench.file_settings import show_file_settings, show_scoring_inputs
 from dashboard.workbench.markup import confusion_html, headline_html
-from dashboard.workbench.models import Shelf
 from dashboard.workbench.upload import Upload
-from dashboard.workbench.upload_steps import capacity_input, show_file_settings
 from dashboard.workbench.wording import NOT_REAL_SKILL, counted, on_page
 
 
@@ -45,8 +39,7 @@ def show() -> None:
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if isinstance(source, Upload):
-            capacity_input(source)
-            _model_inputs(source)
+            show_scoring_inputs(source)
         timeline = dataset.timeline
         horizons = timeline.horizons_minutes or (timeline.horizon(None),)
         horizon = scorecard.choose_horizon(horizons, page="score")
@@ -58,7 +51,7 @@ def show() -> None:
     if evaluation:
         if dataset.simulated:
             warn_of_simulation()
-        st.html(headline_html(evaluation))
+        st.html(headline_html(evaluation, horizon))
     with card("power"):
         show_power_chart(timeline, key=f"scored_{dataset.key}", height=340)
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -68,28 +61,6 @@ def show() -> None:
             link_to("train", "Train a model on this data")
     if evaluation:
         _details(evaluation, horizon)
-
-
-def _model_inputs(upload: Upload) -> None:
-    shelf = Shelf.of(session.monitor())
-    in_use = upload.dataset.model
-    fitting = {title: one for title, one in shelf.models.items() if one.step >= upload.series.step}
-    title = shelf.title_of(in_use.id) or in_use.name
-    titles = list(fitting | {title: in_use})
-    chosen = st.selectbox("Model", titles, titles.index(title), key=f"by_{upload.key}", width=260)
-    levels = list(Sensitivity)
-    level = st.selectbox(
-        "Sensitivity",
-        levels,
-        levels.index(upload.sensitivity),
-        format_func=str.capitalize,
-        help="A higher level misses fewer ramps, and gives more false warnings.",
-        key=f"sensitivity_{upload.key}",
-        width=130,
-    )
-    if (chosen, level) != (title, upload.sensitivity):
-        bench().put(replace(upload, model=fitting.get(chosen, in_use), sensitivity=level))
-        st.rerun()
 
 
 def _downloads(dataset: Dataset, evaluation: Evaluation | None, horizon_minutes: int) -> None:

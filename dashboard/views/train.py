@@ -28,12 +28,12 @@ from dashboard.navigation import link_to
 from dashboard.panel.components import show_power_chart
 from dashboard.workbench.blocks import card, show_problem, show_table, warn_of_simulation
 from dashboard.workbench.chooser import choose_data
+from dashboard.workbench.file_settings import capacity_input, show_file_settings
 from dashboard.workbench.history import History
 from dashboard.workbench.markup import shares_table
 from dashboard.workbench.models import saved_title
 from dashboard.workbench.scorecard import show_terms
 from dashboard.workbench.upload import Upload
-from dashboard.workbench.upload_steps import capacity_input, show_file_settings
 from dashboard.workbench.wording import SIMULATED, counted, series_title
 
 _QUEUE = TrainingQueue()
@@ -73,12 +73,17 @@ def _define_ramps(source: Upload | History) -> ModelSettings | None:
     settings = _settings(source)
     if settings is None:
         return None
-    timeline = labelled(source.series, settings)
+    try:
+        with st.spinner("Finding the ramps…"):
+            timeline = labelled(source.series, settings)
+            ramps = counted(len(episodes(timeline)), "ramp")
+    except InputError as error:
+        show_problem(error)
+        return None
     chart, figures = st.columns([8, 3])
     with chart, card("preview"):
         show_power_chart(timeline, key=f"preview_{source.key}", height=290)
     with figures:
-        ramps = counted(len(episodes(timeline)), "ramp")
         show_table(shares_table(timeline)._replace(title=f"With these settings: {ramps}"))
         st.caption(
             "Power is cut into straight trends that it never leaves by more than the door. A "

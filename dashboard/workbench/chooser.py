@@ -8,9 +8,10 @@ from dashboard.navigation import link_to
 from dashboard.workbench.bench import OWN_FILE, SAMPLE, bench
 from dashboard.workbench.blocks import show_problem
 from dashboard.workbench.dataset import Dataset
+from dashboard.workbench.file_settings import show_file_settings, show_scoring_inputs
 from dashboard.workbench.history import History
 from dashboard.workbench.upload import SAMPLE_NAME, Upload, sample
-from dashboard.workbench.upload_steps import offer_upload, settle, show_file_settings
+from dashboard.workbench.upload_steps import invite_upload, settle, show_uploader
 from dashboard.workbench.wording import SIMULATED
 
 _WIDGET = "data_choice"
@@ -38,15 +39,15 @@ def choose_data(title: str, *, about_files: bool = False) -> Upload | History | 
         else:
             upload = state.uploads.get(choice)
             if upload is None:
-                offer_upload(introduce=True)
+                invite_upload()
             source = upload if upload and settle(upload) else None
     with about:
         if source:
             _describe(source)
-        if about_files and (choice != OWN_FILE or OWN_FILE in state.uploads):
+        if choice != OWN_FILE or OWN_FILE in state.uploads:
             st.space("stretch")
-            with st.popover("Upload a file", icon=":material/upload:", key=_next_upload_key()):
-                offer_upload(introduce=False)
+            with st.container(key="another_file", width="content"):
+                show_uploader()
     return source
 
 
@@ -57,14 +58,10 @@ def forecasts_of(source: Upload | History | None) -> Dataset | None:
     except WindrampError as error:
         show_problem(error)
         if isinstance(source, Upload):
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                show_scoring_inputs(source)
             show_file_settings(source, expanded=True)
         return None
-
-
-def _next_upload_key() -> str:
-    """A new key closes the popover once a file has been taken."""
-    upload = bench().uploads.get(OWN_FILE)
-    return f"another_{upload.key if upload else ''}"
 
 
 def _data_selector(choice: str) -> None:
@@ -111,7 +108,7 @@ def _describe(source: Upload | History) -> None:
         st.badge(SIMULATED, icon=":material/science:", color="gray")
     last = series.start + (len(series) - 1) * series.step
     zone = series.timezone
-    period = f"{text.day(series.start, zone)} to {text.day(last, zone)}"
+    period = " to ".join(dict.fromkeys(text.day(end, zone) for end in (series.start, last)))
     st.caption(text.plain(f"{period} · times in {text.zone_words(zone)}"), width="content")
     if isinstance(source, History):
         st.button(

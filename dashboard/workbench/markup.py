@@ -75,49 +75,33 @@ def confusion_html(title: str, scores: ClassScores) -> str:
     return titled_table(title, f"<tr>{corner}{head}</tr>", body, "wb-confusion")
 
 
-def headline_html(evaluation: Evaluation) -> str:
+def headline_html(evaluation: Evaluation, horizon_minutes: int) -> str:
     """The five figures that matter most, each beside persistence's."""
-    card, ours, theirs = evaluation.horizons[0], evaluation.events, evaluation.persistence_events
+    card = next(one for one in evaluation.horizons if one.horizon_minutes == horizon_minutes)
+    ours, theirs = evaluation.events, evaluation.persistence_events
 
     def tile(
         label: str, term: str, pair: tuple[float | None, float | None], form: Callable[[float], str]
     ) -> str:
         model, persistence = ("n/a" if one is None else form(one).replace("-", "−") for one in pair)
-        return tile_html(label, model, f"Persistence: {persistence}", TERMS[term])
+        return (
+            f'<div class="wb-tile"><span>{label}</span><b>{model}</b>'
+            f"<p>{_term('Persistence')}: {persistence}</p><small>{TERMS[term]}</small></div>"
+        )
 
-    score, share, minutes = "{:z.2f}".format, _percent, "{:z.0f} min".format
-    ahead = f"{card.horizon_minutes} min ahead"
-    return tiles_html(
-        tile("Ramps warned of", "Detected", (ours.detection_rate, theirs.detection_rate), share),
-        tile(
-            "False alarms",
-            "False alarm ratio",
-            (ours.false_alarm_ratio, theirs.false_alarm_ratio),
-            share,
-        ),
-        tile(
-            "Typical lead",
-            "Median lead (min)",
-            (ours.median_lead_minutes, theirs.median_lead_minutes),
-            minutes,
-        ),
-        tile(f"Kappa, {ahead}", "Kappa", (card.model.kappa, card.persistence.kappa), score),
-        tile(
-            f"Brier skill, {ahead}",
-            "Brier skill",
-            (card.brier_skill, card.persistence_brier_skill),
-            score,
-        ),
+    score, minutes = "{:z.2f}".format, "{:z.0f} min".format
+    detected = ours.detection_rate, theirs.detection_rate
+    false_alarms = ours.false_alarm_ratio, theirs.false_alarm_ratio
+    leads = ours.median_lead_minutes, theirs.median_lead_minutes
+    kappas = card.model.kappa, card.persistence.kappa
+    brier_skills = card.brier_skill, card.persistence_brier_skill
+    tiles = (
+        tile("Ramps warned of", "Detected", detected, _percent),
+        tile("False alarms", "False alarm ratio", false_alarms, _percent),
+        tile("Typical lead", "Median lead (min)", leads, minutes),
+        tile(f"Kappa, {horizon_minutes} min ahead", "Kappa", kappas, score),
+        tile(f"Brier skill, {horizon_minutes} min ahead", "Brier skill", brier_skills, score),
     )
-
-
-def tile_html(label: str, value: str, beside: str = "", meaning: str = "") -> str:
-    lines = {"span": label, "b": value, "p": beside, "small": meaning}
-    inside = "".join(f"<{tag}>{escape(line)}</{tag}>" for tag, line in lines.items() if line)
-    return f'<div class="wb-tile">{inside}</div>'
-
-
-def tiles_html(*tiles: str) -> str:
     return f'<div class="wb-tiles">{"".join(tiles)}</div>'
 
 

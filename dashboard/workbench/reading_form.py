@@ -61,7 +61,7 @@ def show_reading_form(upload: Upload) -> None:
         values[field] = typed or None
 
     with st.form(f"reading_{upload.key}", border=False):
-        with st.grid(3, min_column_width=170):
+        with st.grid(3, min_column_width=140):
             choose("time_column", columns)
             choose("power_column", columns)
             choose("unit")

@@ -75,11 +75,14 @@ class Upload:
             check_capacity(series.power_mw, series.capacity_mw)
         return series
 
+    @property
+    def chosen_model(self) -> Model:
+        return self.model or choose_model(self.series.step)
+
     @cached_property
     def dataset(self) -> Dataset:
-        series = self.series
+        series, model = self.series, self.chosen_model
         assert isinstance(self.reading, Reading)
-        model = self.model or choose_model(series.step)
         timeline = forecast_series(series, model, self.sensitivity)
         notes = [*self.reading.report.notes, *forecast_notes(series, model, timeline)]
         outlook = prepare(series, model.step).series.outlook if model.outlook_column else None

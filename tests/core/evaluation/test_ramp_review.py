@@ -3,8 +3,9 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from core.evaluation.ramp_review import RampReview, nearest_sample, running_scores
+from core.evaluation.ramp_review import RampReview, nearest_sample, ramp_table, running_scores
 from core.labeling.classes import RampClass
+from core.reading.csv_export import to_csv_bytes
 from tests.core.evaluation.sketches import at, sketch
 
 UP, DOWN = RampClass.UP, RampClass.DOWN
@@ -62,3 +63,14 @@ def test_any_moment_lands_on_a_row():
     timeline = sketch(RISE_AND_FALL)
     moments = [at(-500), at(7) + timedelta(minutes=14), at(5000)]
     assert [nearest_sample(timeline, moment) for moment in moments] == [at(0), at(7), at(100)]
+
+
+@pytest.mark.parametrize(("zone", "mark"), [("Europe/Brussels", "Z"), (None, "")])
+def test_the_table_of_ramps(zone, mark):
+    timeline = sketch(RISE_AND_FALL, {14: UP}, timezone=zone)
+    lines = to_csv_bytes(ramp_table(RampReview.of(timeline), timeline)).decode().splitlines()
+    assert lines == [
+        "start,end,duration_min,change_mw,rate_mw_per_h,class,significant,warned,lead_min",
+        f"2025-03-01T04:15:00{mark},2025-03-01T05:15:00{mark},60,60,60,up_critical,true,true,30",
+        f"2025-03-01T09:15:00{mark},2025-03-01T10:15:00{mark},60,-60,-60,down_critical,true,false,",
+    ]
