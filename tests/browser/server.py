@@ -6,7 +6,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -39,6 +39,7 @@ class Server:
         *flags: object,
         port: int | None = None,
         env: dict[str, str] | None = None,
+        command: Sequence[str | Path] = COMMAND,
     ) -> None:
         self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
@@ -48,7 +49,7 @@ class Server:
         arguments = ["serve", "--port", self.port, "--state", self.state, *flags]
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                [*COMMAND, *map(str, arguments)],
+                [*command, *map(str, arguments)],
                 cwd=folder,
                 env=os.environ | {"WINDRAMP_MODELS": str(self.models)} | (env or {}),
                 stdin=subprocess.DEVNULL,
