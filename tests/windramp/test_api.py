@@ -1,0 +1,41 @@
+import pandas as pd
+import pytest
+
+import windramp
+from tests.power import frame_of, gusty
+
+
+def test_score_takes_a_frame_with_a_time_column_or_a_time_index():
+    frame = frame_of(gusty(200))
+    scored = windramp.score(frame, 100)
+    pd.testing.assert_frame_equal(scored, windramp.score(frame.set_index("timestamp"), 100))
+    assert scored["timestamp"].equals(frame["timestamp"])
+    assert scored["forecast"].isna().tolist() == [True] * 3 + [False] * 197
+
+
+def test_train_then_evaluate(tmp_path):
+    frame = frame_of(gusty(2500))
+    (result,) = windramp.train(frame, 100, out=tmp_path / "farm.npz", classes=3)
+    again = windramp.evaluate(frame, 100, model=tmp_path / "farm.npz", start=result["new"]["first"])
+    assert again == result["new"]
+    assert again["horizons"][0]["classes"] == ["down", "no_ramp", "up"]
+
+
+def test_notes_become_warnings():
+    frame = frame_of(gusty(200))
+    frame.loc[50, "power_mw"] = 5000
+    with pytest.warns(UserWarning, match="1 × far above capacity"):
+        windramp.score(frame, 100)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({}, "capacity is not known"),
+        ({"capacity_mw": 100, "classes": 4}, "Choose 3 or 5"),
+        ({"capacity_mw": 100, "sensitivity": "keen"}, "Choose low, normal"),
+    ],
+)
+def test_bad_arguments_raise_the_public_error(arguments, message):
+    with pytest.raises(windramp.InputError, match=message):
+        windramp.score(frame_of(gusty(50)), **arguments)
