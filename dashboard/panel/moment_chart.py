@@ -43,7 +43,8 @@ def moment_figure(
     ]
     traces = [
         *(_door_traces(door, known.step) if door else []),
-        *power_traces(drawn, everything),
+        # The page has its own legend, and even an empty trace takes Plotly time to draw.
+        *(trace for trace in power_traces(drawn, everything) if trace["x"] != [None]),
         *_strip_traces(moment, drawn, issued),
         hover_trace(drawn, everything, verdicts),
         _forecast_trace(moment),

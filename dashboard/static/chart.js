@@ -69,7 +69,7 @@ export class Chart {
     const { x } = data.find((trace) => trace.name === "Power");
     const [start, end] = xaxis.range ?? [x[0] ?? 0, x.at(-1) ?? 1];
     xaxis.range = [...(this.zoom ?? [this.lookBack ? meta.now - this.lookBack : start, end])];
-    Object.assign(xaxis, zoneTicks(xaxis.range, meta.timezone, width / 90));
+    Object.assign(xaxis, zoneTicks(xaxis.range, meta.timezone, width / 120));
   }
 
   listen() {

@@ -44,7 +44,7 @@ def test_the_open_segment_is_provisional_until_hindsight_is_revealed(sites):
     moment = moment_of(sites, FALLING)
     then, revealed = picture(moment), picture(moment, sites.timeline)
     assert trace(then, "Provisional")["y"][-4:-1] == FALL
-    assert trace(then, "▼▼ Critical ramp down")["y"] == [None]
+    assert "▼▼ Critical ramp down" not in [one.get("name") for one in then["figure"]["data"]]
     assert trace(revealed, "▼▼ Critical ramp down")["y"][-4:-1] == FALL
     assert revealed["banner"] == then["banner"]
 
