@@ -5,6 +5,8 @@ from datetime import UTC, datetime
 import pandas as pd
 from playwright.sync_api import expect
 
+from core.labeling.classes import RampClass
+from dashboard.text import percent
 from tests.browser.analyst import button, choose, download, open_page, settled, table
 from tests.browser.power_file import CALM, PowerFile
 from tests.browser.server import wait_until
@@ -27,7 +29,11 @@ def click_in(page, element, x_share, y):
 def test_from_the_list_of_ramps_to_a_link_for_a_colleague(serve, new_page, tmp_path):
     feed = PowerFile(tmp_path / "farm.csv", START, STORM)
     server = serve(*feed.flags, "--timezone", "Europe/Brussels")
-    wait_until(lambda: len(server.get("/api/sites/main/forecasts?limit=999").json()) == len(STORM))
+
+    def stored():
+        return server.get("/api/sites/main/forecasts?limit=999").json()
+
+    wait_until(lambda: len(stored()) == len(STORM))
     page = new_page()
     clock, reasons = page.locator(".wr-clock b"), table(page, "Why this forecast")
     page.goto(server.url)
@@ -48,9 +54,12 @@ def test_from_the_list_of_ramps_to_a_link_for_a_colleague(serve, new_page, tmp_p
     for shown in "02:30 CET", "02:45 CET":
         button(page, "Step").click()
         expect(clock).to_have_text(shown)
-    expect(page.locator(".wr-banner")).to_contain_text("Critical ramp down")
-    expect(reasons).to_contain_text("Critical ramp down")
-    expect(reasons).to_contain_text("MW")
+    (issued,) = (row for row in stored() if row["timestamp"] == "2025-10-26T01:30:00Z")
+    warning = RampClass[issued["forecast"].upper()].words
+    chance = issued[f"p_{issued['forecast']}"]
+    expect(page.locator(".wr-title")).to_contain_text(f"{warning}, {percent(chance)}")
+    expect(reasons.locator("caption")).to_contain_text(warning)
+    expect(reasons.locator(".wb-push")).to_have_count(8)
     expect(table(page, "The samples that").get_by_text("Hidden")).to_have_count(2)
 
     def drawn(test):
@@ -74,10 +83,11 @@ def test_from_the_list_of_ramps_to_a_link_for_a_colleague(serve, new_page, tmp_p
     colleague.goto(link)
     expect(colleague.locator(".wr-clock b")).to_have_text("02:45 CET")
 
-    hits = table(page, "Forecasts so far").locator(".wb-hit b").first
-    expect(hits).to_have_text("0")
+    falls = table(page, "Forecasts so far").locator("tbody tr").first.locator("b")
+    expect(falls).to_have_text(["0"] * 5)
+    choose(page, "Speed", "15 min a second")
     button(page, "Play").click()
-    expect(hits).not_to_have_text("0")
+    wait_until(lambda: sum(map(int, falls.all_inner_texts())) == 5)
     button(page, "Pause").click()
     expect(button(page, "Play")).to_be_visible()
     settled(page)
@@ -109,3 +119,11 @@ def test_from_the_list_of_ramps_to_a_link_for_a_colleague(serve, new_page, tmp_p
     ):
         colleague.goto(f"{server.url}/replay?{query}")
         expect(colleague.get_by_text(message)).to_be_visible()
+
+    choose(colleague, "Data", "Sample: a simulated year")
+    for jump, remark in ("Next miss", "It got no warning"), ("Next false alarm", "A false alarm"):
+        settled(colleague)
+        button(colleague, jump).click()
+        expect(colleague.locator(".wr-name")).to_contain_text(remark)
+    expect(colleague.locator(".wr-marks")).to_contain_text("Simulated data")
+    assert colleague.url == f"{server.url}/replay"
