@@ -43,7 +43,7 @@ def _statistics(window: Floats) -> list[float]:
         window.min(),
         window.var(),
         np.hypot(1, moves).sum(),
-        -shares @ np.log2(shares),
+        -(shares * np.log2(shares)).sum(),
         upper - lower,
         antropy.lziv_complexity((window > median).astype(int)) / len(window),
         spread.mean(),

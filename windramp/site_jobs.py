@@ -94,7 +94,7 @@ def search_site(
     # Times say more about the worker than about the site.
     times = {"results": {"__all__": {"training_seconds", "test_seconds"}}}
     return SiteAnswer(
-        [forecaster, first.kappa, persistence and persistence.kappa],
+        [forecaster, first.kappa, persistence.kappa if persistence else None],
         benchmark.model_dump(mode="json", exclude=times),
     )
 

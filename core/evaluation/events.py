@@ -90,9 +90,9 @@ def episodes(timeline: Timeline) -> list[Episode]:
 
 def alerts_of(timeline: Timeline, warnings: Codes) -> list[Alert]:
     """One alert for each unbroken run of warnings in one direction."""
-    stamps = [*timeline.stamps.to_pydatetime(), None]
+    stamps = timeline.stamps.to_pydatetime()
     return [
-        Alert(stamps[first], stamps[stop], direction)
+        Alert(stamps[first], stamps[stop] if stop < len(stamps) else None, direction)
         for first, stop, direction in _runs(directions(warnings), np.zeros(len(warnings), bool))
     ]
 

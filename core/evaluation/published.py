@@ -56,7 +56,7 @@ Runs = dict[tuple[str, int, int], Benchmark]
 
 def benchmark_tables() -> list[Table]:
     """Five classes, three classes, the lags, then the times. Ours are on elia_offshore."""
-    runs = {
+    runs: Runs = {
         (run.protocol, run.classes, run.lags): run
         for run in BENCHMARKS.validate_json(REPRODUCTION_FILE.read_bytes())
     }

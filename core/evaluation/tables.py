@@ -1,5 +1,6 @@
 """An evaluation as plain tables, for the terminal, the model cards and the pages."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from core.evaluation.events import EventScores
@@ -27,7 +28,7 @@ class Table(NamedTuple):
     rows: list[list[Cell]]
 
     def markdown(self) -> str:
-        lines = [self.header, ["---"] * len(self.header), *self.rows]
+        lines: list[Sequence[Cell]] = [self.header, ["---"] * len(self.header), *self.rows]
         return "\n".join(f"| {' | '.join(map(cell_text, line))} |" for line in lines)
 
 

@@ -136,7 +136,7 @@ def _count(slopes: Matrix, ramp: np.float32, critical: np.float32, out: Matrix) 
     def share(step: int, sign: int, threshold: np.float32) -> float:
         hits = 0
         for path in range(_PATHS):
-            hits += np.float32(sign) * slopes[step, path] >= threshold
+            hits += int(np.float32(sign) * slopes[step, path] >= threshold)
         return hits / _PATHS
 
     down, up = share(0, -1, ramp), share(0, 1, ramp)
@@ -151,5 +151,5 @@ def _count(slopes: Matrix, ramp: np.float32, critical: np.float32, out: Matrix) 
         steepest = 0.0
         for step in range(_LATER_STEPS[-1]):
             steepest = max(steepest, abs(slopes[step, path]))
-        ramping += steepest >= ramp
+        ramping += int(steepest >= ramp)
     out[column] = ramping / _PATHS

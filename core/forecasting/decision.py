@@ -11,7 +11,7 @@ from core.arrays import Floats, Indices
 from core.forecasting.rows import Sensitivity
 
 # In class order. A missed critical ramp costs most, so the keener levels favour those.
-_FACTORS = {
+_FACTORS: dict[Sensitivity, Floats] = {
     Sensitivity.LOW: np.array([0.5, 0.5, 1, 0.5, 0.5]),
     Sensitivity.NORMAL: np.ones(5),
     Sensitivity.HIGH: np.array([4.0, 2, 1, 2, 4]),

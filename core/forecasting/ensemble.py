@@ -22,11 +22,11 @@ class LeafShareAdaBoost(AdaBoostClassifier):  # type: ignore[misc]
 
     def predict_proba(self, X: Matrix) -> Floats:
         weights = _member_weights(self)
-        shares: Floats = sum(
+        shares = sum(
             weight * _in_bytes(tree.predict_proba(X))
             for weight, tree in zip(weights, self.estimators_, strict=True)
         )
-        return shares / FULL_SHARE
+        return np.asarray(shares) / FULL_SHARE
 
     def predict(self, X: Matrix) -> Any:
         return self.classes_[self.predict_proba(X).argmax(axis=1)]
@@ -90,7 +90,7 @@ def mean_decrease_in_impurity(ensemble: EasyEnsembleClassifier) -> Floats:
 
 def _member_weights(member: AdaBoostClassifier) -> Floats:
     weights: Floats = member.estimator_weights_[: len(member.estimators_)]
-    return weights / weights.sum()
+    return weights / float(weights.sum())
 
 
 def _in_bytes(shares: Floats) -> NDArray[np.uint8]:

@@ -93,7 +93,7 @@ class Forest:
 
     @cached_property
     def _roots(self) -> Indices:
-        return self.tree_sizes.cumsum() - self.tree_sizes
+        return np.concatenate([[0], self.tree_sizes.cumsum()[:-1]])
 
     @cached_property
     def _left(self) -> Indices:

@@ -14,7 +14,16 @@ SITES = ["a.csv", "b.csv", "c.csv", "d.csv"]
 JOBS = {
     "backtest": [],
     "train": ["--classes", 3],
-    "search": ["--classes", 3, "--trials", 2, "--learner", "rusboost", "--protocol", "paper"],
+    "search": [
+        "--classes",
+        3,
+        "--trials",
+        2,
+        "--learner",
+        "weighted_forest",
+        "--protocol",
+        "paper",
+    ],
 }
 
 

@@ -126,7 +126,7 @@ def test_train_gives_a_verdict_a_model_and_an_estimator(command, tmp_path):
 def test_compare_labels_the_papers_mask(command, farm):
     result = command(
         *("compare", farm, "--capacity", 100, "--protocol", "paper", "--classes", 3),
-        *("--learner", "rusboost", "--json"),
+        *("--learner", "balanced_bagging", "--json"),
     )
     assert json.loads(result.out)["protocol"] == "paper"
     assert "sees the target" in result.err

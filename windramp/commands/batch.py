@@ -46,7 +46,7 @@ def backtest(
     from core.forecasting.catalog import open_model
     from windramp.site_jobs import backtest_site, site_files
 
-    job = partial(backtest_site, model and open_model(model), class_count(classes), start)
+    job = partial(backtest_site, open_model(model) if model else None, class_count(classes), start)
     _run(job, site_files(folder, reading, capacities), scheduler, as_json)
 
 

@@ -176,7 +176,7 @@ def _baselines(split: Split) -> list[Result]:
     def draw(part: Part) -> Indices:
         counts = transitions[part.current.clip(min=0)]
         shares = counts / counts.sum(axis=1, keepdims=True)
-        return np.random.default_rng(0).multinomial(1, shares).argmax(axis=1)
+        return np.asarray(np.random.default_rng(0).multinomial(1, shares).argmax(axis=1))
 
     def calm(part: Part) -> Indices:
         return np.full(len(part.rows), classes // 2)

@@ -104,7 +104,7 @@ def _hyperopt_space(space: Space) -> dict[str, Any]:
 def _fingerprint(contender: Contender, features: Matrix, targets: Indices, folds: Folds) -> str:
     digest = hashlib.sha256(contender.name.encode())
     for array in (features, targets, *(validation for _, validation in folds)):
-        digest.update(array.tobytes())
+        digest.update(np.asarray(array).tobytes())
     return digest.hexdigest()[:16]
 
 

@@ -42,7 +42,10 @@ def test_a_saved_model_forecasts_the_same(tmp_path):
         (lambda a, h: h["card"]["features"].reverse(), "features are not the ones"),
         (lambda a, h: a.pop("30.shares"), "a part is missing"),
         (lambda a, h: a["15.feature"].put(0, 999), "trees are not consistent"),
-        (lambda a, h: a["15.tree_sizes"].put([0, 1], a["15.tree_sizes"][:2] + [2, -2]), "trees"),
+        (
+            lambda a, h: a["15.tree_sizes"].put([0, 1], np.add(a["15.tree_sizes"][:2], [2, -2])),
+            "trees",
+        ),
         (lambda a, h: a["15.context_columns"].put(0, 999), "calibration does not fit"),
         (lambda a, h: a["15.weights"].put(0, np.nan), "wrong type or values"),
         (lambda a, h: a.update({"15.weights": np.array([{}])}), "allow_pickle"),

@@ -3,8 +3,7 @@ import pytest
 
 from core.errors import InputError
 from core.evaluation.comparison import search
-from core.evaluation.comparison.benchmark import Budget, run_benchmark
-from core.evaluation.comparison.contenders import CONTENDERS
+from core.evaluation.comparison.benchmark import LEARNERS, Budget, run_benchmark
 from core.evaluation.comparison.protocol import split_series
 from core.forecasting.settings import ModelSettings
 from tests.power import gusty
@@ -26,16 +25,28 @@ def test_live_parts_and_folds_lie_apart_in_time():
     np.testing.assert_array_equal(split.test.features, split.test.live_features[:, :29])
 
 
-def test_every_learner_runs_and_the_papers_mask_flatters():
-    learners = tuple(key for key in CONTENDERS if key != "lstm")
-    benchmark = run_benchmark(gusty(6000), PAPER, Budget(learners, largest_ensemble=5, jobs=1))
+def test_every_learner_runs():
+    learners = tuple(key for key in LEARNERS if key != "lstm")
+    benchmark = run_benchmark(gusty(2500), LIVE, Budget(learners, largest_ensemble=3, jobs=1))
     kappa = {result.key: result.kappa for result in benchmark.results}
-    baselines = {"transitions", "persistence", "always_no_ramp"}
-    assert set(kappa) == {*learners, "easy_ensemble_fed_live", *baselines}
+    assert set(kappa) == {*learners, "transitions", "persistence", "always_no_ramp"}
     assert kappa.pop("always_no_ramp") == pytest.approx(0)
     assert min(kappa.values()) > 0.1
-    assert kappa["easy_ensemble"] > kappa["easy_ensemble_fed_live"] + 0.1
+
+
+def test_the_papers_mask_flatters():
+    budget = Budget(("easy_ensemble",), largest_ensemble=5, jobs=1)
+    benchmark = run_benchmark(gusty(6000), PAPER, budget)
+    masked, fed_live = benchmark.results[:2]
+    assert masked.kappa > fed_live.kappa + 0.1
     assert "sees the target" in benchmark.table().title
+
+
+def test_a_learner_that_cannot_be_fitted_is_named():
+    # At its published settings, RUSBoost's first tree never says "no ramp" on this series.
+    benchmark = run_benchmark(gusty(6000), PAPER, Budget(("rusboost",)))
+    assert benchmark.result("rusboost") is None
+    assert "RUSBoost is left out" in benchmark.notes[-1]
 
 
 def test_the_lstm_learns():
