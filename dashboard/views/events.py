@@ -76,7 +76,7 @@ def _list(dataset: Dataset) -> None:
         for name in set(only) - ({"Up", "Down"} if {"Up", "Down"} <= set(only) else set()):
             table = table[_FILTERS[name](table)]
         table = _ORDERS[order or "Newest first"](table)
-        st.caption(f"{len(table):,} of {counted(len(everything), 'ramp')}")
+        st.caption(f"{len(table):,} of {counted(len(everything), 'ramp')}", width="content")
         st.download_button(
             "Events (CSV)",
             lambda: to_csv_bytes(table),
@@ -98,6 +98,7 @@ def _list(dataset: Dataset) -> None:
     st.dataframe(
         _in_words(table),
         column_config={"replay": opener} | _columns(dataset),
+        key=f"ramps_{order}",  # A new order also undoes a sort by column.
         hide_index=True,
         height=min(len(table), 11) * 35 + 38,
         placeholder="",

@@ -13,7 +13,7 @@ from dashboard.workbench.blocks import card, show_problem, show_table, warn_of_s
 from dashboard.workbench.figures import ranking_figure
 from dashboard.workbench.markup import confusion_html, facts_html, headline_html
 from dashboard.workbench.models import Shelf, shipped_title
-from dashboard.workbench.wording import SIMULATED, series_title
+from dashboard.workbench.wording import ABOUT_INPUTS, SIMULATED, series_title
 
 _TABS = ["Skill", "Warnings", "Reliability", "Inputs", "Card", "Live skill", "The paper"]
 _MOST_INPUTS = 15
@@ -158,6 +158,7 @@ def _all_tests(tests: dict[str, Evaluation], horizon_minutes: int) -> Table:
 def _inputs(model: Model) -> None:
     words = {feature.name: feature.words(model.step) for feature in model.features}
     everything = st.toggle(f"Show all {len(words)} inputs, not only the top {_MOST_INPUTS}")
+    st.caption(ABOUT_INPUTS)
     measures = (
         (
             "What the trees use (MDI)",
@@ -175,7 +176,7 @@ def _inputs(model: Model) -> None:
         ),
     )
     for column, (title, meaning, values, axis) in zip(st.columns(2), measures, strict=True):
-        with column, card(axis[0], title):
+        with column, card(axis[0], title, fill=True):
             st.caption(meaning)
             ranked = sorted(values, key=values.__getitem__, reverse=True)
             shown = {

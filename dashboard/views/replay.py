@@ -19,7 +19,7 @@ from dashboard.workbench.dataset import Dataset
 from dashboard.workbench.figures import calendar_figure
 from dashboard.workbench.markup import confusion_html
 from dashboard.workbench.playback import Playback, day_start
-from dashboard.workbench.wording import SIMULATED
+from dashboard.workbench.wording import ABOUT_INPUTS, SIMULATED
 
 _MOST_MONTHS_SHOWN = 14
 
@@ -186,7 +186,7 @@ def _reasons(playback: Playback, explanation: Explanation | None, horizon_minute
         st.html(why.reasons_html(explanation, RampClass(warning)))
         st.caption(
             f"For {horizon_minutes} min ahead. The points add up to the model's raw score, which "
-            "is then calibrated into the chance shown above."
+            f"is then calibrated into the chance shown above. {ABOUT_INPUTS}"
         )
 
 

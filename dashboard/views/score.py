@@ -5,6 +5,7 @@ import streamlit as st
 from core.errors import InputError
 from core.evaluation.report import Evaluation
 from core.evaluation.tables import class_table
+from core.live.review import FEWEST_RAMPS
 from core.reading.csv_export import to_csv_bytes
 from dashboard.navigation import link_to
 from dashboard.panel.components import show_power_chart
@@ -47,7 +48,7 @@ def show() -> None:
         _downloads(dataset, evaluation, horizon)
     if isinstance(source, Upload):
         show_file_settings(source)
-    show_notes(dataset.notes)
+    show_notes(_notes(dataset))
     if evaluation:
         if dataset.simulated:
             warn_of_simulation()
@@ -63,6 +64,14 @@ def show() -> None:
         _details(evaluation, horizon)
 
 
+def _notes(dataset: Dataset) -> list[str]:
+    count = len(dataset.ramps)
+    if count >= FEWEST_RAMPS:
+        return dataset.notes
+    meaning = "the scores are rough" if count else "most scores are not available (n/a)"
+    return [*dataset.notes, f"This data holds {counted(count, 'ramp')}, so {meaning}."]
+
+
 def _downloads(dataset: Dataset, evaluation: Evaluation | None, horizon_minutes: int) -> None:
     st.download_button(
         "Forecasts (CSV)",
@@ -75,7 +84,7 @@ def _downloads(dataset: Dataset, evaluation: Evaluation | None, horizon_minutes:
         type="primary",
     )
     if evaluation:
-        notes = [NOT_REAL_SKILL] * dataset.simulated + list(map(on_page, dataset.notes))
+        notes = [NOT_REAL_SKILL] * dataset.simulated + list(map(on_page, _notes(dataset)))
         st.download_button(
             "Report (HTML)",
             lambda: html_report(dataset.name, dataset.timeline, evaluation, notes),

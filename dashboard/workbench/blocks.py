@@ -11,9 +11,12 @@ from dashboard.workbench.markup import notes_html, table_html
 from dashboard.workbench.wording import NOT_REAL_SKILL, on_page
 
 
-def card(name: str, title: str = "") -> DeltaGenerator:
-    """A container with the look of the tables. `name` is unique on its page."""
-    container = st.container(border=True, key=f"card_{name}", gap="xsmall")
+def card(name: str, title: str = "", *, fill: bool = False) -> DeltaGenerator:
+    """A container with the look of the tables. `name` is unique on its page. To `fill` is
+    to be as tall as the column beside it."""
+    container = st.container(
+        border=True, key=f"card_{name}", gap="xsmall", height="stretch" if fill else "content"
+    )
     if title:
         container.markdown(f"**{plain(title)}**")
     return container

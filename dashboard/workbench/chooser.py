@@ -46,7 +46,7 @@ def choose_data(title: str, *, about_files: bool = False) -> Upload | History | 
             _describe(source)
         if choice != OWN_FILE or OWN_FILE in state.uploads:
             st.space("stretch")
-            with st.container(key="another_file", width="content"):
+            with st.container(key="another_file", width=110):
                 show_uploader()
     return source
 
@@ -109,7 +109,8 @@ def _describe(source: Upload | History) -> None:
     last = series.start + (len(series) - 1) * series.step
     zone = series.timezone
     period = " to ".join(dict.fromkeys(text.day(end, zone) for end in (series.start, last)))
-    st.caption(text.plain(f"{period} · times in {text.zone_words(zone)}"), width="content")
+    times = f"times in {zone}" if zone else "times as written, with no zone"
+    st.caption(text.plain(f"{period} · {times}"), width="content")
     if isinstance(source, History):
         st.button(
             "Refresh",

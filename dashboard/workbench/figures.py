@@ -47,7 +47,7 @@ def calendar_figure(days: pd.DataFrame, chosen: date, capacity_mw: float) -> Fig
         "x": list(range(1, 32)),
         "y": list(range(len(months))),
         "zmin": 0,
-        "zmax": max(days["ramped_mw"].max(), capacity_mw),
+        "zmax": max(days["ramped_mw"].quantile(0.99), capacity_mw),
         "colorscale": [[0, GRID.light], [1, TEXT.light]],
         "showscale": False,
         "xgap": 2,

@@ -29,7 +29,8 @@ def show_file_settings(upload: Upload, *, expanded: bool = False) -> None:
         f"Read “{understood['Power column']}” in {understood['Unit'].partition(' (')[0]}, every "
         f"{understood['Step']}: {report.rows_used:,} of {report.rows_read:,} rows used"
     )
-    with st.expander(f"{plain(summary)}. Details and options", expanded, icon=":material/tune:"):
+    label = f"{plain(summary)}. Details and options"
+    with st.expander(label, expanded, key=f"details_{upload.key}", icon=":material/tune:"):
         form, evidence = st.columns(2, gap="medium")
         with form:
             show_reading_form(upload)
@@ -39,6 +40,7 @@ def show_file_settings(upload: Upload, *, expanded: bool = False) -> None:
 
 def capacity_input(upload: Upload) -> None:
     """Changes the capacity of a file that already has one."""
+    assert upload.series.capacity_mw is not None
     key = f"capacity_{upload.key}"
     st.number_input(
         "Capacity (MW)",
@@ -46,7 +48,7 @@ def capacity_input(upload: Upload) -> None:
         value=upload.options.capacity_mw,
         step=1.0,
         format="%g",
-        placeholder="From the file",
+        placeholder=f"File: {upload.series.capacity_mw.max():,.6g}",
         key=key,
         on_change=lambda: bench().put(upload.with_capacity(st.session_state[key])),
         width=170,

@@ -99,8 +99,8 @@ def headline_html(evaluation: Evaluation, horizon_minutes: int) -> str:
         tile("Ramps warned of", "Detected", detected, _percent),
         tile("False alarms", "False alarm ratio", false_alarms, _percent),
         tile("Typical lead", "Median lead (min)", leads, minutes),
-        tile(f"Kappa, {horizon_minutes} min ahead", "Kappa", kappas, score),
-        tile(f"Brier skill, {horizon_minutes} min ahead", "Brier skill", brier_skills, score),
+        tile(f"Kappa at {horizon_minutes} min", "Kappa", kappas, score),
+        tile(f"Brier skill at {horizon_minutes} min", "Brier skill", brier_skills, score),
     )
     return f'<div class="wb-tiles">{"".join(tiles)}</div>'
 

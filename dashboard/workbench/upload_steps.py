@@ -43,7 +43,7 @@ def invite_upload() -> None:
             "anything unclear. The file stays with this browser tab, and is not stored."
         )
         show_uploader()
-    with other, card("sample", "No file at hand?"):
+    with other, card("sample", "No file at hand?", fill=True):
         st.write(
             "The sample is a simulated year of one farm. Or choose a site's stored history in "
             "the list above. Score, Events, Replay and Train all work on the data you choose."

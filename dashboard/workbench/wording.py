@@ -11,6 +11,11 @@ NOT_REAL_SKILL = (
     "skill on real wind."
 )
 
+ABOUT_INPUTS = (
+    "A move is the change from one sample to the next. Likely paths are ways in which power could "
+    "go on, made from the site's recent moves."
+)
+
 OPTION_LABELS = {
     "time_column": "Time column",
     "power_column": "Power column",
