@@ -6,7 +6,7 @@ from core.forecasting.rows import Forecast
 from core.labeling.classes import RampClass
 from core.labeling.flags import Quality
 from core.live.alarms.rule import chance_of
-from dashboard.palette import GLYPHS, caption
+from dashboard.palette import caption
 from dashboard.panel.moment import Moment
 from dashboard.text import percent
 
@@ -63,13 +63,12 @@ def _meaning(moment: Moment, forecast: Forecast) -> str:
 
 
 def _calm(moment: Moment, later: list[Forecast]) -> str:
+    provisional = moment.provisional
+    if provisional is not None and provisional.direction:
+        return f"{caption(provisional)} under way now, but expected to level off."
     for forecast in later:
         if forecast.warning.direction:
             return f"But later: {warning_words(forecast)}, {moment.interval(forecast)}."
-    provisional = moment.provisional
-    if provisional is not None and provisional.direction:
-        change = "rise" if provisional.direction > 0 else "fall"
-        return f"The present {change} ({GLYPHS[provisional]}) is expected to level off."
     return f"Power is expected to change by less than {moment.threshold(critical=False)}."
 
 

@@ -12,7 +12,12 @@ export class AlarmList {
     this.count = element("b");
     this.rows = element("div", "wr-alarm-rows");
     this.rows.onpointermove = this.rows.onkeydown = () => void (this.touchedAt = Date.now());
-    const label = element("div", "wr-alarm-count", element("div", "wr-label", "Open alarms"), this.count);
+    const label = element(
+      "div",
+      "wr-alarm-count",
+      element("div", "wr-label", "Open alarms"),
+      this.count,
+    );
     this.node = element("div", "wr-card wr-alarms", label, this.rows);
   }
 
@@ -24,7 +29,13 @@ export class AlarmList {
       if (row.cells.note.value) this.fill(row, { ...row.alarm, state: "Closed", urgent: false });
       return row.cells.note.value;
     };
-    syncList(this.rows, this.steadied(rows), () => this.createRow(), (row, alarm) => this.fill(row, alarm), keepDraft);
+    syncList(
+      this.rows,
+      this.steadied(rows),
+      () => this.createRow(),
+      (row, alarm) => this.fill(row, alarm),
+      keepDraft,
+    );
   }
 
   // Under the operator's hand, new alarms wait at the end: a click must not land on another alarm.
@@ -43,7 +54,11 @@ export class AlarmList {
       const sent = this.screen.connection.send(request);
       setText(row.cells.error, sent ? "" : "Not sent: there is no connection to the server.");
     };
-    const note = Object.assign(element("input"), { placeholder: "Note", ariaLabel: "Note", maxLength: 1000 });
+    const note = Object.assign(element("input"), {
+      placeholder: "Note",
+      ariaLabel: "Note",
+      maxLength: 1000,
+    });
     note.onkeydown = (event) => {
       if (event.key === "Enter") ask("acknowledge");
     };

@@ -22,7 +22,11 @@ export default function (root, { data }) {
     setText(sweep, `Acknowledge the ${cleared().length} that have cleared`);
     // The history below is Streamlit's, so it needs a rerun to follow.
     historyShows ??= screen.latest.alarms;
-    if (historyShows !== screen.latest.alarms && !document.hidden && Date.now() - refreshedAt > REFRESH_MS) {
+    if (
+      historyShows !== screen.latest.alarms &&
+      !document.hidden &&
+      Date.now() - refreshedAt > REFRESH_MS
+    ) {
       [historyShows, refreshedAt] = [screen.latest.alarms, Date.now()];
       screen.report("refresh", refreshedAt);
     }

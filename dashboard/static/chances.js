@@ -4,7 +4,13 @@ import { button, element, setText, syncList, toned } from "./dom.js";
 function chanceRow({ tone, glyph, words, share, percent, warned }) {
   const bar = element("div", "wr-bar");
   bar.style.width = `${share * 100}%`;
-  const cells = [element("span", "wr-glyph", glyph), " ", element("span", "", words), " ", element("b", "", percent)];
+  const cells = [
+    element("span", "wr-glyph", glyph),
+    " ",
+    element("span", "", words),
+    " ",
+    element("b", "", percent),
+  ];
   return toned(tone, element("div", `wr-chance${warned ? " wr-warned" : ""}`, bar, ...cells));
 }
 
@@ -17,7 +23,15 @@ export class Chances {
     this.why = element("div", "wr-why");
     this.horizons = element("div", "wr-horizons");
     this.onset = element("div", "wr-onset");
-    this.node = element("div", "wr-card wr-chances", this.title, this.rows, this.horizons, this.onset, this.why);
+    this.node = element(
+      "div",
+      "wr-card wr-chances",
+      this.title,
+      this.rows,
+      this.horizons,
+      this.onset,
+      this.why,
+    );
   }
 
   show(chances) {
@@ -25,9 +39,13 @@ export class Chances {
     const { horizons, onset } = chances;
     const shown = horizons[this.chosen] ?? horizons[0];
     setText(this.title, shown ? `Chances for ${shown.interval}, ${shown.ahead} ahead` : "Chances");
-    this.rows.replaceChildren(...(shown?.classes.map(chanceRow) ?? [element("div", "wr-empty", "No forecast")]));
+    this.rows.replaceChildren(
+      ...(shown?.classes.map(chanceRow) ?? [element("div", "wr-empty", "No forecast")]),
+    );
     setText(this.why, shown?.why || (horizons.find(({ why }) => why)?.why ?? ""));
-    this.onset.replaceChildren(...(onset ? ["A ramp within the hour ", element("b", "", onset)] : []));
+    this.onset.replaceChildren(
+      ...(onset ? ["A ramp within the hour ", element("b", "", onset)] : []),
+    );
     syncList(
       this.horizons,
       horizons.map((horizon, id) => ({ ...horizon, id })),

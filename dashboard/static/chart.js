@@ -7,7 +7,9 @@ const plotlyLoaded = new Promise((resolve, reject) => {
   document.head.append(script);
 });
 
-const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
+const CONFIG = { displayModeBar: false, showTips: false };
+// A menu or another window can swallow the release of the button.
+const ENDS_OF_A_DRAG = ["pointerup", "pointercancel", "contextmenu", "blur"];
 
 export class Chart {
   zoom = null; // The user's range on a time axis.
@@ -25,8 +27,8 @@ export class Chart {
       this.held = false;
       if (this.overdue) this.redraw();
     };
-    node.addEventListener("pointerdown", () => (this.held = true), true);
-    for (const type of ["pointerup", "pointercancel"]) window.addEventListener(type, this.release);
+    node.addEventListener("pointerdown", ({ button }) => (this.held = button === 0), true);
+    for (const type of ENDS_OF_A_DRAG) window.addEventListener(type, this.release);
   }
 
   show(figure) {
@@ -61,7 +63,10 @@ export class Chart {
     if (layout.meta?.timezone) this.placeTimeAxis(layout, data);
     else layout.uirevision ??= "kept";
     const first = !node.on;
-    Plotly.react(node, data, layout, { ...CONFIG, doubleClick: layout.meta?.timezone ? false : "reset" });
+    Plotly.react(node, data, layout, {
+      ...CONFIG,
+      doubleClick: layout.meta?.timezone ? false : "reset",
+    });
     if (first) this.listen();
   }
 
@@ -69,7 +74,7 @@ export class Chart {
     const { x } = data.find((trace) => trace.name === "Power");
     const [start, end] = xaxis.range ?? [x[0] ?? 0, x.at(-1) ?? 1];
     xaxis.range = [...(this.zoom ?? [this.lookBack ? meta.now - this.lookBack : start, end])];
-    Object.assign(xaxis, zoneTicks(xaxis.range, meta.timezone, width / 120));
+    Object.assign(xaxis, zoneTicks(xaxis.range, meta.timezone, width / 115));
   }
 
   listen() {
@@ -87,7 +92,7 @@ export class Chart {
   stop() {
     this.figure = null;
     this.sizeWatcher.disconnect();
-    for (const type of ["pointerup", "pointercancel"]) window.removeEventListener(type, this.release);
+    for (const type of ENDS_OF_A_DRAG) window.removeEventListener(type, this.release);
     window.Plotly?.purge(this.node);
   }
 }

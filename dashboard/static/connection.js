@@ -17,7 +17,9 @@ export class Connection {
 
   open() {
     this.stop();
-    const socket = (this.socket = new WebSocket(`${location.origin.replace("http", "ws")}/ui/watch`));
+    const socket = (this.socket = new WebSocket(
+      `${location.origin.replace("http", "ws")}/ui/watch`,
+    ));
     socket.onopen = () => socket.send(this.greeting);
     socket.onclose = ({ code, reason }) => {
       this.lose(reason);

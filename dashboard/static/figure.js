@@ -4,7 +4,10 @@ import { button, element } from "./dom.js";
 
 export default function (root, { data }) {
   const chart = new Chart(element("div", "wr-plot"), data.darkTwins);
-  const reset = Object.assign(button("Show all", () => chart.setZoom(null)), { hidden: true });
+  const reset = Object.assign(
+    button("Show all", () => chart.setZoom(null)),
+    { hidden: true },
+  );
   root.className = "wr wr-figure";
   root.append(chart.node, reset);
   return {

@@ -14,14 +14,23 @@ function trendPath(powers) {
 }
 
 function createRow({ id }, screen) {
-  const [name, about, state, power, rate, age, words, alarmState] = "b small b span span span b small"
-    .split(" ")
-    .map((tag) => element(tag));
+  const [name, about, state, power, rate, age, words, alarmState] =
+    "b small b span span span b small".split(" ").map((tag) => element(tag));
   const trend = element("span", "wr-trend");
   trend.innerHTML = '<svg viewBox="0 -5 100 110" preserveAspectRatio="none"><path/></svg>';
   state.className = "wr-banner";
   const alarms = element("span", "wr-site-alarms", words, alarmState);
-  const row = element("a", "wr-card wr-site-row", element("span", "", name, about), state, trend, power, rate, age, alarms);
+  const row = element(
+    "a",
+    "wr-card wr-site-row",
+    element("span", "", name, about),
+    state,
+    trend,
+    power,
+    rate,
+    age,
+    alarms,
+  );
   row.cells = { texts: { name, about, state, power, rate, age }, words, alarmState, alarms };
   row.href = `/?site=${id}`;
   row.onclick = (event) => {
@@ -47,7 +56,11 @@ export default function (root) {
   const screen = createOverview(root, "Fleet", ({ sites }) => {
     if (sites) syncList(rows, sites, (site) => createRow(site, screen), fillRow);
   });
-  const headings = element("div", "wr-site-headings wr-label", ...HEADINGS.map((one) => element("span", "", one)));
+  const headings = element(
+    "div",
+    "wr-site-headings wr-label",
+    ...HEADINGS.map((one) => element("span", "", one)),
+  );
   root.append(element("div", "wr-fleet", headings, rows));
   return screen;
 }

@@ -19,12 +19,19 @@ export default function (root, { data }) {
       panel.show(parts);
       alarms.show(parts);
       root.classList.toggle("wr-no-data", !screen.latest.figure);
-      if (parts.notes) notes.replaceChildren(...parts.notes.map((note) => element("span", "", note)));
+      if (parts.notes)
+        notes.replaceChildren(...parts.notes.map((note) => element("span", "", note)));
       elsewhere.hidden = !screen.latest.elsewhere;
       setText(elsewhere, `${screen.latest.elsewhere} to acknowledge at other sites`);
     },
     onLost(banner) {
-      const age = { label: "Age of last sample", value: "?", unit: "", note: "No connection", tone: "fault" };
+      const age = {
+        label: "Age of last sample",
+        value: "?",
+        unit: "",
+        note: "No connection",
+        tone: "fault",
+      };
       panel.show({ banner, age, chances: { horizons: [] } });
     },
   });

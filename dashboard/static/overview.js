@@ -15,13 +15,19 @@ export function createOverview(root, title, onParts, ...buttons) {
     onParts(parts) {
       const { problem, unacknowledged } = screen.latest;
       alert(problem && { tone: "fault", title: "✕ Monitoring has stopped", detail: problem });
-      setText(summary, unacknowledged ? `${unacknowledged} to acknowledge` : "Nothing to acknowledge");
+      setText(
+        summary,
+        unacknowledged ? `${unacknowledged} to acknowledge` : "Nothing to acknowledge",
+      );
       onParts(parts);
     },
   });
   alert(null);
   root.classList.add("wr-overview");
   const tools = element("span", "wr-tools", ...buttons, screen.sound.node);
-  root.append(element("div", "wr-heading", element("span", "wr-name", title), summary, tools), banner.node);
+  root.append(
+    element("div", "wr-heading", element("span", "wr-name", title), summary, tools),
+    banner.node,
+  );
   return screen;
 }

@@ -28,7 +28,12 @@ export class Panel {
     root.append(
       element("div", "wr-heading", this.name, marks, this.tools, clock),
       element("div", "wr-top", this.banner.node, readings, age),
-      element("div", "wr-middle", element("div", "wr-card wr-chart", chartHead, this.chart.node), this.chances.node),
+      element(
+        "div",
+        "wr-middle",
+        element("div", "wr-card wr-chart", chartHead, this.chart.node),
+        this.chances.node,
+      ),
     );
     this.drawers = {
       heading: (heading) => {
@@ -40,7 +45,10 @@ export class Panel {
       readings: (all) => readings.replaceChildren(...all.map(readingTile)),
       age: (one) => age.replaceChildren(readingTile(one)),
       chances: (chances) => this.chances.show(chances),
-      legend: (all) => legend.replaceChildren(...all.map(({ tone, words }) => toned(tone, element("span", "", words)))),
+      legend: (all) =>
+        legend.replaceChildren(
+          ...all.map(({ tone, words }) => toned(tone, element("span", "", words))),
+        ),
       figure: (figure) => this.chart.show(figure),
     };
   }
@@ -56,7 +64,8 @@ export class Panel {
     const spans = [3, 6, 24].map((hours) => [hours, button(`${hours} h`, () => choose(hours))]);
     chart.onZoom = (zoom) => {
       back.hidden = !zoom;
-      for (const [hours, node] of spans) node.ariaPressed = !zoom && chart.lookBack === hours * HOUR;
+      for (const [hours, node] of spans)
+        node.ariaPressed = !zoom && chart.lookBack === hours * HOUR;
     };
     choose(Number(localStorage.getItem(STORED_HOURS)) || 24);
     return element("div", "wr-ranges", back, ...spans.map(([, node]) => node));

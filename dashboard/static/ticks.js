@@ -15,32 +15,48 @@ const formats = new Map();
 
 function offsetAt(time, timeZone) {
   if (!formats.has(timeZone)) {
-    formats.set(timeZone, new Intl.DateTimeFormat("en-US", { timeZone, timeZoneName: "longOffset" }));
+    formats.set(
+      timeZone,
+      new Intl.DateTimeFormat("en-US", { timeZone, timeZoneName: "longOffset" }),
+    );
   }
-  const [, sign, hours, minutes] = formats.get(timeZone).format(time).match(/([+−-])(\d\d):(\d\d)/) ?? [];
+  const [, sign, hours, minutes] =
+    formats
+      .get(timeZone)
+      .format(time)
+      .match(/([+−-])(\d\d):(\d\d)/) ?? [];
   return sign ? (sign === "+" ? 1 : -1) * (hours * HOUR + minutes * MINUTE) : 0;
 }
 
 // Round readings of a wall clock, as milliseconds.
 function* roundTimes(first, last, spacing) {
   if (spacing < MONTH) {
-    for (let wall = Math.floor(first / spacing) * spacing; wall <= last; wall += spacing) yield wall;
+    for (let wall = Math.floor(first / spacing) * spacing; wall <= last; wall += spacing)
+      yield wall;
     return;
   }
   const year = new Date(first).getUTCFullYear();
-  for (let month = 0; Date.UTC(year, month) <= last; month += spacing / MONTH) yield Date.UTC(year, month);
+  for (let month = 0; Date.UTC(year, month) <= last; month += spacing / MONTH)
+    yield Date.UTC(year, month);
 }
 
 export function zoneTicks([first, last], timeZone, most) {
   const spacing = SPACINGS.find((one) => (last - first) / one <= most) ?? SPACINGS.at(-1);
-  const offsets = new Set([first, (first + last) / 2, last].map((time) => offsetAt(time, timeZone)));
+  const offsets = new Set(
+    [first, (first + last) / 2, last].map((time) => offsetAt(time, timeZone)),
+  );
   const ticks = new Map();
-  for (const wall of roundTimes(first + Math.min(...offsets), last + Math.max(...offsets), spacing)) {
+  for (const wall of roundTimes(
+    first + Math.min(...offsets),
+    last + Math.max(...offsets),
+    spacing,
+  )) {
     // A clock change makes a reading occur twice, or never.
     for (const guess of [wall - DAY, wall + DAY]) {
       const offset = offsetAt(guess, timeZone);
       const time = wall - offset;
-      if (time >= first && time <= last && offsetAt(time, timeZone) === offset) ticks.set(time, wall);
+      if (time >= first && time <= last && offsetAt(time, timeZone) === offset)
+        ticks.set(time, wall);
     }
   }
   const tickvals = [...ticks.keys()].sort((a, b) => a - b);

@@ -2,6 +2,7 @@ import re
 import signal
 from datetime import UTC, datetime
 from itertools import pairwise
+from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect
@@ -135,3 +136,14 @@ def test_a_hung_or_killed_server_is_said_plainly_and_the_page_recovers(serve, ne
     feed.append(*FALL)
     serve(*feed.flags, port=server.port)
     expect(banner).to_contain_text("Critical ramp down")
+
+
+def test_a_link_to_an_unknown_site_shows_no_other_site_and_stays_plain_text(serve, page, feed):
+    written = "![x](/x.png) **a** :red[b] :+1: :100: $c$ www.example.org"
+    page.goto(f"{serve(*feed.flags).url}/live?{urlencode({'site': written})}")
+    message = page.get_by_role("alert")
+    expect(message).to_contain_text("There is no site")
+    assert written in message.inner_text().replace("\u2060", "")
+    assert message.locator("a, img").count() == page.locator(".wr-banner").count() == 0
+    page.get_by_role("link", name="Choose one from the fleet").click()
+    expect(page.locator(".wr-site-row")).to_contain_text("power.csv")

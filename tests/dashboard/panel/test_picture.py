@@ -90,3 +90,9 @@ def test_three_classes_name_the_lower_threshold(tmp_path):
 def test_a_warning_that_is_not_the_likeliest_class_is_explained(warning, probabilities, expected):
     assert expected in why_this_warning(Forecast(15, warning, probabilities))
     assert why_this_warning(Forecast(15, RampClass.UP, (0, 0, 0.3, 0.7, 0))) == ""
+
+
+def test_a_calm_forecast_does_not_hide_a_ramp_under_way(sites):
+    moment = moment_of(sites, FALLING)
+    moment.known.table.loc[FALLING, "forecast_15"] = RampClass.NO_RAMP.value
+    assert banner(moment)["detail"].startswith("▼▼ Critical ramp down under way now")
