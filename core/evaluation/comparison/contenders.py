@@ -81,8 +81,10 @@ def _balanced_forest(parameters: Parameters, jobs: int) -> BalancedRandomForestC
 
 
 def _weighted_forest(parameters: Parameters, jobs: int) -> RandomForestClassifier:
+    # In scikit-learn 1.9, "balanced" weights the bootstrap instead of the trees. That leaves
+    # so few distinct rows that at the published settings no tree would split at all.
     return RandomForestClassifier(
-        **parameters, class_weight="balanced", n_jobs=jobs, random_state=0
+        **parameters, class_weight="balanced_subsample", n_jobs=jobs, random_state=0
     )
 
 
