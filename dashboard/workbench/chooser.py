@@ -46,7 +46,7 @@ def choose_data(title: str, *, about_files: bool = False) -> Upload | History | 
             _describe(source)
         if choice != OWN_FILE or OWN_FILE in state.uploads:
             st.space("stretch")
-            with st.container(key="another_file", width=110):
+            with st.container(key="another_file", width=96):
                 show_uploader()
     return source
 

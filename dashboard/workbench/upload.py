@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cache, cached_property
+from pathlib import PurePath
 from uuid import uuid4
 
 import pandas as pd
@@ -85,6 +86,11 @@ class Upload:
         assert isinstance(self.reading, Reading)
         timeline = forecast_series(series, model, self.sensitivity)
         notes = [*self.reading.report.notes, *forecast_notes(series, model, timeline)]
+        if {self.name, PurePath(self.name).stem} & {part.name for part in model.card.training_data}:
+            notes.append(
+                "The model learned from data of this name, so these scores may flatter it. The "
+                "Model page has its scores on held-out time."
+            )
         outlook = prepare(series, model.step).series.outlook if model.outlook_column else None
         return Dataset(
             self.name, timeline, model, lambda _: model, notes, self.simulated, outlook=outlook

@@ -8,11 +8,12 @@ from playwright.sync_api import expect
 from core.labeling.classes import RampClass
 from dashboard.text import percent
 from tests.browser.analyst import button, choose, download, open_page, settled, table
-from tests.browser.power_file import CALM, PowerFile
+from tests.browser.power_file import PowerFile
 from tests.browser.server import wait_until
 
 # The fall starts at 01:15 UTC on 26 October: the second 02:15 of that night in Brussels.
 START = datetime(2025, 10, 25, tzinfo=UTC)
+CALM = [800 + 3 * (step % 3) for step in range(96)]
 LULL = [200 + 3 * (step % 3) for step in range(20)]
 RECOVERY = [320, 440, 560, 680, 800]
 STORM = [*CALM, *CALM[:5], 680, 560, 440, 320, 200, *LULL, *RECOVERY, *CALM]

@@ -34,3 +34,9 @@ def test_the_sample_is_one_local_year_marked_as_simulated():
     dataset = sample().dataset
     assert dataset.simulated
     assert [f"{day:%F}" for day in dataset.days.index[[0, -1]]] == ["2025-01-01", "2025-12-31"]
+
+
+@pytest.mark.parametrize(("name", "said"), [("elia_offshore.csv", True), ("farm.csv", False)])
+def test_scoring_what_the_model_learned_from_is_pointed_out(name, said):
+    notes = upload_of(gusty(50), name, capacity_mw=100).dataset.notes
+    assert any("may flatter it" in note for note in notes) == said
