@@ -18,6 +18,8 @@ _PATHS = 128
 _STEPS = 16
 _LATER_STEPS = (2, 4)
 _SPREAD_ADAPTATION = np.float32(0.25)
+# Parts of one array: the compiler only vectorises the loop if it can see that they do not overlap.
+_POWER, _CHANGE, _AGE, _LOW, _HIGH, _MOVE, _SPREAD = range(0, 7 * _PATHS, _PATHS)
 
 SCENARIO_INPUTS = (
     "power_0",
@@ -74,7 +76,7 @@ def scenario_statistics(
 def _statistics(
     inputs: Matrix, door: float, longest: int, ramp: float, critical: float, out: Matrix
 ) -> None:
-    state = np.empty((7, _PATHS), np.float32)
+    state = np.empty(7 * _PATHS, np.float32)
     slopes, closed = np.empty((_STEPS, _PATHS), np.float32), np.empty((_STEPS, _PATHS), np.float32)
     for row in range(len(inputs)):
         power, change, age, low, high, move, earlier_move = inputs[row, :7]
@@ -84,8 +86,11 @@ def _statistics(
         spread = 0.15 * abs(move) + 0.2 * gust_4 + 0.45 * gust_12
         spread += (0.25 * usual_gust + 0.001) * mid_range
         momentum = min(0.95 * usual_momentum + 0.1, 0.95)
-        state[0], state[1], state[2], state[3], state[4] = power, change, age, low, high
-        state[5], state[6] = move - 0.2 * earlier_move, spread
+        move_on = move - 0.2 * earlier_move
+        for path in range(_PATHS):
+            state[_POWER + path], state[_CHANGE + path], state[_AGE + path] = power, change, age
+            state[_LOW + path], state[_HIGH + path] = low, high
+            state[_MOVE + path], state[_SPREAD + path] = move_on, spread
         _play(state, np.float32(momentum), np.float32(door), np.float32(longest), slopes, closed)
         _count(slopes, np.float32(ramp), np.float32(critical), out[row])
 
@@ -104,31 +109,29 @@ def _play(
     This is the labeler's rule again, in float32 and with no branch, so that the processor takes
     eight paths at a time.
     """
-    power, change, age, low, high = state[0], state[1], state[2], state[3], state[4]
-    move, spread = state[5], state[6]
     one, zero, unbounded = np.float32(1), np.float32(0), np.float32(np.inf)
-    floor, ceiling = min(power[0], zero), max(power[0], one)
+    floor, ceiling = min(state[_POWER], zero), max(state[_POWER], one)
     for step in range(_STEPS):
-        draws, step_slopes, step_closed = _DRAWS[step], slopes[step], closed[step]
         for path in range(_PATHS):
-            shock = draws[path] * spread[path]
-            spread[path] += _SPREAD_ADAPTATION * (abs(shock) - spread[path])
-            landed = min(max(power[path] + momentum * move[path] + shock, floor), ceiling)
-            moved = landed - power[path]
-            total, steps = change[path] + moved, age[path] + one
-            holds = (
-                (low[path] * steps <= total) & (total <= high[path] * steps) & (steps <= longest)
-            )
-            total, steps = (total if holds else moved), (steps if holds else one)
-            per_step = one / steps
-            low[path] = max(low[path] if holds else -unbounded, (total - door) * per_step)
-            high[path] = min(high[path] if holds else unbounded, (total + door) * per_step)
-            power[path], move[path], change[path], age[path] = landed, moved, total, steps
-            step_slopes[path], step_closed[path] = total * per_step, zero if holds else one
+            power, spread = state[_POWER + path], state[_SPREAD + path]
+            low, high = state[_LOW + path], state[_HIGH + path]
+            shock = _DRAWS[step, path] * spread
+            landed = min(max(power + momentum * state[_MOVE + path] + shock, floor), ceiling)
+            move = landed - power
+            change, age = state[_CHANGE + path] + move, state[_AGE + path] + one
+            holds = (low * age <= change) & (change <= high * age) & (age <= longest)
+            change, age = (change if holds else move), (age if holds else one)
+            per_step = one / age
+            state[_LOW + path] = max(low if holds else -unbounded, (change - door) * per_step)
+            state[_HIGH + path] = min(high if holds else unbounded, (change + door) * per_step)
+            state[_SPREAD + path] = spread + _SPREAD_ADAPTATION * (abs(shock) - spread)
+            state[_POWER + path], state[_MOVE + path] = landed, move
+            state[_CHANGE + path], state[_AGE + path] = change, age
+            slopes[step, path], closed[step, path] = change * per_step, zero if holds else one
     for step in range(_STEPS - 2, -1, -1):
-        earlier, later, ended = slopes[step], slopes[step + 1], closed[step + 1]
         for path in range(_PATHS):
-            earlier[path] = earlier[path] if ended[path] else later[path]
+            own, carried_on = slopes[step, path], slopes[step + 1, path]
+            slopes[step, path] = own if closed[step + 1, path] else carried_on
 
 
 @compiled

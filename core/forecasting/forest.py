@@ -1,4 +1,4 @@
-"""An EasyEnsemble's trees as flat arrays, and the compiled loop that scores them."""
+"""An EasyEnsemble's trees as flat arrays."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,14 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import Floats, Indices, Matrix, compiled
+from core.arrays import Floats, Indices, Matrix
+from core.forecasting.tree_loops import Nodes, levels, score_rows
 from core.threads import in_row_blocks
-
-Nodes = NDArray[np.uint32]
 
 LEAF = -1
 FULL_SHARE = 255
-_BLOCK_ROWS = 128
 
 
 class _Walk(NamedTuple):
@@ -52,7 +50,7 @@ class Forest:
         """The same as the fitted ensemble's `predict_proba`."""
         walk = self._walk
         return in_row_blocks(
-            lambda rows: _scores(rows, *walk, self.member_sizes, self.votes), features
+            lambda rows: score_rows(rows, *walk, self.member_sizes, self.votes), features
         )
 
     def contributions(self, features: Matrix) -> tuple[Floats, Floats]:
@@ -117,66 +115,9 @@ class Forest:
             value=(self.shares * weights[:, None]).astype(np.float32),
             roots=roots,
             # Breadth first, a tree's last node is one of its deepest.
-            depths=_levels(left)[self.tree_sizes.cumsum() - 1],
+            depths=levels(left)[self.tree_sizes.cumsum() - 1],
         )
 
 
 def _are_parts(sizes: Indices, total: int) -> bool:
     return bool(sizes.min() > 0 and sizes.max() <= total and sizes.sum() == total)
-
-
-@compiled
-def _levels(left: Nodes) -> Indices:
-    levels = np.zeros(len(left), np.int64)
-    for node in range(len(left)):
-        if left[node] != node:
-            levels[left[node]] = levels[left[node] + 1] = levels[node] + 1
-    return levels
-
-
-@compiled
-def _scores(
-    features: Matrix,
-    feature: Nodes,
-    threshold: Matrix,
-    left: Nodes,
-    value: Matrix,
-    roots: Nodes,
-    depths: Indices,
-    member_sizes: Indices,
-    votes: bool,
-) -> Floats:
-    classes = value.shape[1]
-    scores = np.zeros((len(features), classes))
-    nodes = np.empty(_BLOCK_ROWS, np.uint32)
-    member = np.empty((_BLOCK_ROWS, classes), np.float32)
-    for first in range(0, len(features), _BLOCK_ROWS):
-        block = features[first : first + _BLOCK_ROWS]
-        rows = len(block)
-        first_tree = 0
-        for size in member_sizes:
-            for row in range(rows):
-                for k in range(classes):
-                    member[row, k] = 0
-            for tree in range(first_tree, first_tree + size):
-                # A level at a time for the whole block, so that no row waits for the one before.
-                for row in range(rows):
-                    nodes[row] = roots[tree]
-                for _ in range(depths[tree]):
-                    for row in range(rows):
-                        node = nodes[row]
-                        nodes[row] = left[node] + (block[row, feature[node]] > threshold[node])
-                for row in range(rows):
-                    for k in range(classes):
-                        member[row, k] += value[nodes[row], k]
-            first_tree += size
-            for row in range(rows):
-                total = np.float32(1)
-                if votes:
-                    total = np.float32(0)
-                    for k in range(classes):
-                        member[row, k] = np.exp(member[row, k])
-                        total += member[row, k]
-                for k in range(classes):
-                    scores[first + row, k] += member[row, k] / total
-    return scores / len(member_sizes)
