@@ -39,6 +39,8 @@ class History:
             f"{day_and_time(last + timeline.step, timeline.timezone)} includes another model's."
             for last in earlier[-1:]
         ]
+        if site.catching_up:
+            notes.append("The site was still reading its backlog. Refresh to see more of it.")
         simulated = site.source == "simulated"
         return cls(
             Dataset(site.name, timeline, model, model_at, notes, simulated, site_id, not earlier)
