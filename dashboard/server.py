@@ -4,7 +4,6 @@ import errno
 import socket
 from collections.abc import AsyncIterator, Callable
 from contextlib import ExitStack, asynccontextmanager
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, get_args
 
@@ -14,7 +13,7 @@ from starlette.middleware import Middleware
 from starlette.routing import WebSocketRoute
 from streamlit import config
 
-from core.errors import InputError, WindrampError
+from core.errors import InputError, WindrampError, require_extra
 from core.live.monitor import Monitor
 from core.live.section import secret
 from core.live.settings import ServerSettings, Settings
@@ -87,8 +86,7 @@ def _sign_in_secrets(server: ServerSettings) -> dict[str, Any] | None:
     sign_in = server.sign_in
     if sign_in is None:
         return None
-    if find_spec("authlib") is None:
-        raise InputError("Sign-in needs an extra. Run: pip install 'windramp[auth]'")
+    require_extra("authlib", "auth", "Sign-in")
     if not sign_in.redirect_uri.endswith("/oauth2callback"):
         raise InputError("server.sign_in.redirect_uri must end in /oauth2callback.")
     cookie_secret = secret(sign_in.cookie_secret_env, "server.sign_in.cookie_secret_env")

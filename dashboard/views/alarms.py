@@ -84,11 +84,16 @@ def _rates(histories: Sequence[SiteHistory]) -> None:
 
 def _table(make: Callable[[TimeWriter], pd.DataFrame], name: str) -> None:
     table = make(alarm_history.screen_time)
+    longest_name = max(map(len, table["Site"]), default=0)
     st.dataframe(
         table,
         hide_index=True,
         height=min(35 * len(table) + 38, 318),
-        column_config={"Number": st.column_config.NumberColumn(width=70)},
+        column_config={
+            "Number": st.column_config.NumberColumn(width=70),
+            # Left to itself, the table sizes a column by its first few rows.
+            "Site": st.column_config.TextColumn(width=min(30 + 7 * longest_name, 300)),
+        },
         key=name,
     )
     st.download_button(

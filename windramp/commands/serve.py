@@ -1,12 +1,14 @@
 """`windramp serve`: run the monitor, the dashboard and the routes."""
 
+import gc
 import logging
 import os
 import signal
 import sys
 import threading
 import webbrowser
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -53,13 +55,24 @@ def serve(
     # The server shuts down on either signal and then raises it again.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
-        settings = _settings(config, replay, tail, speed, reading, site)
-        settings = settings.with_server(host=host, port=port, state=state)
+        with _loading_libraries():
+            settings = _settings(config, replay, tail, speed, reading, site)
+            settings = settings.with_server(host=host, port=port, state=state)
+            from dashboard import server
+
         logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-
-        from dashboard import server
-
         server.serve(settings, _announce)
+
+
+@contextmanager
+def _loading_libraries() -> Iterator[None]:
+    """Their objects stay for good, and searching them for garbage slows the start by a quarter."""
+    gc.disable()
+    try:
+        yield
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 def _settings(
