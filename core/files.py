@@ -13,15 +13,21 @@ from core.errors import InputError
 @contextmanager
 def replace_file(path: Path) -> Iterator[BinaryIO]:
     """A reader, or a crash, sees either the old file or the complete new one."""
-    draft = path.with_name(f".{path.name}.{uuid4().hex[:8]}.part")
+    draft = path.with_name(f".windramp-{uuid4().hex[:8]}.part")
     try:
         try:
             with draft.open("wb") as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
+            if path.exists():
+                draft.chmod(path.stat().st_mode)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+        raise cannot_write(path, error) from error
+
+
+def cannot_write(path: Path, error: OSError) -> InputError:
+    return InputError(f"Cannot write {path}: {error.strerror}. Choose another place.")

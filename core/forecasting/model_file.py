@@ -6,6 +6,7 @@ Never a pickle, which would run code on load and break between scikit-learn rele
 import json
 import zipfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from core.features.complexity import ComplexityTables
 from core.files import replace_file
 from core.forecasting.calibration import Calibrator
 from core.forecasting.card import Card
-from core.forecasting.forest import Forest
+from core.forecasting.forest import LEAF, Forest
 from core.forecasting.model import ONSET, WITH_OUTLOOK, Head, Model, features_of, head_names
 
 FORMAT_VERSION = 1
@@ -104,10 +105,9 @@ def _read(archive: Any, path: Path) -> Model:
     if (len(tables.lempel_ziv), 2 * len(tables.petrosian)) != (2**settings.lags,) * 2:
         raise ValueError("its tables do not fit its lags")
     heads = {name: _read_head(archive, name, card) for name in head_names(settings)}
-    model = Model(card, tables, heads)
-    if card.features != tuple(feature.name for feature in model.features):
-        raise ValueError("its features are not the ones that this windramp computes")
-    return model
+    computed = features_of(settings, outlook=bool(settings.outlook_column))
+    in_todays_order = card.model_copy(update={"features": tuple(f.name for f in computed)})
+    return Model(in_todays_order, tables, heads)
 
 
 def _read_head(archive: Any, name: str, card: Card) -> Head:
@@ -116,13 +116,28 @@ def _read_head(archive: Any, name: str, card: Card) -> Head:
         Calibrator(**_arrays(archive, name, _CALIBRATOR)),
         **_arrays(archive, name, _DECISION),
     )
-    features = len(features_of(card.settings, outlook=name.endswith(WITH_OUTLOOK)))
     classes = 2 if name.startswith(ONSET) else card.settings.classes
-    head.forest.check(features, classes)
-    head.calibrator.check(features, classes)
+    head.forest.check(len(card.features), classes)
+    head.calibrator.check(len(card.features), classes)
     if head.decision_weights.shape != (classes,) or head.decision_weights.min() <= 0:
         raise ValueError("its decision weights do not fit its classes")
-    return head
+    computed = features_of(card.settings, outlook=name.endswith(WITH_OUTLOOK))
+    return _renumbered(head, card.features, [feature.name for feature in computed])
+
+
+def _renumbered(head: Head, stored: tuple[str, ...], computed: list[str]) -> Head:
+    """Features are matched by name, so that adding one leaves older models working."""
+    splits, context = head.forest.feature != LEAF, head.calibrator.context_columns
+    columns = np.array([computed.index(name) if name in computed else -1 for name in stored])
+    used = np.union1d(head.forest.feature[splits], context)
+    if len(unknown := used[columns[used] < 0]):
+        raise ValueError(f"this windramp does not compute its feature {stored[unknown[0]]!r}")
+    feature = np.where(splits, columns[head.forest.feature], LEAF).astype(np.int16)
+    return replace(
+        head,
+        forest=replace(head.forest, feature=feature),
+        calibrator=replace(head.calibrator, context_columns=columns[context]),
+    )
 
 
 def _arrays(archive: Any, prefix: str, layout: dict[str, Any]) -> dict[str, Any]:

@@ -90,28 +90,6 @@ class Timeline:
         table = pd.DataFrame(columns | {"open_since": open_since}, index=index, copy=False)
         return cls(table, step, classes, timezone)
 
-    @classmethod
-    def from_rows(
-        cls,
-        rows: Sequence[Row],
-        labels: Sequence[RampClass | None],
-        *,
-        step: timedelta,
-        classes: ClassCount,
-        timezone: str | None,
-    ) -> "Timeline":
-        """`rows` are in time order. Steps between them become missing samples."""
-        start = rows[0].stamp if rows else pd.Timestamp(0, tz="UTC")
-        length = (rows[-1].stamp - start) // step + 1 if rows else 0
-        horizons = sorted({forecast.horizon_minutes for row in rows for forecast in row.forecasts})
-        columns = empty_columns(length, horizons)
-        for row, label in zip(rows, labels, strict=True):
-            position = (row.stamp - start) // step
-            write_row(columns, position, row)
-            if label is not None:
-                columns["label"][position] = label
-        return cls.from_columns(columns, start, step=step, classes=classes, timezone=timezone)
-
     def __len__(self) -> int:
         return len(self.table)
 

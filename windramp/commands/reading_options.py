@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from core.errors import InputError
+from core.files import cannot_write, replace_file
 from core.reading.options import FLAGS, ReadOptions
 
 # ReadOptions field: (type on the command line, placeholder, help)
@@ -78,20 +79,7 @@ def write_output(content: bytes, out: Path | None, *, inputs: Iterable[Path] = (
         if (out.exists() and not (out.is_file() and os.access(out, os.W_OK))) or out.is_symlink():
             out.write_bytes(content)  # A device, pipe or link must not be replaced.
         else:
-            _replace(out, content)
+            with replace_file(out) as file:
+                file.write(content)
     except OSError as error:
-        raise InputError(
-            f"Cannot write {out}: {error.strerror}. Choose another --out path."
-        ) from None
-
-
-def _replace(out: Path, content: bytes) -> None:
-    """A full disk must not cost the file that was there."""
-    draft = out.with_name(f".windramp-{os.getpid()}.part")
-    try:
-        draft.write_bytes(content)
-        if out.exists():
-            draft.chmod(out.stat().st_mode)
-        draft.replace(out)
-    finally:
-        draft.unlink(missing_ok=True)
+        raise cannot_write(out, error) from None

@@ -134,7 +134,9 @@ def _contend(
     if fitted is None:
         notes.append(f"{contender.name} is left out: its trees were no better than chance.")
         return
-    name = f"{contender.name}, all features" if every_feature else contender.name
+    if every_feature:
+        notes.append(f"{contender.name} gets all of windramp's features, not only the paper's.")
+    name = contender.name
     yield _result(
         key, name, split, lambda part: fitted.predict(features(part)), seconds, parameters
     )

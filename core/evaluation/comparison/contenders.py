@@ -75,6 +75,8 @@ def _balanced_forest(parameters: Parameters, jobs: int) -> BalancedRandomForestC
         **parameters,
         sampling_strategy="not minority",
         class_weight="balanced_subsample",
+        # Without it the weights come from all rows, and balance the balanced draw a second time.
+        bootstrap=True,
         n_jobs=jobs,
         random_state=0,
     )

@@ -1,10 +1,9 @@
 """From a site's settings to its feed. A new kind of feed is added here."""
 
-import importlib.util
 from datetime import timedelta
 from typing import NamedTuple
 
-from core.errors import InputError
+from core.errors import require_extra
 from core.forecasting.catalog import open_model
 from core.forecasting.scoring import with_model_outlook
 from core.live.clock import Clock
@@ -55,13 +54,13 @@ def open_feed(site: SiteSettings, clock: Clock) -> SiteFeed:
             polled = elia.feed(settings, site.capacity_mw)
             return SiteFeed(polled, "Elia offshore", elia.STEP, elia.LAG_MINUTES)
         case "mqtt":
-            _require("paho", extra="mqtt")
+            require_extra("paho", "mqtt", "An MQTT feed")
             from core.live.feeds.mqtt import MqttFeed
 
             origin = f"{settings.url} {settings.topic}{_choice(read)}"
             return SiteFeed(MqttFeed(settings, read, clock), origin, step)
         case "opcua":
-            _require("asyncua", extra="opcua")
+            require_extra("asyncua", "opcua", "An OPC UA feed")
             from core.live.feeds.opcua import OpcUaFeed
 
             origin = f"{settings.url} {settings.node}"
@@ -81,8 +80,3 @@ def _choice(read: ReadOptions) -> str:
     """Which of a table's series is read."""
     chosen = [read.power_column or "", *map("=".join, read.where)]
     return "".join(f" {part}" for part in chosen if part)
-
-
-def _require(package: str, extra: str) -> None:
-    if importlib.util.find_spec(package) is None:
-        raise InputError(f"This kind of feed is an extra: pip install 'windramp[{extra}]'.")

@@ -1,6 +1,5 @@
 """A forecast depends on the past alone, whichever way the data arrives."""
 
-from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -12,7 +11,7 @@ from hypothesis import strategies as st
 from core.forecasting.batch import forecast_series
 from core.forecasting.catalog import choose_model
 from core.forecasting.stream import ForecastStream
-from core.forecasting.timeline import Timeline
+from core.forecasting.timeline import Timeline, empty_columns, write_row
 from core.labeling.classes import NO_CLASS, RampClass
 from core.labeling.flags import Quality
 from tests.power import START, STEP, faulty_power, gusty, series_of
@@ -24,25 +23,20 @@ def forecast(series):
     return forecast_series(series, choose_model(series.step))
 
 
-def streamed(series, model, restart_every=10**9, skip_missing=False):
-    stream, rows, labels = ForecastStream(model, 100), {}, {}
+def streamed(series, model, restart_every, skip_missing):
+    stream, columns = ForecastStream(model, 100), empty_columns(len(series), model.horizons_minutes)
     for position, power_mw in enumerate(series.power_mw):
         if skip_missing and np.isnan(power_mw) and position < len(series) - 1:
             continue
         if position % restart_every == 0:
             stream = ForecastStream(model, 100, snapshot=stream.snapshot())
         update = stream.push(START + position * series.step, power_mw)
-        rows[update.row.stamp] = update.row
+        write_row(columns, position, update.row)
         for news in update.revisions:
-            labels[news.stamp] = news.label
-            rows[news.stamp] = replace(rows[news.stamp], quality=news.quality)
-    return Timeline.from_rows(
-        list(rows.values()),
-        [labels.get(stamp) for stamp in rows],
-        step=model.step,
-        classes=model.classes,
-        timezone="UTC",
-    )
+            earlier = series.position(news.stamp)
+            columns["label"][earlier] = NO_CLASS if news.label is None else news.label
+            columns["quality"][earlier] = news.quality
+    return Timeline.from_columns(columns, START, step=model.step, classes=5, timezone="UTC")
 
 
 @given(faulty_power(), st.floats(0, 1), st.sampled_from([5, 10, 15, 60]))

@@ -32,6 +32,18 @@ def test_a_saved_model_forecasts_the_same(tmp_path):
     pd.testing.assert_frame_equal(*(forecast_series(gusty(99), m).table for m in (model, again)))
 
 
+def test_features_are_matched_by_name_and_not_by_position(tmp_path):
+    def reverse(arrays, header):
+        header["card"]["features"].reverse()
+        last = len(header["card"]["features"]) - 1
+        for name, array in arrays.items():
+            if name.endswith((".feature", ".context_columns")):
+                array[array >= 0] = last - array[array >= 0]
+
+    models = load_model(SHIPPED), load_model(altered(tmp_path, reverse))
+    pd.testing.assert_frame_equal(*(forecast_series(gusty(99), m).table for m in models))
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -39,7 +51,7 @@ def test_a_saved_model_forecasts_the_same(tmp_path):
         (lambda a, h: h["card"]["settings"].update(mask="paper"), "paper's mask.*cannot be served"),
         (lambda a, h: h["card"]["settings"].update(lags=8), "tables do not fit"),
         (lambda a, h: h["card"]["settings"].update(classes=4), "settings.classes"),
-        (lambda a, h: h["card"]["features"].reverse(), "features are not the ones"),
+        (lambda a, h: h["card"]["features"].insert(8, "tide"), "not compute its feature 'tide'"),
         (lambda a, h: a.pop("30.shares"), "a part is missing"),
         (lambda a, h: a["15.feature"].put(0, 999), "trees are not consistent"),
         (
