@@ -165,9 +165,3 @@ def _load(server: Server, page: Page) -> Load:
         server_read_seconds=min(reads).total_seconds(),
         browser_draw_seconds=statistics.median(draws),
     )
-
-
-if __name__ == "__main__":
-    print("First chart, one-chart app and windramp: {:.2f} s, {:.2f} s".format(*first_chart()))
-    print(f"Sample to pixel, {VIEWERS} viewers, 95th percentile: {sample_to_pixel():.2f} s")
-    print(endurance())

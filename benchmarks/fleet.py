@@ -4,13 +4,15 @@ import statistics
 import time
 from datetime import UTC, datetime
 
+from core.features.character import LOOKBACK_STEPS
 from core.live.feeds.feed import Delivery, Sample
 from core.live.monitor import Monitor
 from core.live.settings import FORMAT_VERSION, checked_settings
 from core.live.simulator import STEP, simulate_power
 
 SITES = 1000
-_WARM_UP_STEPS = 52
+# Until every site holds as much history as it ever will.
+_WARM_UP_STEPS = LOOKBACK_STEPS + 32
 _ROUNDS = 5
 _START = datetime(2024, 1, 1, tzinfo=UTC)
 
@@ -48,7 +50,3 @@ def measure() -> float:
     finally:
         monitor.stop()
     return statistics.median(seconds)
-
-
-if __name__ == "__main__":
-    print(f"{measure():.3f} s")

@@ -1,13 +1,12 @@
 """A million clean rows, against pandas.read_csv with date parsing. Target: within 2x."""
 
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring import timed
 from core.reading.csv_export import to_csv_bytes
 from core.reading.reader import read_series
 
@@ -28,21 +27,7 @@ def measure() -> list[tuple[str, float, float]]:
             )
             if not np.array_equal(read_series(path).series.power_mw, power_mw):
                 raise AssertionError("The file was misread, so its time means nothing.")
-            baseline = _best_seconds(lambda: pd.read_csv(path, parse_dates=["timestamp"]))
-            ours = _best_seconds(lambda: read_series(path))
+            baseline, _ = timed(lambda: pd.read_csv(path, parse_dates=["timestamp"]), _REPEATS)
+            ours, _ = timed(lambda: read_series(path), _REPEATS)
             results.append((f"Read a million rows, {name}", baseline, ours))
     return results
-
-
-def _best_seconds(work: Callable[[], object]) -> float:
-    seconds = []
-    for _ in range(_REPEATS):
-        started = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - started)
-    return min(seconds)
-
-
-if __name__ == "__main__":
-    for name, baseline, ours in measure():
-        print(f"{name}: pandas {baseline:.2f} s, windramp {ours:.2f} s, {ours / baseline:.2f}x")

@@ -12,12 +12,17 @@ from pydantic import BaseModel
 
 from core.arrays import Codes, Mask
 from core.forecasting.timeline import Timeline
-from core.labeling.classes import NO_CLASS, TOLERANCE_PU, RampClass, directions
+from core.labeling.classes import (
+    NO_CLASS,
+    SIGNIFICANT_CHANGE_PU,
+    TOLERANCE_PU,
+    RampClass,
+    directions,
+)
 
 TOLERANCE = timedelta(hours=1)
 """How long before a ramp starts an alert may come and still count as its warning."""
 
-_SIGNIFICANT_CHANGE_PU = 0.2
 _SIGNIFICANT_WITHIN = timedelta(hours=4)
 
 
@@ -82,7 +87,7 @@ def episodes(timeline: Timeline) -> list[Episode]:
                 direction=direction,
                 peak=RampClass(peak),
                 change_mw=float(values[-1] - values[0]),
-                significant=bool(largest_pu + TOLERANCE_PU >= _SIGNIFICANT_CHANGE_PU),
+                significant=bool(largest_pu + TOLERANCE_PU >= SIGNIFICANT_CHANGE_PU),
             )
         )
     return found

@@ -21,9 +21,11 @@ CHARACTER_FEATURES = [
     ),
 ]
 
-# Both pull a short history towards that of a typical site.
-_PRIOR_ENERGY = 0.3
-_PRIOR_MOMENTUM = 0.15
+# Moves much smaller than this are mostly meter noise, and say nothing of the wind's momentum.
+_SMALL_MOVE = 0.05
+# Both pull a short or flat history towards that of a typical site.
+_PRIOR_ENERGY = 1.0
+_PRIOR_MOMENTUM = 0.25
 
 
 @compiled
@@ -32,22 +34,23 @@ def character_statistics(power: Floats, history: Indices, rows: Indices, out: Ma
     if not len(rows):
         return
     first = max(rows[0] - LOOKBACK_STEPS, 0)
-    moves = np.zeros(rows[-1] + 1 - first)
+    sizes, moves = np.zeros(rows[-1] + 1 - first), np.zeros(rows[-1] + 1 - first)
     for k in range(1, len(moves)):
         before, after = power[first + k - 1], power[first + k]
         level = min(max((before + after) / 2, 0.0), 1.0)
         # Power moves most in mid-range, whatever the wind does; the root tames single jumps.
         move = (after - before) / np.sqrt(level * (1 - level) + 0.01)
-        moves[k] = np.sign(move) * np.sqrt(abs(move))
+        sizes[k], moves[k] = abs(move), move / np.sqrt(abs(move) + _SMALL_MOVE)
     for row in range(len(rows)):
         now = rows[row]
         steps = min(history[now], LOOKBACK_STEPS)
-        window = moves[now - first - steps + 1 : now - first + 1]
-        energy, carried = window[0] ** 2, 0.0
-        for k in range(1, steps):
-            energy += window[k] ** 2
-            carried += window[k] * window[k - 1]
+        oldest = now - first - steps + 1
+        size, energy, carried = sizes[oldest], moves[oldest] ** 2, 0.0
+        for k in range(oldest + 1, oldest + steps):
+            size += sizes[k]
+            energy += moves[k] ** 2
+            carried += moves[k] * moves[k - 1]
         momentum = (carried + _PRIOR_MOMENTUM * _PRIOR_ENERGY) / (energy + _PRIOR_ENERGY)
-        out[row, 0] = energy / steps
+        out[row, 0] = size / steps
         out[row, 1] = momentum
         out[row, 2] = momentum * (power[now] - power[now - 1])

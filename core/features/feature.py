@@ -16,12 +16,14 @@ class Feature:
     template: str
     unit: Unit
     steps: int = 0
-    """The time that `{span}` or `{ago}` stands for in the template."""
+    """The time that `{span}`, `{ago}` or `{later}` stands for in the template."""
 
     def words(self, step: timedelta) -> str:
         span = _duration(self.steps * step)
         return self.template.format(
-            span="hour" if span == "1 h" else span, ago=f"{span} ago" if self.steps else "now"
+            span="hour" if span == "1 h" else span,
+            ago=f"{span} ago" if self.steps else "now",
+            later=f"{span} from now",
         )
 
     def reading(self, value: float, step: timedelta, capacity_mw: float) -> str:

@@ -29,6 +29,7 @@ SCENARIO_INPUTS = (
     "highest_slope",
     "difference_0",
     "difference_1",
+    "difference_2",
     "gustiness_4",
     "gustiness_12",
     "usual_gustiness",
@@ -40,13 +41,16 @@ SCENARIO_FEATURES = [
         for ramp in RampClass
     ),
     *(
-        Feature(
-            f"scenarios_{way}_{steps}", f"Likely paths ramping {way} in {{span}}", "share", steps
-        )
+        Feature(f"scenarios_{way}_{steps}", f"Likely paths ramping {way} {{later}}", "share", steps)
         for steps in _LATER_STEPS
         for way in ("down", "up")
     ),
-    Feature("scenarios_onset", "Likely paths that ramp within {span}", "share", _LATER_STEPS[-1]),
+    Feature(
+        "scenarios_onset",
+        "Likely paths that ramp within the next {span}",
+        "share",
+        _LATER_STEPS[-1],
+    ),
 ]
 
 
@@ -79,14 +83,17 @@ def _statistics(
     state = np.empty(7 * _PATHS, np.float32)
     slopes, closed = np.empty((_STEPS, _PATHS), np.float32), np.empty((_STEPS, _PATHS), np.float32)
     for row in range(len(inputs)):
-        power, change, age, low, high, move, earlier_move = inputs[row, :7]
-        gust_4, gust_12, usual_gust, usual_momentum = inputs[row, 7:]
+        power, change, age, low, high, move, earlier_move, earliest_move = inputs[row, :8]
+        gust_4, gust_12, usual_gust, usual_momentum = inputs[row, 8:]
         # These weights gave the lowest log loss on the training parts of the shipped models' data.
         mid_range = np.sqrt(max(power * (1 - power), 0) + 0.01)
         spread = 0.15 * abs(move) + 0.2 * gust_4 + 0.45 * gust_12
         spread += (0.25 * usual_gust + 0.001) * mid_range
-        momentum = min(0.95 * usual_momentum + 0.1, 0.95)
-        move_on = move - 0.2 * earlier_move
+        # The site's usual momentum, unless the last moves are large enough to show their own.
+        carried = earlier_move * (move + earliest_move) + 0.14 * (0.95 * usual_momentum + 0.1)
+        energy = 0.8 * move**2 + earlier_move**2 + earliest_move**2 + 0.14
+        momentum = min(carried / energy, 0.95)
+        move_on = move - 0.3 * earlier_move
         for path in range(_PATHS):
             state[_POWER + path], state[_CHANGE + path], state[_AGE + path] = power, change, age
             state[_LOW + path], state[_HIGH + path] = low, high

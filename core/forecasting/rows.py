@@ -1,10 +1,11 @@
 """What is known at one step. Streaming yields these; a timeline is a table of them."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
+from typing import NamedTuple
 
-from core.labeling.classes import RampClass
+from core.labeling.classes import TOLERANCE_PU, RampClass
 from core.labeling.flags import Quality
 
 
@@ -27,6 +28,18 @@ class Forecast:
     """Always five, in class order. A three-class model gives the critical classes 0."""
 
 
+class Trend(NamedTuple):
+    """What the open segment has measurably done so far."""
+
+    provisional: RampClass | None = None
+    change_pu: float = 0.0
+
+    def ramp_of_at_least(self, change_pu: float) -> RampClass | None:
+        is_ramp = self.provisional is not None and self.provisional.direction
+        far_enough = abs(self.change_pu) + TOLERANCE_PU >= change_pu
+        return self.provisional if is_ramp and far_enough else None
+
+
 @dataclass(frozen=True, slots=True)
 class Row:
     """One step, as it was known when its sample arrived."""
@@ -45,6 +58,13 @@ class Row:
     p_onset: float | None
     """The chance of a ramp within the hour, given only while none is under way."""
     used_outlook: bool
+
+    @property
+    def trend(self) -> Trend:
+        if self.open_since is None or self.rate_mw_per_h is None:
+            return Trend()
+        hours = (self.stamp - self.open_since) / timedelta(hours=1)
+        return Trend(self.provisional, self.rate_mw_per_h * hours / self.capacity_mw)
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from core.arrays import Codes, Floats
 from core.errors import ModelError
-from core.forecasting.rows import Row
+from core.forecasting.rows import Row, Trend
 from core.labeling.classes import NO_CLASS, ClassCount, RampClass, in_mode
 from core.labeling.flags import Quality
 from core.series import iso_stamps
@@ -131,6 +131,16 @@ class Timeline:
     def outcomes(self, horizon_minutes: int) -> Codes:
         """The label that each row's forecast is about."""
         return ahead(self.codes("label"), timedelta(minutes=horizon_minutes) // self.step)
+
+    def trends(self) -> list[Trend]:
+        hours = (self.stamps - pd.DatetimeIndex(self.table["open_since"])) / timedelta(hours=1)
+        change_pu = self.floats("rate_mw_per_h") * hours.to_numpy() / self.floats("capacity_mw")
+        return [
+            Trend() if code == NO_CLASS else Trend(RampClass(code), change)
+            for code, change in zip(
+                self.codes("provisional").tolist(), change_pu.tolist(), strict=True
+            )
+        ]
 
     def between(self, start: datetime | None = None, end: datetime | None = None) -> "Timeline":
         """Both ends are included."""

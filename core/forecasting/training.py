@@ -18,15 +18,17 @@ from core.forecasting.examples import Examples, examples_of, mirrored
 from core.forecasting.model import ONSET, WITH_OUTLOOK, Head, Model, features_of, head_names
 from core.forecasting.preparation import CheckedSeries, prepare
 from core.forecasting.settings import ONSET_WINDOW, ModelSettings
-from core.labeling.classes import NO_CLASS, classes_of
+from core.labeling.classes import NO_CLASS, classes_of, directions
 from core.series import PowerSeries, minutes
 
 Progress = Callable[[float, str], None]
 """Called with the share done and what is happening now."""
 
 _CALIBRATION_SHARE = 0.25
+_CALIBRATION_SHARE_OF_RAMPS = 0.18
 _FEWEST_TO_FIT = 10
 _FEWEST_TO_CALIBRATE = 2
+_PLENTY_TO_CALIBRATE = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,15 @@ def train_model(
     tables = complexity_tables(settings.lags)
     fitting, calibrating = _split(checked, settings, tables)
     counts = _require_enough_ramps(fitting, calibrating, settings)
-    doubled = Examples.join([fitting, _mirror_images(checked, settings, tables)])
+    images = [mirrored(series, outlook_is_power=settings.outlook_is_power) for series in checked]
+    fitting_images, calibrating_images = _split(images, settings, tables)
+    doubled = Examples.join([fitting, fitting_images])
+    # Among few ramps, chance makes rises and falls look different, and calibration would learn it.
+    if (
+        min((calibrating.targets[:, 0] == ramp).sum() for ramp in classes_of(settings.classes))
+        < _PLENTY_TO_CALIBRATE
+    ):
+        calibrating = Examples.join([calibrating, calibrating_images])
 
     heads, estimators = {}, {}
     names = head_names(settings)
@@ -110,35 +120,23 @@ def _checked(item: TrainingSeries, settings: ModelSettings) -> CheckedSeries:
 
 
 def _calibration_start(examples: Examples) -> int:
-    if not len(examples.position):
-        return 0
-    return int(examples.position[int(len(examples.position) * (1 - _CALIBRATION_SHARE))])
-
-
-def _earlier_part(examples: Examples, settings: ModelSettings) -> Examples:
-    return examples.where(examples.position < _calibration_start(examples) - gap_steps(settings))
+    """The last quarter, or more of the series if that quarter was unusually calm."""
+    ramps = examples.position[directions(examples.targets[:, 0]) != 0]
+    parts = (examples.position, _CALIBRATION_SHARE), (ramps, _CALIBRATION_SHARE_OF_RAMPS)
+    return min((int(np.quantile(rows, 1 - share)) for rows, share in parts if len(rows)), default=0)
 
 
 def _split(
     checked: Sequence[CheckedSeries], settings: ModelSettings, tables: ComplexityTables
 ) -> tuple[Examples, Examples]:
-    sites = [examples_of(series, settings, tables, site) for site, series in enumerate(checked)]
-    return (
-        Examples.join([_earlier_part(site, settings) for site in sites]),
-        Examples.join([site.where(site.position >= _calibration_start(site)) for site in sites]),
-    )
-
-
-def _mirror_images(
-    checked: Sequence[CheckedSeries], settings: ModelSettings, tables: ComplexityTables
-) -> Examples:
-    images = (mirrored(series, outlook_is_power=settings.outlook_is_power) for series in checked)
-    return Examples.join(
-        [
-            _earlier_part(examples_of(image, settings, tables, site), settings)
-            for site, image in enumerate(images)
-        ]
-    )
+    """The examples to fit trees on, and the later ones to calibrate on."""
+    earlier, later = [], []
+    for site, series in enumerate(checked):
+        examples = examples_of(series, settings, tables, site)
+        start = _calibration_start(examples)
+        earlier.append(examples.where(examples.position < start - gap_steps(settings)))
+        later.append(examples.where(examples.position >= start))
+    return Examples.join(earlier), Examples.join(later)
 
 
 def _require_enough_ramps(

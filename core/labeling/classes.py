@@ -14,6 +14,9 @@ NO_CLASS = -1
 
 TOLERANCE_PU = 1e-9
 
+SIGNIFICANT_CHANGE_PU = 0.2
+"""The paper calls a ramp significant once power has moved by this share of capacity."""
+
 
 class RampClass(IntEnum):
     DOWN_CRITICAL = 0

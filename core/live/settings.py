@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from core.errors import InputError
 from core.forecasting.rows import Sensitivity
-from core.labeling.classes import ClassCount
+from core.labeling.classes import SIGNIFICANT_CHANGE_PU, ClassCount
 from core.live.feeds.settings import FeedSettings
 from core.live.section import LocalPath, Section, VariableName, WebAddress
 from core.reading.options import ReadOptions
@@ -81,6 +81,7 @@ class AlarmSettings(Section):
     on_probability: Probability = 0.45
     off_probability: Probability = 0.2
     critical_probability: Probability = 0.35
+    measured_change_pu: float = Field(default=SIGNIFICANT_CHANGE_PU, gt=0)
     on_delay_minutes: Minutes = 0
     off_delay_minutes: Minutes = 15
     acknowledge: tuple[Literal["critical", "ramp", "feed"], ...] = ("critical",)

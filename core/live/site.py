@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pydantic import BaseModel, Field
 
 from core.forecasting.catalog import choose_model, open_model
+from core.forecasting.rows import Row, Trend
 from core.forecasting.stream import ForecastStream
 from core.live.alarms.point import AlarmChange, AlarmPoint
 from core.live.alarms.rule import RampRule, chance_of
@@ -198,8 +199,7 @@ class Site:
             changes.alarms += self._judge_ramp(None, missed + model.step, old_data=True)
             missed += model.step
         row, end = update.row, stamp + model.step
-        probabilities = row.forecasts[0].probabilities if row.forecasts else None
-        changes.alarms += self._judge_ramp(probabilities, end, old_data=old_data)
+        changes.alarms += self._judge_ramp(row, end, old_data=old_data)
 
         self.latest, self.memory.arrived_at = row, now
         self.freshness.see(row, now)
@@ -208,11 +208,12 @@ class Site:
             fault, detail = self.freshness.fault(now)
             changes.alarms += self._feed_point.update(fault, end, old_data=old_data, detail=detail)
 
-    def _judge_ramp(
-        self, probabilities: tuple[float, ...] | None, at: datetime, *, old_data: bool
-    ) -> list[AlarmChange]:
+    def _judge_ramp(self, row: Row | None, at: datetime, *, old_data: bool) -> list[AlarmChange]:
         rule = self.memory.rule
-        rule.advance(probabilities, self.freshness.step, self.settings.alarms)
+        probabilities = row.forecasts[0].probabilities if row and row.forecasts else None
+        rule.advance(
+            probabilities, row.trend if row else Trend(), self.freshness.step, self.settings.alarms
+        )
         chance = chance_of(rule.direction, probabilities) if probabilities else None
         return self._ramp_point.update(rule.alarm, at, old_data=old_data, probability=chance)
 

@@ -3,7 +3,7 @@
 from typing import TypedDict
 
 from core.forecasting.rows import Forecast
-from core.labeling.classes import RampClass
+from core.labeling.classes import SIGNIFICANT_CHANGE_PU, RampClass
 from core.labeling.flags import Quality
 from core.live.alarms.rule import chance_of
 from dashboard.palette import caption
@@ -39,10 +39,26 @@ def banner(moment: Moment) -> Banner:
             return fault_banner("No forecast", f"The newest sample is unusable: {quality.words}.")
         return waiting_banner("No forecast yet", "It needs a few good samples in a row.")
     first, *later = forecasts
+    trend = moment.known.trends()[-1]
+    measured = trend.ramp_of_at_least(SIGNIFICANT_CHANGE_PU)
+    if measured is not None and measured.direction != first.warning.direction:
+        return _under_way(moment, measured, trend.change_pu, first)
     return {
         "tone": first.warning.key,
         "title": f"{warning_words(first)}, {moment.interval(first)}",
         "detail": _meaning(moment, first) if first.warning.direction else _calm(moment, later),
+    }
+
+
+def _under_way(moment: Moment, ramp: RampClass, change_pu: float, forecast: Forecast) -> Banner:
+    """The banner must not look calm in the middle of a large ramp."""
+    change_mw = moment.megawatts(abs(change_pu) * (moment.value("capacity_mw") or 0))
+    goes_on = percent(chance_of(ramp.direction, forecast.probabilities))
+    return {
+        "tone": ramp.key,
+        "title": f"{caption(ramp)} under way",
+        "detail": f"Power has {'risen' if ramp.direction > 0 else 'fallen'} by {change_mw} MW. "
+        f"The chance that it goes on in {moment.interval(forecast)} is {goes_on}.",
     }
 
 

@@ -79,8 +79,9 @@ def run_rule(
     alerts: list[Alert] = []
     critical: list[Alert] = []
     stamps = timeline.stamps.to_pydatetime()
-    for stamp, chances in zip(stamps, np.nan_to_num(probabilities).tolist(), strict=True):
-        rule.advance(chances, timeline.step, settings)
+    forecasts = np.nan_to_num(probabilities).tolist()
+    for stamp, chances, trend in zip(stamps, forecasts, timeline.trends(), strict=True):
+        rule.advance(chances, trend, timeline.step, settings)
         for change in point.update(rule.alarm, stamp, old_data=False):
             if change.action is Action.CLEARED:
                 alerts[-1] = replace(alerts[-1], cleared_at=stamp)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
+from core.forecasting.rows import Trend
 from core.labeling.classes import RampClass
 from core.live.settings import AlarmSettings
 
@@ -37,10 +38,17 @@ class RampRule:
         return not self.direction and not self.rising_direction
 
     def advance(
-        self, probabilities: Sequence[float] | None, step: timedelta, settings: AlarmSettings
+        self,
+        probabilities: Sequence[float] | None,
+        trend: Trend,
+        step: timedelta,
+        settings: AlarmSettings,
     ) -> None:
         """Take the five probabilities at the shortest horizon, or None with no forecast."""
         chances = probabilities or (0.0,) * len(RampClass)
+        # A large ramp that is being measured needs an alarm, whatever is forecast to follow it.
+        if (measured := trend.ramp_of_at_least(settings.measured_change_pu)) is not None:
+            chances = [float(ramp is measured) for ramp in RampClass]
         step_minutes = step.total_seconds() / 60
 
         if self.direction:

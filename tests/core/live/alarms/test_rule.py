@@ -2,6 +2,8 @@ from datetime import timedelta
 
 import pytest
 
+from core.forecasting.rows import Trend
+from core.labeling.classes import RampClass
 from core.live.alarms.rule import RampRule
 from core.live.settings import AlarmSettings
 
@@ -40,6 +42,22 @@ def test_rule(forecasts, alarms, on_delay, off_delay):
     )
     rule, seen = RampRule(), ""
     for sign in forecasts:
-        rule.advance(FORECASTS[sign], timedelta(minutes=15), settings)
+        rule.advance(FORECASTS[sign], Trend(), timedelta(minutes=15), settings)
         seen += SIGNS[rule.alarm]
     assert seen == alarms
+
+
+@pytest.mark.parametrize(
+    ("trend", "alarm"),
+    [
+        (Trend(RampClass.DOWN_CRITICAL, -0.2), RampClass.DOWN_CRITICAL),
+        (Trend(RampClass.UP, 0.25), RampClass.UP),
+        (Trend(RampClass.DOWN_CRITICAL, -0.19), None),
+        (Trend(RampClass.NO_RAMP, 0.3), None),
+    ],
+)
+@pytest.mark.parametrize("forecast", [".", "?"])
+def test_a_large_measured_ramp_alarms_whatever_is_forecast(forecast, trend, alarm):
+    rule = RampRule()
+    rule.advance(FORECASTS[forecast], trend, timedelta(minutes=15), AlarmSettings())
+    assert rule.alarm is alarm

@@ -1,0 +1,99 @@
+"""`make bench`: every target, side by side in one run. `ARGS="fleet score"` picks groups."""
+
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from benchmarks.measuring import Line, duration, under_a_second, within
+from core.errors import InputError
+from core.evaluation.tables import Table
+
+# "Flat" and "no slower" allow for this much noise between two readings.
+_FLAT = 1.15
+
+
+def _forecaster(data: Path) -> Iterator[Line]:
+    from benchmarks import forecaster
+    from trained_models.rebuild import read_sites
+
+    if not (data / "series.json").exists():
+        raise InputError(f"There is no measured data in {data}. Name its folder with DATA=.")
+    yield from forecaster.measure(read_sites(data)[0][0].series)
+
+
+def _fleet(data: Path) -> Iterator[Line]:
+    from benchmarks import fleet
+
+    work = f"One new sample at each of {fleet.SITES:,} sites, stored, with alarms"
+    yield under_a_second(work, fleet.measure())
+
+
+def _score(data: Path) -> Iterator[Line]:
+    from benchmarks import command, reading
+
+    yield from command.measure()
+    for work, baseline, ours in reading.measure():
+        yield within(f"{work}, against `pandas.read_csv`", baseline, ours, 2)
+
+
+def _screens(data: Path) -> Iterator[Line]:
+    from benchmarks import dashboard
+
+    work = "Start to first chart, against a one-chart Streamlit app"
+    yield within(work, *dashboard.first_chart(), 2)
+    work = f"Sample written to pixel changed, {dashboard.VIEWERS} viewers, 95th percentile"
+    yield under_a_second(work, dashboard.sample_to_pixel())
+
+
+def _endurance(data: Path) -> Iterator[Line]:
+    from benchmarks import dashboard
+
+    parts = "server memory", "browser heap", "reading a day's rows", "drawing the chart"
+    for part, field, early, late in zip(
+        parts, dashboard.Load._fields, *dashboard.endurance(), strict=True
+    ):
+        shown = [duration(one) if "seconds" in field else f"{one:.0f} MB" for one in (early, late)]
+        work = f"A year's replay, after warm-up and at its end: {part}"
+        yield Line(work, shown[0], shown[1], f"{late / early:.2f}×", "flat", late <= _FLAT * early)
+
+
+GROUPS: dict[str, Callable[[Path], Iterator[Line]]] = {
+    "score": _score,
+    "fleet": _fleet,
+    "screens": _screens,
+    "endurance": _endurance,
+    "forecaster": _forecaster,
+}
+
+
+def main(data: Path, groups: list[str]) -> int:
+    if unknown := set(groups) - set(GROUPS):
+        raise InputError(f"There is no group {unknown.pop()}. Choose from {', '.join(GROUPS)}.")
+    lines = []
+    for group in groups or GROUPS:
+        for line in GROUPS[group](data):
+            print(line.work, line.ours, line.result, sep="  ", file=sys.stderr)
+            lines.append(line)
+    table = Table(
+        "Benchmarks",
+        ["Work", "Baseline", "windramp", "Result", "Target"],
+        [
+            [
+                one.work,
+                one.baseline,
+                one.ours,
+                one.result,
+                one.target + ("" if one.met else ": **missed**"),
+            ]
+            for one in lines
+        ],
+    )
+    print(table.markdown())
+    return 0 if all(line.met for line in lines) else 1
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(Path(sys.argv[1]), sys.argv[2:]))
+    except InputError as error:
+        sys.exit(str(error))
