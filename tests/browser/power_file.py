@@ -1,10 +1,11 @@
 """A power file that a test appends to, for a site of 1,000 MW."""
 
+import math
 from datetime import UTC, datetime, timedelta
 
 STEP = timedelta(minutes=15)
-CALM = [800 + 3 * ((95 - step) % 3) for step in range(96)]
-"""A flat day with meter noise, which gives a forecaster no hint. It ends at 800 MW."""
+CALM = [round(740 + 60 * math.cos((95 - step) / 8)) for step in range(96)]
+"""A day of slow swell that ends at 800 MW."""
 FALL = [690, 570, 450]
 
 

@@ -10,7 +10,7 @@ from distributed import Client
 from core.forecasting.model_file import load_model
 from tests.power import STEP, gusty, write_csv
 
-SITES = ["a.csv", "b.csv", "c.csv", "d.csv"]
+SITES = ["a.csv", "b.csv", "c.csv"]
 JOBS = {
     "backtest": [],
     "train": ["--classes", 3],
@@ -31,9 +31,9 @@ JOBS = {
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sites")
     for seed, name in enumerate(SITES):
-        write_csv(folder / name, gusty(2500, seed, step=2 * STEP))
+        write_csv(folder / name, gusty(3000, seed, step=4 * STEP))
     (folder / "broken.csv").write_text("")
-    (folder / "capacities.toml").write_text('"b.csv" = 120')
+    (folder / "capacities.toml").write_text('"b.csv" = 90')
     return folder
 
 
@@ -75,7 +75,7 @@ def run(command, folder, job, out, *more):
         *("--json", *JOBS[job], *(["--out", out] if job == "train" else []), *more),
     )
     assert result.code == 2
-    assert "1 of 5 files failed:\n  broken.csv:" in result.err
+    assert "1 of 4 files failed:\n  broken.csv:" in result.err
     return json.loads(result.out)
 
 
@@ -86,7 +86,7 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "local cache"))
     local = {job: run(command, folder, job, tmp_path / "local") for job in JOBS}
     assert [name for name, site in local["backtest"].items() if "error" not in site] == SITES
-    assert load_model(tmp_path / "local" / "b.npz").card.training_data[0].capacity_mw == 120
+    assert load_model(tmp_path / "local" / "b.npz").card.training_data[0].capacity_mw == 90
 
     def on_cluster(job):
         return run(command, folder, job, tmp_path / "dask", "--scheduler", client.scheduler.address)

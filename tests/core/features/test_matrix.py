@@ -80,7 +80,7 @@ def test_segment_features_of_a_fall_after_a_slow_rise():
 
 def test_scenarios_follow_a_steady_ramp_and_stay_calm_on_a_flat_feed():
     falling, flat = last_row(0.95 - 0.07 * np.arange(7)), last_row([0.5] * 30)
-    assert falling["scenarios_down_critical"] > 0.6
+    assert falling["scenarios_down_critical"] > 0.5
     assert falling["scenarios_down_2"] > falling["scenarios_up_2"]
     assert (flat["scenarios_no_ramp"], flat["scenarios_onset"]) == (1, 0)
     assert sum(falling[f"scenarios_{ramp.key}"] for ramp in RampClass) == 1

@@ -95,4 +95,10 @@ def test_a_warning_that_is_not_the_likeliest_class_is_explained(warning, probabi
 def test_a_calm_forecast_does_not_hide_a_ramp_under_way(sites):
     moment = moment_of(sites, FALLING)
     moment.known.table.loc[FALLING, "forecast_15"] = RampClass.NO_RAMP.value
-    assert banner(moment)["detail"].startswith("▼▼ Critical ramp down under way now")
+    shown = banner(moment)
+    assert (shown["tone"], shown["title"]) == ("down_critical", "▼▼ Critical ramp down under way")
+    assert shown["detail"].startswith("Power has fallen by 350 MW.")
+
+    first_step = moment_of(sites, FALLING - 2 * STEP)
+    first_step.known.table.loc[first_step.stamp, "forecast_15"] = RampClass.NO_RAMP.value
+    assert banner(first_step)["detail"].startswith("▼▼ Critical ramp down under way now")
