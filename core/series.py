@@ -53,15 +53,6 @@ class PowerSeries:
         return replace(self, capacity_mw=np.full(len(self), float(capacity_mw)))
 
 
-def iso_stamps(stamps: pd.DatetimeIndex, *, zone_known: bool) -> list[str]:
-    """ISO 8601 text for UTC stamps, with Z only where the zone is known."""
-    seconds = stamps.tz_localize(None).to_numpy().astype("datetime64[s]")
-    text: list[str] = np.datetime_as_string(
-        seconds, timezone="UTC" if zone_known else "naive"
-    ).tolist()
-    return text
-
-
 def minutes(duration: timedelta) -> str:
     """A duration for messages: "15", or "0.5"."""
     return f"{duration / timedelta(minutes=1):g}"

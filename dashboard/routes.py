@@ -45,7 +45,9 @@ def public_routes(monitor: Monitor) -> list[Route]:
         if horizon and timeline.horizons_minutes and horizon not in timeline.horizons_minutes:
             offered = " or ".join(map(str, timeline.horizons_minutes))
             raise HTTPException(400, f"horizon must be {offered}.")
-        rows = timeline.export(horizon if timeline.horizons_minutes else None).astype(object)
+        rows = timeline.export(horizon if timeline.horizons_minutes else None)
+        form = "%Y-%m-%dT%H:%M:%SZ" if timeline.timezone else "%Y-%m-%dT%H:%M:%S"
+        rows = rows.assign(timestamp=rows["timestamp"].dt.strftime(form)).astype(object)
         return JSONResponse(rows.where(rows.notna(), None).to_dict("records"))
 
     def alarms(request: Request) -> Response:

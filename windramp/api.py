@@ -35,8 +35,7 @@ def score(
 ) -> pd.DataFrame:
     """One row per step, with the columns of `windramp score`."""
     timeline = _scored(data, capacity_mw, model, classes, sensitivity, reading).timeline
-    stamps = timeline.stamps if timeline.timezone else timeline.stamps.tz_localize(None)
-    return timeline.export(horizon_minutes).assign(timestamp=stamps)
+    return timeline.export(horizon_minutes)
 
 
 def evaluate(

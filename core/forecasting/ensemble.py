@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from imblearn.ensemble import EasyEnsembleClassifier
+from joblib import parallel_config
 from numpy.typing import NDArray
 from sklearn.ensemble import AdaBoostClassifier
 from sklearn.tree import DecisionTreeClassifier
@@ -46,7 +47,7 @@ def fit_ensemble(
         min_samples_leaf=max(min(settings.leaf_rows, int(sizes.min()) // 4), 1),
         max_features=settings.feature_share,
     )
-    return EasyEnsembleClassifier(
+    ensemble = EasyEnsembleClassifier(
         n_estimators=settings.members,
         estimator=LeafShareAdaBoost(
             tree, n_estimators=settings.trees_per_member, learning_rate=settings.learning_rate
@@ -54,7 +55,10 @@ def fit_ensemble(
         sampling_strategy=dict(enumerate(sizes.tolist())),
         n_jobs=jobs,
         random_state=settings.seed,
-    ).fit(features, targets)
+    )
+    # Trees grow without the interpreter lock, so threads do as well as processes and start at once.
+    with parallel_config("threading"):
+        return ensemble.fit(features, targets)
 
 
 def flatten(ensemble: EasyEnsembleClassifier) -> Forest:

@@ -13,7 +13,6 @@ from core.errors import ModelError
 from core.forecasting.rows import Row, Trend
 from core.labeling.classes import NO_CLASS, ClassCount, RampClass, in_mode
 from core.labeling.flags import Quality
-from core.series import iso_stamps
 
 _EXPORT_DECIMALS = 7
 _CLASS_KEYS = np.array([*(ramp.key for ramp in RampClass), None], dtype=object)
@@ -171,12 +170,12 @@ class Timeline:
         return replace(self, table=table, classes=3)
 
     def export(self, horizon_minutes: int | None = None) -> pd.DataFrame:
-        """The rows that `windramp score` and the forecast route give."""
+        """The rows that `windramp score` and the forecast route give. An unknown zone stays so."""
         horizon = self.horizon(horizon_minutes)
         probabilities = self.probabilities(horizon).round(_EXPORT_DECIMALS)
         return pd.DataFrame(
             {
-                "timestamp": iso_stamps(self.stamps, zone_known=self.timezone is not None),
+                "timestamp": self.stamps if self.timezone else self.stamps.tz_localize(None),
                 "power_mw": self.floats("power_mw"),
                 "label": pd.array(_CLASS_KEYS[self.codes("label")], dtype="str"),
                 "forecast": pd.array(_CLASS_KEYS[self.warnings(horizon)], dtype="str"),

@@ -6,6 +6,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+# Text takes several times the memory of its numbers while it is being joined.
+_ROWS_AT_ONCE = 65_536
 _FORMULA = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"  # noqa: RUF001
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
@@ -16,10 +18,15 @@ def to_csv_bytes(frame: pd.DataFrame) -> bytes:
     head = ",".join(header.to_pylist()).encode() + b"\n"
     if frame.empty:
         return head
+    firsts = range(0, len(frame), _ROWS_AT_ONCE)
+    return b"".join([head, *(_lines(frame.iloc[n : n + _ROWS_AT_ONCE]) for n in firsts)])
+
+
+def _lines(frame: pd.DataFrame) -> bytes:
     columns = [_cells(frame.iloc[:, position]) for position in range(frame.shape[1])]
     rows = pc.binary_join_element_wise(*columns, _text(","), null_handling="replace")
     body = pc.binary_join(pa.LargeListArray.from_arrays([0, len(rows)], rows), _text("\n"))
-    return b"".join([head, body[0].as_buffer(), b"\n"])
+    return b"".join([body[0].as_buffer(), b"\n"])
 
 
 def _cells(column: "pd.Series[Any]") -> pa.Array:

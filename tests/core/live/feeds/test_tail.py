@@ -129,7 +129,10 @@ def test_stamps_with_no_zone_stay_without_one(path):
     path.write_text("timestamp,power_mw\n" + csv_lines(FIRST).replace("Z", ""))
     with follow(path) as monitor:
         expect(monitor, FIRST)
-        assert monitor.store.timeline("main").export()["timestamp"][0] == "2024-03-01T00:00:00"
+        assert (
+            monitor.store.timeline("main").export()["timestamp"][0].isoformat()
+            == "2024-03-01T00:00:00"
+        )
 
 
 def test_a_local_export_through_the_repeated_hour(path):
