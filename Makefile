@@ -10,7 +10,7 @@ run: install
 install: .venv/.installed
 
 test: .venv/.test-tools
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/.test-tools
 	$(BIN)/ruff check .

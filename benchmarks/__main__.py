@@ -41,8 +41,9 @@ def _screens(data: Path) -> Iterator[Line]:
 
     work = "Start to first chart, against a one-chart Streamlit app"
     yield within(work, *dashboard.first_chart(), 2)
-    work = f"Sample written to pixel changed, {dashboard.VIEWERS} viewers, 95th percentile"
-    yield under_a_second(work, dashboard.sample_to_pixel())
+    for part, seconds in zip(("banner", "chart"), dashboard.sample_to_pixel(), strict=True):
+        work = f"Sample written to {part} painted, {dashboard.VIEWERS} viewers, 95th percentile"
+        yield under_a_second(work, seconds)
 
 
 def _endurance(data: Path) -> Iterator[Line]:

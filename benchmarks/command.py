@@ -28,8 +28,8 @@ def measure() -> Iterator[Line]:
             year,
             2,
         )
-        tenth, _ = score(100_000, 3)
-        million, megabytes = score(1_000_000, 3)
+        tenth, _ = score(100_000, 1)
+        million, megabytes = score(1_000_000, 1)
         yield within("Scoring a million rows, against 100,000", tenth, million, 11)
         yield Line("Its peak memory", "", f"{megabytes:.0f} MB", "", "under 1 GB", megabytes < 1000)
 

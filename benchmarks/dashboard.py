@@ -45,6 +45,12 @@ _NOTE_PAINTS = """() => {
         }));
         return done;
     };
+    window.banners = [];
+    const title = document.querySelector(".wr-title");
+    new MutationObserver(() => requestAnimationFrame(() => setTimeout(() => {
+        banners.push(Date.now() / 1000);
+        banners.splice(0, banners.length - 40);
+    }))).observe(title, { childList: true, characterData: true, subtree: true });
 }"""
 
 
@@ -78,10 +84,10 @@ def first_chart(rounds: int = 3) -> tuple[float, float]:
     return baseline, windramp
 
 
-def sample_to_pixel(samples: int = 20) -> float:
-    """Seconds from writing a line to a painted chart: the 95th percentile over all viewers."""
+def sample_to_pixel(samples: int = 20) -> tuple[float, float]:
+    """Seconds from writing a line to a painted banner, and chart: the 95th percentiles."""
     lines = _csv_lines(97 + samples)
-    delays: list[float] = []
+    delays: list[tuple[float, float]] = []
     with tempfile.TemporaryDirectory() as name, ExitStack() as running:
         file = Path(name) / "power.csv"
         file.write_text("".join(lines[:-samples]))
@@ -97,11 +103,12 @@ def sample_to_pixel(samples: int = 20) -> float:
             newest = (datetime.fromisoformat(line.split(",")[0]) + STEP).timestamp() * 1000
             time.sleep(1)  # Asking the pages any sooner would slow them down.
             painted = "newest => paints.find(paint => paint.newest >= newest)?.at"
-            delays += [
-                page.wait_for_function(painted, arg=newest, polling=200).json_value() - written_at
-                for page in pages
-            ]
-    return float(np.percentile(delays, 95))
+            for page in pages:
+                chart = page.wait_for_function(painted, arg=newest, polling=200).json_value()
+                banner = page.evaluate("since => banners.find(at => at > since)", written_at)
+                delays.append((banner - written_at, chart - written_at))
+    banner, chart = np.percentile(delays, 95, axis=0).tolist()
+    return banner, chart
 
 
 def endurance(seconds: float = 150) -> Endurance:

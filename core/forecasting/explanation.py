@@ -1,14 +1,16 @@
 """Why the model said what it said at one moment."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Matrix
 from core.features.masks import MASKED
 from core.features.matrix import FeatureSource
 from core.features.outlook import outlook_statistics, outlook_windows
+from core.features.scenarios import SCENARIO_FEATURES
 from core.forecasting.model import Model
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, RampClass, classes_of
@@ -126,12 +128,22 @@ def explain(
         ),
         baseline=by_class(baseline),
         contributions=[
-            Contribution(
-                feature.words(model.step),
-                feature.reading(float(value), model.step, capacity_mw),
-                by_class(shares),
-            )
-            for feature, value, shares in zip(model.features, features, added, strict=False)
+            Contribution(words, reading, by_class(shares))
+            for words, reading, shares in _told(model, features, added, capacity_mw)
         ],
         scores=by_class(forest.scores(features[None])[0]),
     )
+
+
+def _told(
+    model: Model, values: Matrix, added: Floats, capacity_mw: float
+) -> Iterator[tuple[str, str, Floats]]:
+    """The scenarios are one input to a reader. Apart, they would crowd out all the others."""
+    features = model.features[: len(values)]
+    scenarios = [features.index(feature) for feature in SCENARIO_FEATURES]
+    ramping = SCENARIO_FEATURES[-1].reading(float(values[scenarios[-1]]), model.step, capacity_mw)
+    yield "Simulated next moves: the share that ramp soon", ramping, added[scenarios].sum(axis=0)
+    for column, feature in enumerate(features):
+        if column not in scenarios:
+            reading = feature.reading(float(values[column]), model.step, capacity_mw)
+            yield feature.words(model.step), reading, added[column]

@@ -116,6 +116,8 @@ class Model:
             weights = at_sensitivity(head.decision_weights, sensitivity)
             warnings[position] = first_class + decide(chances, weights)
         onset = self.head(ONSET, outlook=outlook).probabilities(features, provisional)[:, 1]
+        # The heads learn apart, but a ramp at one moment of the hour is a ramp within the hour.
+        onset = np.maximum(onset, 1 - probabilities[:, :, RampClass.NO_RAMP].min(axis=0))
         calm = provisional == RampClass.NO_RAMP.value
         return Prediction(probabilities, warnings, np.where(calm, onset, np.nan))
 

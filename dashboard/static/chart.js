@@ -33,7 +33,8 @@ export class Chart {
 
   show(figure) {
     this.figure = figure;
-    this.redraw();
+    // Drawing takes several frames, and the warning beside the chart must not wait for it.
+    requestAnimationFrame(() => setTimeout(() => this.redraw()));
   }
 
   setZoom(zoom) {

@@ -16,7 +16,7 @@ _LABEL_CODES = len(RampClass) - MASKED
 _BATCH_ROWS = 256
 
 
-class _Network(nn.Module):
+class _Network(nn.Module):  # type: ignore[misc]
     """Reads the window step by step; the window's statistics join at the last layer."""
 
     def __init__(self, statistics: int, hidden: int, layers: int, classes: int) -> None:

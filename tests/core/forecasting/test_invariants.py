@@ -100,3 +100,9 @@ def test_a_stream_refuses_to_go_back_in_time():
     stream.push(START, 50)
     with pytest.raises(ValueError, match="not a later step"):
         stream.push(START, 51)
+
+
+def test_a_ramp_within_the_hour_is_as_likely_as_one_at_any_moment_of_it():
+    table = forecast(gusty(2000)).table.dropna(subset="p_onset")
+    for horizon in (15, 30, 60):
+        assert (table["p_onset"] >= 1 - table[f"p_no_ramp_{horizon}"]).all()
