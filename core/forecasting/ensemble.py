@@ -27,7 +27,7 @@ class LeafShareAdaBoost(AdaBoostClassifier):  # type: ignore[misc]
             weight * _in_bytes(tree.predict_proba(X))
             for weight, tree in zip(weights, self.estimators_, strict=True)
         )
-        return np.asarray(shares) / FULL_SHARE
+        return np.asarray(shares / FULL_SHARE)
 
     def predict(self, X: Matrix) -> Any:
         return self.classes_[self.predict_proba(X).argmax(axis=1)]
