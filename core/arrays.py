@@ -19,7 +19,7 @@ def compiled(function: Function) -> Function:
     """Compile with numba, cached on disk, and let other threads run meanwhile.
 
     numba's cache only watches the function's own file, so a compiled function must not call
-    one in another module or read a constant that another module may change.
+    one in another module, or read from one a constant other than the codes that files store.
     """
     import numba  # Commands that only read files start faster without it.
 

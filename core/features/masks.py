@@ -2,16 +2,11 @@
 
 import numpy as np
 
-from core.arrays import Codes, Indices
+from core.arrays import Codes, Indices, compiled
 from core.labeling.swinging_door import Segmentation
 
 MASKED = -2
 """Outside the class codes, and different from NO_CLASS."""
-
-
-def window_positions(rows: Indices, lags: int) -> Indices:
-    """The `lags` steps up to and including each row, oldest first."""
-    return rows[:, None] + np.arange(1 - lags, 1)
 
 
 def live_mask(labels: Codes, segmentation: Segmentation, rows: Indices, lags: int) -> Codes:
@@ -19,9 +14,18 @@ def live_mask(labels: Codes, segmentation: Segmentation, rows: Indices, lags: in
 
     The last column is the last known event type: the label of the open segment's pivot.
     """
-    pivots = segmentation.pivot[rows, None]
-    positions = np.concatenate([window_positions(rows, lags), pivots], axis=1)
-    return np.where(positions > pivots, np.int8(MASKED), labels[positions])
+    return _hide_open_segment(labels, segmentation.pivot, rows, lags)
+
+
+@compiled
+def _hide_open_segment(labels: Codes, pivots: Indices, rows: Indices, lags: int) -> Codes:
+    seen = np.empty((len(rows), lags + 1), np.int8)
+    for row, now in enumerate(rows):
+        for column in range(lags):
+            sample = now - lags + 1 + column
+            seen[row, column] = labels[sample] if sample <= pivots[now] else MASKED
+        seen[row, lags] = labels[pivots[now]]
+    return seen
 
 
 def paper_mask(labels: Codes, rows: Indices, lags: int) -> Codes:
@@ -33,5 +37,5 @@ def paper_mask(labels: Codes, rows: Indices, lags: int) -> Codes:
     changes = np.flatnonzero(np.diff(labels, prepend=labels[0] - 1))
     run_start = changes[np.searchsorted(changes, rows, side="right") - 1]
     last_seen = np.where(labels[rows + 1] == labels[rows], run_start - 1, rows)[:, None]
-    positions = np.concatenate([window_positions(rows, lags), last_seen], axis=1)
+    positions = np.concatenate([rows[:, None] + np.arange(1 - lags, 1), last_seen], axis=1)
     return np.where((positions > last_seen) | (positions < 0), np.int8(MASKED), labels[positions])

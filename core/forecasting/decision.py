@@ -23,11 +23,11 @@ _KAPPA_NOISE = 0.003
 
 def at_sensitivity(weights: Floats, sensitivity: Sensitivity) -> Floats:
     factors = _FACTORS[sensitivity]
-    return weights * (factors if len(weights) == len(factors) else factors[1:-1])
+    return weights * (factors if weights.shape[-1] == len(factors) else factors[1:-1])
 
 
 def decide(probabilities: Floats, weights: Floats) -> Indices:
-    return np.asarray((probabilities * weights).argmax(axis=1))
+    return np.asarray((probabilities * weights).argmax(axis=-1))
 
 
 def tune_weights(probabilities: Floats, targets: Indices, sites: Indices) -> Floats:

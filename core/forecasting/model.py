@@ -105,19 +105,17 @@ class Model:
     def predict(
         self, features: Matrix, provisional: Codes, sensitivity: Sensitivity, *, outlook: bool
     ) -> Prediction:
-        shape = len(self.horizons_minutes), len(features)
-        probabilities = np.zeros((*shape, len(RampClass)))
-        warnings = np.empty(shape, np.int8)
+        heads = [self.head(horizon, outlook=outlook) for horizon in self.horizons_minutes]
+        chances = np.array([head.probabilities(features, provisional) for head in heads])
+        weights = np.array([[head.decision_weights] for head in heads])
         first_class = (len(RampClass) - self.classes) // 2
-        for position, horizon in enumerate(self.horizons_minutes):
-            head = self.head(horizon, outlook=outlook)
-            chances = head.probabilities(features, provisional)
-            probabilities[position, :, first_class : first_class + self.classes] = chances
-            weights = at_sensitivity(head.decision_weights, sensitivity)
-            warnings[position] = first_class + decide(chances, weights)
+        warnings = (first_class + decide(chances, at_sensitivity(weights, sensitivity))).astype(
+            np.int8
+        )
+        probabilities = chances if self.classes == 5 else np.pad(chances, ((0, 0), (0, 0), (1, 1)))
         onset = self.head(ONSET, outlook=outlook).probabilities(features, provisional)[:, 1]
         # The heads learn apart, but a ramp at one moment of the hour is a ramp within the hour.
-        onset = np.maximum(onset, 1 - probabilities[:, :, RampClass.NO_RAMP].min(axis=0))
+        onset = np.maximum(onset, 1 - probabilities[:, :, RampClass.NO_RAMP.value].min(axis=0))
         calm = provisional == RampClass.NO_RAMP.value
         return Prediction(probabilities, warnings, np.where(calm, onset, np.nan))
 

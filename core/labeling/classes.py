@@ -1,11 +1,11 @@
-"""The five ramp classes and the rule that gives a rate its class."""
+"""The five ramp classes."""
 
 from enum import IntEnum
 from typing import Literal
 
 import numpy as np
 
-from core.arrays import Codes, Floats
+from core.arrays import Codes
 
 ClassCount = Literal[3, 5]
 
@@ -62,12 +62,3 @@ def in_mode(codes: Codes, count: ClassCount) -> Codes:
 def directions(codes: Codes) -> Codes:
     """-1 for a ramp down, 1 for a ramp up, and 0 for no ramp or no class."""
     return np.where(codes == NO_CLASS, 0, np.sign(codes - RampClass.NO_RAMP)).astype(np.int8)
-
-
-def classify(rate_pu_per_h: Floats, ramp_pu_per_h: float, critical_pu_per_h: float) -> Codes:
-    """The class of each rate, thresholds included. NaN has no class."""
-    size = np.abs(rate_pu_per_h) + TOLERANCE_PU
-    severity = (size >= ramp_pu_per_h).astype(np.int8) + (size >= critical_pu_per_h)
-    codes: Codes = np.where(rate_pu_per_h < 0, -severity, severity) + np.int8(RampClass.NO_RAMP)
-    codes[np.isnan(rate_pu_per_h)] = NO_CLASS
-    return codes

@@ -22,23 +22,32 @@ _DROPOUT_FLOOR_PU = 0.001
 _DROPOUT_NEIGHBOURS_PU = 0.15
 
 _GOOD, _FROZEN, _DROPOUT = Quality.GOOD.value, Quality.FROZEN.value, Quality.DROPOUT.value
+_MISSING, _SENTINEL = Quality.MISSING.value, Quality.SENTINEL.value
+_ABOVE_CAPACITY = Quality.ABOVE_CAPACITY.value
 
 
 def per_unit(power_mw: Floats, capacity_mw: Floats | float) -> Floats:
     # Rounding hides the last bit of the division, so a site's size cannot tip a comparison.
-    return np.round(power_mw / capacity_mw, 11)
+    return np.rint(power_mw / capacity_mw * 1e11) / 1e11
 
 
 def flag_values(power_mw: Floats, capacity_mw: Floats | float) -> Codes:
     """The faults that a value shows on its own."""
-    power_pu = per_unit(power_mw, capacity_mw)
+    return _flag_values(power_mw, per_unit(power_mw, capacity_mw), _ERROR_CODES)
+
+
+@compiled
+def _flag_values(power_mw: Floats, power_pu: Floats, error_codes: Floats) -> Codes:
     flags = np.zeros(len(power_mw), np.int8)
-    flags[power_pu > HIGHEST_PU] = Quality.ABOVE_CAPACITY
-    flags[power_pu < LOWEST_PU] = Quality.SENTINEL
-    # On a large fleet an error code can lie inside the plausible range. Should it be a real
-    # value after all, one bridged sample costs less than a false ramp.
-    flags[(power_mw[:, None] == _ERROR_CODES).any(axis=1)] = Quality.SENTINEL
-    flags[np.isnan(power_pu)] = Quality.MISSING
+    for k in range(len(flags)):
+        if np.isnan(power_pu[k]):
+            flags[k] = _MISSING
+        # On a large fleet an error code can lie inside the plausible range. Should it be a real
+        # value after all, one bridged sample costs less than a false ramp.
+        elif power_pu[k] < LOWEST_PU or power_mw[k] in error_codes:
+            flags[k] = _SENTINEL
+        elif power_pu[k] > HIGHEST_PU:
+            flags[k] = _ABOVE_CAPACITY
     return flags
 
 

@@ -6,8 +6,10 @@ from datetime import timedelta
 import numpy as np
 
 from core.arrays import Codes, Floats, Indices, compiled
-from core.labeling.classes import TOLERANCE_PU, classify
+from core.labeling.classes import NO_CLASS, TOLERANCE_PU, RampClass
 from core.labeling.settings import LabelSettings
+
+_NO_RAMP = RampClass.NO_RAMP.value
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ def segment(power_pu: Floats, step: timedelta, settings: LabelSettings) -> Segme
     )
     steps_per_hour = timedelta(hours=1) / step
     rate = slope * steps_per_hour
-    thresholds = settings.ramp_pu_per_h, settings.critical_pu_per_h
+    thresholds = settings.ramp_pu_per_h - TOLERANCE_PU, settings.critical_pu_per_h - TOLERANCE_PU
     return Segmentation(
         power_pu=power_pu,
         step=step,
@@ -50,9 +52,20 @@ def segment(power_pu: Floats, step: timedelta, settings: LabelSettings) -> Segme
         lowest_slope=lowest,
         highest_slope=highest,
         rate_pu_per_h=rate,
-        provisional=classify(rate, *thresholds),
-        label=classify(final_slope * steps_per_hour, *thresholds),
+        provisional=_classify(rate, *thresholds),
+        label=_classify(final_slope * steps_per_hour, *thresholds),
     )
+
+
+@compiled
+def _classify(rates: Floats, ramp: float, critical: float) -> Codes:
+    """The five-class rule, thresholds included. NaN has no class."""
+    codes = np.full(len(rates), NO_CLASS, np.int8)
+    for k, rate in enumerate(rates):
+        if not np.isnan(rate):
+            severity = int(abs(rate) >= ramp) + int(abs(rate) >= critical)
+            codes[k] = _NO_RAMP + (severity if rate > 0 else -severity)
+    return codes
 
 
 @compiled
