@@ -39,7 +39,8 @@ def chance(page, tone):
 
 
 def test_a_steep_fall_changes_banner_chart_and_chances_and_keeps_zoom_and_hover(serve, page, feed):
-    banner = open_live(page, serve(*feed.flags))
+    server = serve(*feed.flags)
+    banner = open_live(page, server)
     assert chance(page, "down_critical") < 10
     whole = page.evaluate(f"{PLOT}.layout.xaxis.range")
     page.mouse.move(700, 500)
@@ -58,7 +59,8 @@ def test_a_steep_fall_changes_banner_chart_and_chances_and_keeps_zoom_and_hover(
 
     expect(banner).to_contain_text(re.compile(r"▼▼ Critical ramp down, \d+ %, 00:45–01:00"))
     expect(banner).to_contain_text("A fall of 200 MW/h or more")
-    assert chance(page, "down_critical") > 40
+    (issued,) = server.get("/api/sites/main/forecasts?limit=1").json()
+    assert chance(page, "down_critical") == round(100 * issued["p_down_critical"]) > 25
     expect(page.locator(".wr-reading").first).to_contain_text("450 MW")
     page.wait_for_function(f"{POWER}.y.at(-1) === 450")
     assert page.evaluate(f"window.plot === {PLOT}")

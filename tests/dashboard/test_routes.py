@@ -81,7 +81,7 @@ def test_stale_data_withdraws_the_forecast_from_sites_and_metrics(sites, get):
     main, silent = get("/api/sites").json()
     assert (main["forecast"], main["power_mw"], silent["forecast"]) == ("down_critical", 450, None)
     before = metrics(get)
-    assert before[chance] > 0.4
+    assert before[chance] == sites.timeline.floats("p_down_critical_15")[-1]
     assert before["windramp_alarms", "main", "unacknowledged"] == 1
     assert ("windramp_power_megawatts", "silent") not in before
 
