@@ -3,7 +3,6 @@
 A zone of None means that the data named none: its times are shown as they were written.
 """
 
-import html
 import re
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -17,11 +16,6 @@ def plain(text: str) -> str:
     # Links, emoji and icons are found after escapes are undone, so those need breaking up too.
     apart = re.sub(r"(?<=:)(?=[A-Za-z/+_-]|\w+:(?!\d))|(?<=@)|(?<=www)(?=\.)", _WORD_JOINER, text)
     return _PUNCTUATION.sub(r"\\\g<0>", " ".join(apart.split()))
-
-
-def plain_in_figure(text: str) -> str:
-    """For Plotly's labels, which render some HTML."""
-    return html.escape(text, quote=False)
 
 
 def local(moment: datetime, zone: str | None) -> datetime:

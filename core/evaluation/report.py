@@ -68,7 +68,8 @@ class Evaluation(BaseModel, frozen=True):
 def evaluate_timeline(timeline: Timeline, model: Model) -> Evaluation:
     """`timeline` holds `model`'s forecasts, cut to the time to be scored."""
     shortest = timeline.horizon(None)
-    if not len(ScoredRows.of(timeline, shortest).truth):
+    rows = ScoredRows.of(timeline, shortest)
+    if not len(rows.truth):
         raise InputError(
             "Too few rows to score: no forecast has a known outcome yet, because a label is "
             "only known once its trend has ended. Give more data, or an earlier --from."
@@ -82,7 +83,6 @@ def evaluate_timeline(timeline: Timeline, model: Model) -> Evaluation:
 
     def level_scores(level: Sensitivity) -> SensitivityScores:
         warnings = _warnings_at(level, timeline, model)
-        rows = ScoredRows.of(timeline, shortest)
         chosen = warnings[rows.positions].astype(np.int64) - classes_of(timeline.classes)[0]
         scores = class_scores(rows.truth, chosen, timeline.classes)
         return SensitivityScores(level=level, scores=scores, events=events(warnings))

@@ -75,7 +75,7 @@ def forecast_notes(series: PowerSeries, model: Model, timeline: Timeline) -> lis
         for flag in Quality
         if flag > Quality.MISSING and (count := (quality == flag).sum())
     ]
-    good = timeline.table[quality == Quality.GOOD]
+    good = timeline.table.loc[quality == Quality.GOOD, ["power_mw", "capacity_mw"]]
     highest_mw, capacity_mw = good["power_mw"].max(), good["capacity_mw"].max()
     if highest_mw * _SUSPECT_CAPACITY_FACTOR < capacity_mw:
         notes.append(

@@ -1,13 +1,13 @@
 import json
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from distributed import Client
 
 from core.forecasting.model_file import load_model
+from tests.core.live.rig import wait_until
 from tests.power import STEP, gusty, write_csv
 
 SITES = ["a.csv", "b.csv", "c.csv"]
@@ -35,14 +35,6 @@ def folder(tmp_path_factory):
     (folder / "broken.csv").write_text("")
     (folder / "capacities.toml").write_text('"b.csv" = 90')
     return folder
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not (outcome := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return outcome
 
 
 @pytest.fixture
@@ -94,7 +86,7 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(
     def kill_a_busy_worker():
         workers = client.scheduler_info()["workers"]
         (address,) = (key for key, worker in workers.items() if str(worker["name"]) == "1")
-        wait_for(lambda: client.processing()[address])
+        wait_until(lambda: client.processing()[address], seconds=120)
         processes[1].kill()
 
     assert on_cluster("backtest") == local["backtest"]

@@ -47,7 +47,7 @@ def alarms(
             update={"capacity_mw": reading.capacity_mw or site.capacity_mw}
         )
     scored = score_source(file, reading, model=model, classes=classes)
-    timeline = scored.timeline.between(moment(start, scored.timeline.timezone) if start else None)
+    timeline = scored.timeline.between(moment(start, scored.timeline.timezone))
     report = report_alarms(timeline, rule)
     for text in scored.notes:
         note(text)

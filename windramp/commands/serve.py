@@ -48,7 +48,7 @@ def serve(
     """Show live ramp warnings in the browser. With no file, on simulated wind farms."""
     site = {
         "model": model,
-        "classes": None if classes is None else class_count(classes),
+        "classes": class_count(classes),
         "sensitivity": sensitivity,
     }
     site = {key: value for key, value in site.items() if value is not None}
