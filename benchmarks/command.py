@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from benchmarks.measuring import Line, peak_megabytes, timed, within
+from core.csv_export import to_csv_bytes
 from core.live.simulator import simulate_power
-from core.reading.csv_export import to_csv_bytes
 
 _YEAR_ROWS = 35_040
 _WINDRAMP = Path(sys.executable).with_name("windramp")

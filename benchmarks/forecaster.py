@@ -14,12 +14,12 @@ from core.evaluation.metrics import class_scores
 from core.features.matrix import FeatureSource, paper_features
 from core.forecasting.ensemble import flatten
 from core.forecasting.examples import examples_of
-from core.forecasting.preparation import prepare
 from core.forecasting.rows import Sensitivity
 from core.forecasting.settings import ModelSettings
 from core.forecasting.training import TrainingSeries, complexity_tables, train_model
 from core.labeling.classes import NO_CLASS
 from core.labeling.swinging_door import segment
+from core.sampling.preparation import prepare
 from core.series import PowerSeries
 
 _BATCH_ROWS = 35_000

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import timed
-from core.reading.csv_export import to_csv_bytes
+from core.csv_export import to_csv_bytes
 from core.reading.reader import read_series
 
 ROWS = 1_000_000

@@ -7,9 +7,9 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from core.labeling.classes import RampClass
-from core.labeling.flags import Quality
 from core.live.alarms.records import AlarmState
 from core.live.monitor import Monitor
+from core.sampling.flags import Quality
 
 
 def metrics_registry(monitor: Monitor) -> CollectorRegistry:

@@ -6,8 +6,8 @@ from core.arrays import Matrix
 from core.evaluation.metrics import brier_skill
 from core.forecasting.examples import examples_of
 from core.forecasting.model import Model
-from core.forecasting.preparation import prepare
 from core.labeling.classes import NO_CLASS, classes_of
+from core.sampling.preparation import prepare
 from core.series import PowerSeries
 
 _MOST_ROWS = 10_000

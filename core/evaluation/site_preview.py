@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from core.forecasting.preparation import prepare
 from core.forecasting.settings import ModelSettings
 from core.forecasting.timeline import Timeline, empty_columns
 from core.labeling.classes import in_mode
 from core.labeling.swinging_door import segment
-from core.reading.error_codes import CERTAIN_CODES, POSSIBLE_CODES
+from core.sampling.error_codes import CERTAIN_CODES, POSSIBLE_CODES
+from core.sampling.preparation import prepare
 from core.series import PowerSeries
 
 # A value this far above nearly all others is a stray, not the site's best hour.

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.arrays import Floats, Matrix
 from core.features.feature import Feature, Unit
-from core.labeling.quality import per_unit
+from core.sampling.quality import per_unit
 
 _AHEAD_STEPS = (1, 2, 4, 8)
 OUTLOOK_STEPS = max(_AHEAD_STEPS)

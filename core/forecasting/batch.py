@@ -10,14 +10,14 @@ from core.features.matrix import FeatureSource
 from core.features.outlook import outlook_statistics, outlook_windows
 from core.forecasting.catalog import require_fit
 from core.forecasting.model import Model
-from core.forecasting.preparation import CheckedSeries, prepare
 from core.forecasting.rows import Sensitivity
 from core.forecasting.stream import latest_row, restart_position
 from core.forecasting.timeline import Timeline, empty_columns, probability_columns, write_row
 from core.labeling.classes import in_mode
-from core.labeling.flags import Quality
-from core.labeling.quality import usable
 from core.labeling.swinging_door import Segmentation, segment
+from core.sampling.flags import Quality
+from core.sampling.preparation import CheckedSeries, prepare
+from core.sampling.quality import usable
 from core.series import PowerSeries, minutes
 
 # Bounds the memory that features take, however long the series is.

@@ -9,11 +9,11 @@ from core.arrays import Codes, Indices, Mask, Matrix
 from core.features.complexity import ComplexityTables
 from core.features.matrix import FeatureSource
 from core.forecasting.batch import outlook_matrix
-from core.forecasting.preparation import CheckedSeries
 from core.forecasting.settings import ONSET_WINDOW, ModelSettings
 from core.forecasting.timeline import ahead
 from core.labeling.classes import NO_CLASS, RampClass, in_mode
 from core.labeling.swinging_door import segment
+from core.sampling.preparation import CheckedSeries
 
 
 @dataclass(frozen=True, eq=False)

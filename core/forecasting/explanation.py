@@ -14,9 +14,9 @@ from core.features.scenarios import SCENARIO_FEATURES
 from core.forecasting.model import Model
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, RampClass, classes_of
-from core.labeling.flags import Quality
-from core.labeling.quality import per_unit, usable
 from core.labeling.swinging_door import segment
+from core.sampling.flags import Quality
+from core.sampling.quality import per_unit, usable
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from core.labeling.classes import TOLERANCE_PU, RampClass
-from core.labeling.flags import Quality
+from core.sampling.flags import Quality
 
 
 class Sensitivity(StrEnum):

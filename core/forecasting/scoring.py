@@ -11,10 +11,10 @@ from core.forecasting.model import Model
 from core.forecasting.rows import Sensitivity
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, ClassCount
-from core.labeling.flags import Quality
 from core.labeling.settings import LabelSettings
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
+from core.sampling.flags import Quality
 from core.series import PowerSeries, minutes
 
 Source = Path | bytes | pd.DataFrame

@@ -18,9 +18,9 @@ from core.features.outlook import outlook_statistics
 from core.forecasting.model import Model
 from core.forecasting.rows import Forecast, Revision, Row, Sensitivity, Update
 from core.labeling.classes import NO_CLASS, RampClass, in_mode
-from core.labeling.flags import Quality
-from core.labeling.quality import flag_patterns, flag_values, frozen_repeats, per_unit, usable
 from core.labeling.swinging_door import Segmentation, segment
+from core.sampling.flags import Quality
+from core.sampling.quality import flag_patterns, flag_values, frozen_repeats, per_unit, usable
 
 # The first stamp in Unix seconds, then a float64 of power and a flag byte per sample.
 _SNAPSHOT_HEADER = struct.Struct("<d")

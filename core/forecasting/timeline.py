@@ -12,7 +12,7 @@ from core.arrays import Codes, Floats
 from core.errors import ModelError
 from core.forecasting.rows import Row, Trend
 from core.labeling.classes import NO_CLASS, ClassCount, RampClass, in_mode
-from core.labeling.flags import Quality
+from core.sampling.flags import Quality
 
 _EXPORT_DECIMALS = 7
 _CLASS_KEYS = np.array([*(ramp.key for ramp in RampClass), None], dtype=object)

@@ -16,9 +16,9 @@ from core.forecasting.decision import tune_weights
 from core.forecasting.ensemble import fit_ensemble, flatten, mean_decrease_in_impurity
 from core.forecasting.examples import Examples, examples_of, mirrored
 from core.forecasting.model import ONSET, WITH_OUTLOOK, Head, Model, features_of, head_names
-from core.forecasting.preparation import CheckedSeries, prepare
 from core.forecasting.settings import ONSET_WINDOW, ModelSettings
 from core.labeling.classes import NO_CLASS, classes_of, directions
+from core.sampling.preparation import CheckedSeries, prepare
 from core.series import PowerSeries, minutes
 
 Progress = Callable[[float, str], None]

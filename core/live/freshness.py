@@ -3,12 +3,12 @@
 from datetime import datetime, timedelta
 
 from core.forecasting.rows import Row
-from core.labeling.flags import Quality
 from core.live.alarms.records import Alarm, Fault
 from core.live.clock import DataClock, in_words
 from core.live.feeds.feed import Delivery
 from core.live.settings import SiteSettings
 from core.live.status import source_of
+from core.sampling.flags import Quality
 
 _LONGEST_PAUSE_IN_BACKLOG = timedelta(minutes=5)
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import BaseModel, Field
 
-from core.labeling.averaging import interval_mean, interval_of
 from core.live.feeds.feed import Sample
+from core.sampling.averaging import interval_mean, interval_of
 from core.series import minutes
 
 TELEMETRY = timedelta(0)

@@ -8,17 +8,17 @@ import pyarrow.compute as pc
 
 from core.arrays import Floats, Indices, Mask
 from core.reading import vocabulary as says
-from core.reading.dates import DAY, HOUR, NO_TIME, SECOND, WallTimes
-from core.reading.error_codes import error_codes
-from core.reading.local_time import Order, both_passes, clashes, to_utc
-from core.reading.number_text import read_numbers
+from core.reading.columns.number_text import read_numbers
+from core.reading.columns.units import Units, to_mw
+from core.reading.columns.value_columns import ValueColumns, find_value_columns
 from core.reading.options import DecimalMark, ReadOptions
-from core.reading.row_times import read_times
 from core.reading.table import Table
-from core.reading.time_columns import TimeColumns, find_time_columns
-from core.reading.units import Units, to_mw
-from core.reading.value_columns import ValueColumns, find_value_columns
-from core.reading.zone_names import zone_in, zone_in_title
+from core.reading.times.dates import DAY, HOUR, NO_TIME, SECOND, WallTimes
+from core.reading.times.local_time import Order, both_passes, clashes, to_utc
+from core.reading.times.row_times import read_times
+from core.reading.times.time_columns import TimeColumns, find_time_columns
+from core.reading.times.zone_names import zone_in, zone_in_title
+from core.sampling.error_codes import error_codes
 
 _EARLIEST, _LATEST = (int(np.datetime64(year, "us").astype(np.int64)) for year in ("1971", "2200"))
 BY_OFFSET = "the stamps carry their offset"

@@ -12,14 +12,14 @@ import pyarrow as pa
 
 from core.arrays import Indices
 from core.errors import InputError
-from core.reading.delimited import Dialect
-from core.reading.header import HEAD_ROWS
-from core.reading.json_rows import keys_of, line_record, looks_like_json, records_table
+from core.reading.formats.delimited import Dialect
+from core.reading.formats.header import HEAD_ROWS
+from core.reading.formats.json_rows import keys_of, line_record, looks_like_json, records_table
+from core.reading.formats.sources import NoRowsError, load_tables, one_table
+from core.reading.formats.text_encoding import Encoding, find_encoding
 from core.reading.options import ReadOptions
 from core.reading.records import Record, RecordReader
-from core.reading.sources import NoRowsError, load_tables, one_table
 from core.reading.table import TEXT, Table, printable
-from core.reading.text_encoding import Encoding, find_encoding
 
 __all__ = ["BadLine", "LineReader", "ParsedLines", "Record", "read_records"]
 

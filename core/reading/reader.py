@@ -10,17 +10,17 @@ import pandas as pd
 from core.arrays import Floats, Indices, Mask
 from core.errors import InputError
 from core.reading import limits
-from core.reading.dates import DAY
+from core.reading.columns.units import Units, find_units
+from core.reading.formats.sources import Source, load_tables, one_table
+from core.reading.formats.wide_days import one_row_per_time
 from core.reading.layout import Clock, Layout, held
-from core.reading.local_time import EPOCH, TICK, written
 from core.reading.merging import INCOMPLETE, merged_rows
 from core.reading.options import ReadOptions
 from core.reading.report import Report
 from core.reading.rows import Rows, place_in_time, usable_rows
-from core.reading.sources import Source, load_tables, one_table
-from core.reading.steps import Steps, grid_times
-from core.reading.units import Units, find_units
-from core.reading.wide_days import one_row_per_time
+from core.reading.times.dates import DAY
+from core.reading.times.local_time import EPOCH, TICK, written
+from core.sampling.steps import Steps, grid_times
 from core.series import PowerSeries, minutes
 
 _PREVIEW_ROWS = 12

@@ -9,16 +9,21 @@ import pandas as pd
 
 from core.arrays import Floats, Indices, Mask
 from core.errors import InputError
-from core.reading.dates import NO_TIME, SECOND
+from core.reading.columns.number_text import is_missing, is_number
+from core.reading.columns.series_labels import (
+    find_series,
+    matching_rows,
+    names_a_series,
+    wanted_values,
+)
+from core.reading.columns.units import Units, find_units
 from core.reading.layout import BY_OFFSET, Clock, Layout, Samples
-from core.reading.local_time import EPOCH, TICK, Order
 from core.reading.merging import merged_rows
-from core.reading.number_text import is_missing, is_number
 from core.reading.options import ReadOptions
-from core.reading.series_labels import find_series, matching_rows, names_a_series, wanted_values
-from core.reading.steps import find_steps
 from core.reading.table import Table
-from core.reading.units import Units, find_units
+from core.reading.times.dates import NO_TIME, SECOND
+from core.reading.times.local_time import EPOCH, TICK, Order
+from core.sampling.steps import find_steps
 
 
 class Record(NamedTuple):

@@ -10,9 +10,18 @@ import pyarrow.compute as pc
 from core.arrays import Indices, Mask
 from core.errors import InputError
 from core.reading import vocabulary as says
-from core.reading.dates import DAY, NO_TIME, SECOND, read_stamps
+from core.reading.columns.number_text import is_missing, plain_numbers
+from core.reading.columns.series_labels import (
+    check_values_exist,
+    find_series,
+    matching_rows,
+    wanted_values,
+)
 from core.reading.layout import Clock, Layout, Samples
-from core.reading.local_time import (
+from core.reading.options import ReadOptions
+from core.reading.table import Table, printable
+from core.reading.times.dates import DAY, NO_TIME, SECOND, read_stamps
+from core.reading.times.local_time import (
     TICK,
     Order,
     both_passes,
@@ -22,12 +31,8 @@ from core.reading.local_time import (
     zones_skipping_a_gap,
     zones_with_long_day,
 )
-from core.reading.number_text import is_missing, plain_numbers
-from core.reading.options import ReadOptions
-from core.reading.series_labels import check_values_exist, find_series, matching_rows, wanted_values
-from core.reading.steps import Steps, find_steps
-from core.reading.table import Table, printable
-from core.reading.zone_names import COMMON_ZONES
+from core.reading.times.zone_names import COMMON_ZONES
+from core.sampling.steps import Steps, find_steps
 from core.series import minutes
 
 _MOST_UNREADABLE = 0.2

@@ -6,7 +6,7 @@ from typing import Any
 from core.forecasting.explanation import Door
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import RampClass, classes_of
-from core.labeling.flags import Quality
+from core.sampling.flags import Quality
 from dashboard import text
 from dashboard.palette import GLYPHS, caption
 from dashboard.panel.banner import banner, warning_words, why_this_warning

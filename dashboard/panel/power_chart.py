@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from core.arrays import Floats, Indices
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, RampClass, classes_of
-from core.labeling.flags import Quality
+from core.sampling.flags import Quality
 from dashboard import text
 from dashboard.palette import FAULT, MUTED, RAMP_COLOURS, caption
 from dashboard.panel.theme import Figure, themed

@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from core.reading.csv_export import to_csv_bytes
+from core.csv_export import to_csv_bytes
 from dashboard import alarm_history, session
 from dashboard.alarm_history import SiteHistory, TimeWriter
 from dashboard.panel.components import show_figure

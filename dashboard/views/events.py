@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from core.csv_export import to_csv_bytes
 from core.evaluation.activity import ramps_by
 from core.evaluation.ramp_review import ramp_table
 from core.labeling.classes import RampClass
-from core.reading.csv_export import to_csv_bytes
 from dashboard import text
 from dashboard.navigation import switch_to
 from dashboard.palette import caption

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
+from core.csv_export import to_csv_bytes
 from core.errors import InputError
 from core.evaluation.report import Evaluation
 from core.evaluation.tables import class_table
 from core.live.review import FEWEST_RAMPS
-from core.reading.csv_export import to_csv_bytes
 from dashboard.navigation import link_to
 from dashboard.panel.components import show_power_chart
 from dashboard.report import html_report

@@ -2,9 +2,9 @@
 
 from datetime import timedelta
 
-from core.labeling.flags import Quality
 from core.live.alarms.records import Fault
 from core.live.status import SiteStatus
+from core.sampling.flags import Quality
 from dashboard import text
 from dashboard.panel.banner import Banner, fault_banner, waiting_banner, warning_words
 from dashboard.panel.picture import Parts, reading

@@ -8,18 +8,18 @@ from uuid import uuid4
 
 import pandas as pd
 
+from core.csv_export import to_csv_bytes
 from core.errors import WindrampError
 from core.forecasting.batch import forecast_series
 from core.forecasting.catalog import choose_model
 from core.forecasting.model import Model
-from core.forecasting.preparation import prepare
 from core.forecasting.rows import Sensitivity
 from core.forecasting.scoring import forecast_notes, with_model_outlook
-from core.labeling.quality import check_capacity
 from core.live.simulator import STEP, simulate_power
-from core.reading.csv_export import to_csv_bytes
 from core.reading.options import ReadOptions
 from core.reading.reader import Reading, preview, read_series
+from core.sampling.preparation import prepare
+from core.sampling.quality import check_capacity
 from core.series import PowerSeries
 from dashboard.workbench.dataset import Dataset
 

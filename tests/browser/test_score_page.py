@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from core.reading.csv_export import to_csv_bytes
+from core.csv_export import to_csv_bytes
 from tests.browser.analyst import button, choose, confirm_capacity, open_page, table, upload
 from tests.power import frame_of, gusty
 

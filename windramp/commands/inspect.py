@@ -22,7 +22,7 @@ def inspect(
     """Say how a file is read: columns, unit, zone, step, and the rows used and dropped."""
     import pandas as pd
 
-    from core.reading.csv_export import to_csv_bytes
+    from core.csv_export import to_csv_bytes
     from core.reading.reader import read_series
 
     result = read_series(file, reading)

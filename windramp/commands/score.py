@@ -31,8 +31,8 @@ def score(
     critical: flags.Critical = None,
 ) -> None:
     """Write each step's label, forecast and probabilities as CSV."""
+    from core.csv_export import to_csv_bytes
     from core.forecasting.scoring import score_source
-    from core.reading.csv_export import to_csv_bytes
 
     scored = score_source(
         file,

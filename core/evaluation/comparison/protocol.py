@@ -9,12 +9,12 @@ from core.arrays import Indices, Matrix
 from core.errors import InputError
 from core.features.masks import paper_mask
 from core.features.matrix import FeatureSource, paper_features
-from core.forecasting.preparation import prepare
 from core.forecasting.settings import ModelSettings
 from core.forecasting.timeline import ahead
 from core.forecasting.training import complexity_tables, gap_steps
 from core.labeling.classes import NO_CLASS, classes_of, in_mode
 from core.labeling.swinging_door import segment
+from core.sampling.preparation import prepare
 from core.series import PowerSeries
 
 FOLDS = 5

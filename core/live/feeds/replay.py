@@ -10,12 +10,12 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import InputError
-from core.labeling.quality import check_capacity
 from core.live.feeds.feed import Delivery, Position, Sample
 from core.live.feeds.pacing import paced
 from core.live.feeds.settings import ReplaySettings
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
+from core.sampling.quality import check_capacity
 
 _FEWEST_SAMPLES = 8
 

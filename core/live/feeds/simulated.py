@@ -7,12 +7,12 @@ from threading import Event
 
 import numpy as np
 
-from core.labeling.averaging import interval_of
 from core.live.clock import Clock
 from core.live.feeds.feed import Delivery, Position, Sample
 from core.live.feeds.pacing import paced
 from core.live.feeds.settings import SimulatedSettings
 from core.live.simulator import STEP, simulate_power
+from core.sampling.averaging import interval_of
 
 _STEPS_EACH_WAY = 20_000
 # The start falls at this step of a seed's weather, however much history comes before it.

@@ -11,8 +11,8 @@ import numpy as np
 from core.forecasting.rows import Forecast, Row, Update
 from core.forecasting.timeline import Timeline, empty_columns, probability_columns
 from core.labeling.classes import RampClass
-from core.labeling.flags import Quality
 from core.live.store.database import moment, optional_moment, seconds
+from core.sampling.flags import Quality
 
 # A row's forecasts are packed one after another. These two describe the same bytes.
 _FORECAST = struct.Struct("<HB5d")

@@ -3,9 +3,9 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
+from core.csv_export import to_csv_bytes
 from core.evaluation.ramp_review import RampReview, nearest_sample, ramp_table, running_scores
 from core.labeling.classes import RampClass
-from core.reading.csv_export import to_csv_bytes
 from tests.core.evaluation.sketches import at, sketch
 
 UP, DOWN = RampClass.UP, RampClass.DOWN

@@ -5,8 +5,8 @@ from core.forecasting.batch import forecast_series
 from core.forecasting.catalog import choose_model
 from core.forecasting.examples import examples_of
 from core.forecasting.explanation import explain
-from core.forecasting.preparation import prepare
 from core.labeling.classes import RampClass
+from core.sampling.preparation import prepare
 from tests.power import START, STEP, gusty, series_of
 
 

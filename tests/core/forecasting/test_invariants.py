@@ -13,7 +13,7 @@ from core.forecasting.catalog import choose_model
 from core.forecasting.stream import ForecastStream
 from core.forecasting.timeline import Timeline, empty_columns, write_row
 from core.labeling.classes import NO_CLASS, RampClass
-from core.labeling.flags import Quality
+from core.sampling.flags import Quality
 from tests.power import START, STEP, faulty_power, gusty, series_of
 
 HINDSIGHT = ["label", "quality"]

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.labeling.classes import NO_CLASS, RampClass, in_mode
-from core.labeling.quality import per_unit
 from core.labeling.settings import LabelSettings
 from core.labeling.swinging_door import segment
+from core.sampling.quality import per_unit
 from tests.power import GAP, STEP, faulty_power
 
 LETTERS = {NO_CLASS: ".", 0: "D", 1: "d", 2: "-", 3: "u", 4: "U"}

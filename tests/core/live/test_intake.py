@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.labeling.averaging import average_to_step
 from core.live.feeds.feed import Sample
 from core.live.intake import TELEMETRY, Intake, Interval, Skipped, learn_step
+from core.sampling.averaging import average_to_step
 from core.series import PowerSeries
 from tests.core.live.rig import START, STEP
 

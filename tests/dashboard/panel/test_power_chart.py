@@ -7,7 +7,7 @@ import numpy as np
 
 from core.forecasting.timeline import Timeline, empty_columns
 from core.labeling.classes import RampClass
-from core.labeling.flags import Quality
+from core.sampling.flags import Quality
 from dashboard.panel.power_chart import milliseconds, power_figure
 
 START = datetime(2025, 10, 25, 22, tzinfo=UTC)

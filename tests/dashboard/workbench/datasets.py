@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from core.reading.csv_export import to_csv_bytes
+from core.csv_export import to_csv_bytes
 from core.reading.options import ReadOptions
 from dashboard.workbench.upload import Upload
 from tests.power import frame_of, gusty

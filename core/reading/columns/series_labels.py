@@ -11,8 +11,8 @@ from core.arrays import Indices, Mask
 from core.errors import InputError
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
-from core.reading.column_lookup import find_column
-from core.reading.number_text import is_missing, is_number
+from core.reading.columns.column_lookup import find_column
+from core.reading.columns.number_text import is_missing, is_number
 from core.reading.options import ReadOptions
 from core.reading.table import TEXT, Table, printable
 

@@ -8,10 +8,10 @@ from core.arrays import Floats
 from core.errors import InputError
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
-from core.reading.number_text import unit_after
+from core.reading.columns.number_text import unit_after
+from core.reading.columns.value_columns import ValueColumns
 from core.reading.options import ReadOptions, Unit
 from core.reading.table import Table
-from core.reading.value_columns import ValueColumns
 
 _PER_MW = {"W": 1e6, "kW": 1e3, "MW": 1.0, "GW": 1e-3}
 _LARGEST_FLEET_MW = 150_000

@@ -16,14 +16,14 @@ import pyarrow.compute as pc
 from core.errors import InputError
 from core.reading import limits
 from core.reading.ambiguity import AmbiguousInputError, Choice
-from core.reading.containers import Part, file_bytes, unpack
-from core.reading.dates import time_kind
-from core.reading.delimited import delimited_table
-from core.reading.header import find_header
-from core.reading.json_rows import json_table, looks_like_json
+from core.reading.formats.containers import Part, file_bytes, unpack
+from core.reading.formats.delimited import delimited_table
+from core.reading.formats.header import find_header
+from core.reading.formats.json_rows import json_table, looks_like_json
+from core.reading.formats.text_encoding import find_encoding
 from core.reading.options import ReadOptions
 from core.reading.table import TEXT, Table, cell_text, printable, text_column, unique_names
-from core.reading.text_encoding import find_encoding
+from core.reading.times.dates import time_kind
 
 Source = Path | bytes | pd.DataFrame
 PART_COLUMN = "Sheet"

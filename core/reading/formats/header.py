@@ -7,9 +7,9 @@ from functools import lru_cache
 from itertools import islice
 
 from core.reading import vocabulary
-from core.reading.dates import time_kind
-from core.reading.number_text import is_missing, is_number
+from core.reading.columns.number_text import is_missing, is_number
 from core.reading.table import unique_names
+from core.reading.times.dates import time_kind
 
 Row = Sequence[str]
 HEAD_ROWS = 1_000

@@ -14,8 +14,8 @@ import pyarrow.compute as pc
 from core.arrays import Mask
 from core.errors import InputError
 from core.reading import limits
-from core.reading.clean_text import clean_columns
-from core.reading.header import HEAD_ROWS, Header, find_header
+from core.reading.formats.clean_text import clean_columns
+from core.reading.formats.header import HEAD_ROWS, Header, find_header
 from core.reading.table import TEXT, Table
 
 _SEPARATORS = {

@@ -14,8 +14,8 @@ import pyarrow.compute as pc
 from core.arrays import Floats, Indices
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.options import DateOrder
+from core.reading.times.zone_names import offset_seconds, zone_in
 from core.reading.vocabulary import words
-from core.reading.zone_names import offset_seconds, zone_in
 
 # Times are microseconds since 1970.
 NO_TIME = np.iinfo(np.int64).min

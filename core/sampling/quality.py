@@ -6,8 +6,8 @@ import numpy as np
 
 from core.arrays import Codes, Floats, Indices, Mask, compiled
 from core.errors import InputError
-from core.labeling.flags import Quality
-from core.reading.error_codes import CERTAIN_CODES, POSSIBLE_CODES
+from core.sampling.error_codes import CERTAIN_CODES, POSSIBLE_CODES
+from core.sampling.flags import Quality
 
 # A farm at standstill draws a little power, and a working capacity may be a little low.
 LOWEST_PU = -0.1

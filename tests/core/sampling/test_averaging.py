@@ -3,7 +3,7 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from core.labeling.averaging import average_to_step
+from core.sampling.averaging import average_to_step
 from tests.power import GAP, START, STEP, series_of
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from core.errors import InputError
-from core.forecasting.preparation import prepare
-from core.labeling.flags import Quality
-from core.labeling.quality import flag_values
+from core.sampling.flags import Quality
+from core.sampling.preparation import prepare
+from core.sampling.quality import flag_values
 from tests.power import GAP, STEP, series_of
 
 LETTERS = dict(zip(Quality, ".?SAFD", strict=True))

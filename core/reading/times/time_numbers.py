@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from core.arrays import Floats, Indices
-from core.reading.dates import DAY, HOUR, MINUTE, NO_TIME, SECOND, WallTimes, add_times
+from core.reading.times.dates import DAY, HOUR, MINUTE, NO_TIME, SECOND, WallTimes, add_times
 
 NumberForm = Literal["Excel days", "digits", "Unix time"]
 

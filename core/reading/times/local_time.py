@@ -8,8 +8,8 @@ import pandas as pd
 
 from core.arrays import Floats, Indices, Mask
 from core.reading.ambiguity import AmbiguousInputError, Choice
-from core.reading.dates import DAY, HOUR, NO_TIME, SECOND
-from core.reading.zone_names import COMMON_ZONES
+from core.reading.times.dates import DAY, HOUR, NO_TIME, SECOND
+from core.reading.times.zone_names import COMMON_ZONES
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 TICK = timedelta(microseconds=1)

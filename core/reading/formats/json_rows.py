@@ -8,8 +8,8 @@ from typing import Any
 
 from core.errors import InputError
 from core.reading import limits
-from core.reading.dates import time_kind
 from core.reading.table import Table, text_column, unique_names
+from core.reading.times.dates import time_kind
 from core.reading.vocabulary import TIME
 
 Record = dict[str, Any]

@@ -13,8 +13,11 @@ from core.arrays import Floats
 from core.errors import InputError
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
-from core.reading.column_lookup import ask_for_column, named_columns
-from core.reading.dates import (
+from core.reading.columns.column_lookup import ask_for_column, named_columns
+from core.reading.columns.number_text import is_missing, plain_numbers
+from core.reading.options import ReadOptions
+from core.reading.table import TEXT, Table
+from core.reading.times.dates import (
     DAY,
     HOUR,
     MINUTE,
@@ -22,15 +25,12 @@ from core.reading.dates import (
     read_stamps,
     time_kind,
 )
-from core.reading.number_text import is_missing, plain_numbers
-from core.reading.options import ReadOptions
-from core.reading.table import TEXT, Table
-from core.reading.time_numbers import (
+from core.reading.times.time_numbers import (
     NumberForm,
     number_form,
     read_time_numbers,
 )
-from core.reading.zone_names import stated_offset, zone_in
+from core.reading.times.zone_names import stated_offset, zone_in
 
 Kind = Literal["stamp", "date", "clock"]
 # The most periods a day can have, with the long day of autumn, and their length in minutes.

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from core.errors import InputError
 from core.reading import vocabulary as says
-from core.reading.column_lookup import ask_for_column, find_column, named_columns
-from core.reading.number_text import is_missing, is_number
+from core.reading.columns.column_lookup import ask_for_column, find_column, named_columns
+from core.reading.columns.number_text import is_missing, is_number
 from core.reading.options import ReadOptions
 from core.reading.table import Table
-from core.reading.time_columns import TimeColumns
+from core.reading.times.time_columns import TimeColumns
 
 _NOT_POWER = (says.NOT_MEASURED, says.CAPACITY, says.WEATHER_OR_MACHINE, says.OTHER_QUANTITY)
 

@@ -9,7 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.arrays import Indices
-from core.reading.dates import (
+from core.reading.columns.number_text import plain_numbers
+from core.reading.options import ReadOptions
+from core.reading.table import Table
+from core.reading.times.dates import (
     DAY,
     NO_TIME,
     SECOND,
@@ -18,16 +21,13 @@ from core.reading.dates import (
     read_clocks,
     read_stamps,
 )
-from core.reading.number_text import plain_numbers
-from core.reading.options import ReadOptions
-from core.reading.table import Table
-from core.reading.time_columns import TimeColumns, counted
-from core.reading.time_numbers import (
+from core.reading.times.time_columns import TimeColumns, counted
+from core.reading.times.time_numbers import (
     as_micros,
     midnights,
     read_time_numbers,
 )
-from core.reading.zone_names import stated_offset, zone_in
+from core.reading.times.zone_names import stated_offset, zone_in
 
 _UNDATED_START = datetime(2000, 1, 1)  # noqa: DTZ001
 

@@ -4,7 +4,7 @@ import io
 import pandas as pd
 import pytest
 
-from core.reading.csv_export import to_csv_bytes
+from core.csv_export import to_csv_bytes
 
 
 def test_numbers_and_stamps_are_plain():

@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from core.arrays import Floats
-from core.labeling.flags import Quality
-from core.labeling.quality import flag_values
+from core.sampling.flags import Quality
+from core.sampling.quality import flag_values
 from core.series import PowerSeries
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

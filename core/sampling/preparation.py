@@ -5,9 +5,9 @@ from datetime import timedelta
 
 from core.arrays import Codes, Floats, Indices
 from core.errors import InputError
-from core.labeling.averaging import average_to_step
-from core.labeling.flags import Quality
-from core.labeling.quality import check_capacity, flag_patterns, flag_values, per_unit, usable
+from core.sampling.averaging import average_to_step
+from core.sampling.flags import Quality
+from core.sampling.quality import check_capacity, flag_patterns, flag_values, per_unit, usable
 from core.series import PowerSeries
 
 

@@ -1,0 +1,1 @@
+"""Which columns hold power, capacity and forecast, and what their numbers mean."""

@@ -1,0 +1,1 @@
+"""Which columns hold the time, and which moment each row means."""

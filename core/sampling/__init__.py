@@ -1,0 +1,1 @@
+"""The one way from raw samples to model intervals: step, quality and averaging."""
