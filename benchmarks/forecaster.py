@@ -9,18 +9,18 @@ import numpy as np
 from benchmarks.measuring import Line, faster, timed
 from benchmarks.plain import plain_features
 from core.arrays import Floats, Matrix
-from core.evaluation.comparison.contenders import CONTENDERS
 from core.evaluation.metrics import class_scores
 from core.features.matrix import FeatureSource, paper_features
-from core.forecasting.ensemble import flatten
-from core.forecasting.examples import examples_of
 from core.forecasting.rows import Sensitivity
-from core.forecasting.settings import ModelSettings
-from core.forecasting.training import TrainingSeries, complexity_tables, train_model
 from core.labeling.classes import NO_CLASS
 from core.labeling.swinging_door import segment
+from core.models.settings import ModelSettings
+from core.paper.contenders import CONTENDERS
 from core.sampling.preparation import prepare
 from core.series import PowerSeries
+from core.training.ensemble import flatten
+from core.training.examples import examples_of
+from core.training.fitting import TrainingSeries, complexity_tables, train_model
 
 _BATCH_ROWS = 35_000
 _SETTINGS = ModelSettings()

@@ -7,8 +7,8 @@ from datetime import date, datetime, timedelta
 
 import pandas as pd
 
+from core.alarms.records import Alarm, AlarmEvent
 from core.labeling.classes import RampClass
-from core.live.alarms.records import Alarm, AlarmEvent
 from core.live.review import Outcome, alarm_outcomes
 from core.live.status import SiteStatus
 from core.live.store.store import Store

@@ -6,8 +6,8 @@ from prometheus_client import CollectorRegistry, ProcessCollector
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from core.alarms.records import AlarmState
 from core.labeling.classes import RampClass
-from core.live.alarms.records import AlarmState
 from core.live.monitor import Monitor
 from core.sampling.flags import Quality
 

@@ -3,8 +3,8 @@
 import json
 from html import escape
 
+from core.alarms.events import Episode
 from core.evaluation.activity import ramps_by
-from core.evaluation.events import Episode
 from core.evaluation.ramp_review import RampReview
 from core.evaluation.report import Evaluation
 from core.evaluation.tables import Table, confusion_table, evaluation_tables

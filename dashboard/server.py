@@ -15,8 +15,8 @@ from streamlit import config
 
 from core.errors import InputError, WindrampError, require_extra
 from core.live.monitor import Monitor
-from core.live.section import secret
 from core.live.settings import ServerSettings, Settings
+from core.section import secret
 from dashboard import session
 from dashboard.access import Gate, own_host_names
 from dashboard.assets import asset_routes

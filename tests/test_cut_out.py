@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from core.alarms.backtest import run_rule
 from core.forecasting.batch import forecast_series
-from core.forecasting.catalog import choose_model
 from core.labeling.classes import RampClass, directions
-from core.live.alarms.backtest import run_rule
 from core.live.settings import AlarmSettings
+from core.models.catalog import choose_model
 from dashboard.panel.banner import banner
 from dashboard.panel.moment import Moment
 from tests.power import STEP, series_of

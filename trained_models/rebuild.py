@@ -10,17 +10,17 @@ from datetime import UTC, datetime
 from itertools import product
 from pathlib import Path
 
-from core.evaluation.holdout import evaluate_from, with_tests
 from core.evaluation.report import tests_of
 from core.evaluation.tables import Cell, Table, evaluation_tables
-from core.forecasting.catalog import SHIPPED_STEPS_MINUTES, shipped_path
-from core.forecasting.model import Model
-from core.forecasting.model_file import save_model
-from core.forecasting.settings import EnsembleSettings, ModelSettings
-from core.forecasting.training import TrainingSeries, gap_steps, train_model
 from core.labeling.classes import ClassCount
+from core.models.catalog import SHIPPED_STEPS_MINUTES, shipped_path
+from core.models.model import Model
+from core.models.model_file import save_model
+from core.models.settings import EnsembleSettings, ModelSettings
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
+from core.training.fitting import TrainingSeries, gap_steps, train_model
+from core.training.holdout import evaluate_from, with_tests
 
 REFERENCE = "elia_offshore"
 _ELIA = "Elia Transmission Belgium, CC BY 4.0 as quoted by third parties"

@@ -8,15 +8,15 @@ from itertools import product
 from pathlib import Path
 from typing import Literal
 
-from core.evaluation.comparison.benchmark import Budget, run_benchmark
-from core.evaluation.published import (
+from core.models.settings import ModelSettings
+from core.paper.benchmark import Budget, run_benchmark
+from core.paper.published import (
     BENCHMARKS,
     CLASS_COUNTS,
     LAGS,
     REPRODUCTION_FILE,
     benchmark_tables,
 )
-from core.forecasting.settings import ModelSettings
 from trained_models.rebuild import read_sites
 
 _PAGE = Path(__file__).parents[1] / "docs" / "paper.md"

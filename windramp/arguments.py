@@ -11,9 +11,9 @@ from pydantic import ValidationError
 
 from core.errors import InputError
 from core.forecasting.rows import Sensitivity
-from core.forecasting.settings import ModelSettings
 from core.labeling.classes import ClassCount
 from core.labeling.settings import LabelSettings
+from core.models.settings import ModelSettings
 
 if TYPE_CHECKING:
     from core.series import PowerSeries
@@ -39,7 +39,7 @@ class ModelRequest:
     mask: Literal["live", "paper"] = "live"
 
     def settings(self, data: Sequence["PowerSeries"], outlook: str | None = None) -> ModelSettings:
-        from core.evaluation.holdout import natural_step_minutes, outlook_is_power
+        from core.training.holdout import natural_step_minutes, outlook_is_power
 
         step = natural_step_minutes(data) if self.step_minutes is None else self.step_minutes
         with _named_faults():

@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from core.errors import InputError
-from core.evaluation.comparison.benchmark import Budget, run_benchmark
-from core.evaluation.holdout import train_and_compare
 from core.evaluation.report import Evaluation, evaluate_timeline
 from core.evaluation.tables import Cell
-from core.forecasting.model import Model
 from core.forecasting.scoring import score_source
-from core.forecasting.training import TrainingSeries
 from core.labeling.classes import ClassCount
+from core.models.model import Model
+from core.paper.benchmark import Budget, run_benchmark
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
+from core.training.fitting import TrainingSeries
+from core.training.holdout import train_and_compare
 from windramp.arguments import ModelRequest, moment
 
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from core.errors import InputError
-from core.evaluation.holdout import Trial, train_and_compare
-from core.forecasting.model_file import save_model
 from core.forecasting.scoring import Source
-from core.forecasting.training import Progress, TrainingSeries
+from core.models.model_file import save_model
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
+from core.training.fitting import Progress, TrainingSeries
+from core.training.holdout import Trial, train_and_compare
 from windramp.arguments import ModelRequest
 
 

@@ -3,9 +3,9 @@
 from datetime import UTC, datetime, timedelta
 
 from core.forecasting.batch import forecast_series
-from core.forecasting.catalog import choose_model
 from core.forecasting.stream import ForecastStream
 from core.live.simulator import simulate_power
+from core.models.catalog import choose_model
 from core.series import PowerSeries
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from core.evaluation.events import Episode
+from core.alarms.events import Episode
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, RampClass, classes_of
 

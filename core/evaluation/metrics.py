@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from core.arrays import Floats, Indices, Mask
-from core.forecasting.decision import confusions, kappa
+from core.models.decision import confusions, kappa
 
 _RELIABILITY_BINS = 10
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from core.evaluation.events import TOLERANCE, Alert, Episode, alerts_of, episodes, match_events
+from core.alarms.events import TOLERANCE, Alert, Episode, alerts_of, episodes, match_events
 from core.evaluation.metrics import ClassScores, class_scores
 from core.evaluation.scores import ScoredRows
 from core.forecasting.timeline import Timeline

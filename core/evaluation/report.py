@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 import numpy as np
 from pydantic import BaseModel
 
+from core.alarms.events import TOLERANCE, EventScores, alerts_of, episodes, score_events
 from core.arrays import Codes
 from core.errors import InputError
-from core.evaluation.events import TOLERANCE, EventScores, alerts_of, episodes, score_events
 from core.evaluation.metrics import ClassScores, average_precision, class_scores
 from core.evaluation.scores import (
     Gain,
@@ -16,14 +16,14 @@ from core.evaluation.scores import (
     gains_over_persistence,
     score_timeline,
 )
-from core.forecasting.card import Card
-from core.forecasting.decision import at_sensitivity, decide
-from core.forecasting.examples import onsets
-from core.forecasting.model import Model
 from core.forecasting.rows import Sensitivity
-from core.forecasting.settings import ONSET_WINDOW
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, classes_of
+from core.models.card import Card
+from core.models.decision import at_sensitivity, decide
+from core.models.model import Model
+from core.models.settings import ONSET_WINDOW
+from core.training.examples import onsets
 
 
 class HorizonScores(Scorecard, frozen=True):

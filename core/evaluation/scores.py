@@ -17,9 +17,9 @@ from core.evaluation.metrics import (
     reliability,
     squared_errors,
 )
-from core.forecasting.decision import confusions, kappa
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, classes_of
+from core.models.decision import confusions, kappa
 
 # Weather keeps its character for about a day, so days are the independent pieces.
 _BOOTSTRAP_BLOCK = timedelta(days=1)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from core.evaluation.events import EventScores
+from core.alarms.events import EventScores
 from core.evaluation.metrics import ClassScores
 from core.evaluation.report import Evaluation, HorizonScores
 from core.evaluation.scores import Gain

@@ -1,1 +1,1 @@
-"""The EasyEnsemble forecaster: training, model files, batch and streaming forecasts."""
+"""Forecast from a model, one sample at a time or a whole series at once."""

@@ -11,10 +11,10 @@ from core.features.masks import MASKED
 from core.features.matrix import FeatureSource
 from core.features.outlook import outlook_statistics, outlook_windows
 from core.features.scenarios import SCENARIO_FEATURES
-from core.forecasting.model import Model
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, RampClass, classes_of
 from core.labeling.swinging_door import segment
+from core.models.model import Model
 from core.sampling.flags import Quality
 from core.sampling.quality import per_unit, usable
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import pandas as pd
 
 from core.forecasting.batch import forecast_series
-from core.forecasting.catalog import choose_model, open_model, require_fit, require_labels
-from core.forecasting.model import Model
 from core.forecasting.rows import Sensitivity
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, ClassCount
 from core.labeling.settings import LabelSettings
+from core.models.catalog import choose_model, open_model, require_fit, require_labels
+from core.models.model import Model
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
 from core.sampling.flags import Quality

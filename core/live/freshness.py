@@ -2,8 +2,8 @@
 
 from datetime import datetime, timedelta
 
+from core.alarms.records import Alarm, Fault
 from core.forecasting.rows import Row
-from core.live.alarms.records import Alarm, Fault
 from core.live.clock import DataClock, in_words
 from core.live.feeds.feed import Delivery
 from core.live.settings import SiteSettings

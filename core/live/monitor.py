@@ -14,9 +14,8 @@ from queue import Empty, SimpleQueue
 from threading import Event, Thread
 from typing import Self
 
+from core.alarms.records import Alarm, Fault
 from core.errors import WindrampError
-from core.live.alarms.records import Alarm, Fault
-from core.live.alarms.webhooks import Webhook
 from core.live.clock import Clock, wall_clock
 from core.live.feeds.feed import Delivery
 from core.live.feeds.runner import run_feed
@@ -25,6 +24,7 @@ from core.live.site import Site
 from core.live.status import SiteStatus
 from core.live.store.database import StateError
 from core.live.store.store import SiteChanges, Store
+from core.live.webhooks import Webhook
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
 
-from core.evaluation.events import TOLERANCE, Alert, episodes, match_events
+from core.alarms.events import TOLERANCE, Alert, episodes, match_events
 from core.evaluation.scores import Scorecard, gains_over_persistence, score_timeline
 from core.labeling.classes import NO_CLASS, RampClass
 from core.live.status import source_of

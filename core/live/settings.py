@@ -12,8 +12,8 @@ from core.errors import InputError
 from core.forecasting.rows import Sensitivity
 from core.labeling.classes import SIGNIFICANT_CHANGE_PU, ClassCount
 from core.live.feeds.settings import FeedSettings
-from core.live.section import LocalPath, Section, VariableName, WebAddress
 from core.reading.options import ReadOptions
+from core.section import LocalPath, Section, VariableName, WebAddress
 
 FORMAT_VERSION = 1
 

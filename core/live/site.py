@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 from pydantic import BaseModel, Field
 
-from core.forecasting.catalog import choose_model, open_model
+from core.alarms.point import AlarmChange, AlarmPoint
+from core.alarms.rule import RampRule, chance_of
 from core.forecasting.rows import Row, Trend
 from core.forecasting.stream import ForecastStream
-from core.live.alarms.point import AlarmChange, AlarmPoint
-from core.live.alarms.rule import RampRule, chance_of
 from core.live.clock import Clock, in_words
 from core.live.feeds.catalog import open_feed
 from core.live.feeds.feed import Delivery, Position, Sample
@@ -20,6 +19,7 @@ from core.live.settings import SiteSettings
 from core.live.status import SiteStatus
 from core.live.store.database import StateError
 from core.live.store.store import SavedSite, SiteChanges, Store
+from core.models.catalog import choose_model, open_model
 
 _FURTHEST_AHEAD = timedelta(days=50 * 365)
 _NOTES_LAST = timedelta(days=1)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
 
-from core.forecasting.model import Model
+from core.alarms.records import Alarm, AlarmState, Fault
 from core.forecasting.rows import Forecast, Row
-from core.live.alarms.records import Alarm, AlarmState, Fault
 from core.live.clock import DataClock
 from core.live.settings import SiteSettings
+from core.models.model import Model
 
 Source = Literal["live", "replay", "simulated"]
 

@@ -2,9 +2,9 @@
 
 from typing import TypedDict
 
+from core.alarms.rule import chance_of
 from core.forecasting.rows import Forecast
 from core.labeling.classes import SIGNIFICANT_CHANGE_PU, RampClass
-from core.live.alarms.rule import chance_of
 from core.sampling.flags import Quality
 from dashboard.palette import caption
 from dashboard.panel.moment import Moment

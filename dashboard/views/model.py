@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from core.evaluation.published import benchmark_tables
 from core.evaluation.report import Evaluation, tests_of
 from core.evaluation.tables import Table, class_table
-from core.forecasting.model import Model
+from core.models.model import Model
+from core.paper.published import benchmark_tables
 from dashboard import session, text
 from dashboard.panel.components import show_figure
 from dashboard.workbench import live_skill, scorecard

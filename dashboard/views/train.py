@@ -6,23 +6,23 @@ from pathlib import PurePath
 
 import streamlit as st
 
+from core.alarms.events import episodes
 from core.errors import InputError
-from core.evaluation.background_training import Training, TrainingQueue
-from core.evaluation.events import episodes
-from core.evaluation.holdout import (
+from core.evaluation.tables import PAPER_METRICS, Cell, Table, paper_metrics
+from core.labeling.settings import LabelSettings
+from core.models.catalog import SHIPPED_STEPS_MINUTES
+from core.models.saved_models import LONGEST_NAME, free_name, save_as
+from core.models.settings import ModelSettings
+from core.training.background import Training, TrainingQueue
+from core.training.fitting import TrainingSeries
+from core.training.holdout import (
     HELD_OUT_SHARE,
     Comparison,
     Trial,
     natural_step_minutes,
     outlook_is_power,
 )
-from core.evaluation.site_preview import labelled
-from core.evaluation.tables import PAPER_METRICS, Cell, Table, paper_metrics
-from core.forecasting.catalog import SHIPPED_STEPS_MINUTES
-from core.forecasting.saved_models import LONGEST_NAME, free_name, save_as
-from core.forecasting.settings import ModelSettings
-from core.forecasting.training import TrainingSeries
-from core.labeling.settings import LabelSettings
+from core.training.preview import labelled
 from dashboard import session, text
 from dashboard.navigation import link_to
 from dashboard.panel.components import show_power_chart

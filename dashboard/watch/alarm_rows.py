@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
+from core.alarms.records import Alarm, AlarmState, Condition
 from core.labeling.classes import RampClass
-from core.live.alarms.records import Alarm, AlarmState, Condition
 from core.live.status import SiteStatus
 from dashboard import text
 from dashboard.palette import caption

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from core.live.alarms.records import Fault
+from core.alarms.records import Fault
 from core.live.status import SiteStatus
 from core.sampling.flags import Quality
 from dashboard import text

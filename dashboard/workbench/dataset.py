@@ -10,14 +10,14 @@ from uuid import uuid4
 
 import pandas as pd
 
+from core.alarms.events import Episode
 from core.arrays import Floats
 from core.evaluation.activity import daily_activity
-from core.evaluation.events import Episode
 from core.evaluation.ramp_review import RampReview
 from core.evaluation.report import Evaluation, evaluate_timeline
 from core.forecasting.explanation import Explanation, explain
-from core.forecasting.model import Model
 from core.forecasting.timeline import Timeline
+from core.models.model import Model
 
 # Several times as far back as any feature looks, and far cheaper than years of rows.
 _ROWS_TO_EXPLAIN = 600

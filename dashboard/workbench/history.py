@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
-from core.evaluation.site_preview import series_of
-from core.forecasting.catalog import choose_model
-from core.forecasting.model import Model
 from core.live.monitor import Monitor
+from core.models.catalog import choose_model
+from core.models.model import Model
 from core.series import PowerSeries
+from core.training.preview import series_of
 from dashboard.text import day_and_time
 from dashboard.workbench.dataset import Dataset
 from dashboard.workbench.models import Shelf

@@ -5,10 +5,10 @@ from itertools import product
 from typing import get_args
 
 from core.errors import ModelError
-from core.forecasting.catalog import SHIPPED_STEPS_MINUTES, open_model, shipped_path, user_paths
-from core.forecasting.model import Model
 from core.labeling.classes import ClassCount
 from core.live.monitor import Monitor
+from core.models.catalog import SHIPPED_STEPS_MINUTES, open_model, shipped_path, user_paths
+from core.models.model import Model
 
 
 @dataclass(frozen=True)

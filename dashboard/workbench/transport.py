@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from core.evaluation.events import Alert
+from core.alarms.events import Alert
 from core.evaluation.ramp_review import ReviewedRamp
 from dashboard import text
 from dashboard.palette import caption

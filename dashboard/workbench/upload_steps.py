@@ -6,10 +6,10 @@ from functools import partial
 import streamlit as st
 
 from core.errors import WindrampError
-from core.evaluation.site_preview import highest_power_mw, suggested_capacity_mw
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.reader import Reading
 from core.reading.table import printable
+from core.training.preview import highest_power_mw, suggested_capacity_mw
 from dashboard.text import plain
 from dashboard.workbench.bench import bench
 from dashboard.workbench.blocks import card, show_problem

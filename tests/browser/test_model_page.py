@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from core.evaluation.report import tests_of as scores_in
-from core.forecasting.catalog import open_model, shipped_path
+from core.models.catalog import open_model, shipped_path
 from tests.browser.analyst import button, choose, open_page, table
 from tests.browser.power_file import PowerFile
 from tests.browser.server import wait_until

@@ -2,7 +2,7 @@ import psutil
 from playwright.sync_api import expect
 
 from core.csv_export import to_csv_bytes
-from core.forecasting.catalog import open_model
+from core.models.catalog import open_model
 from tests.browser.analyst import button, choose, confirm_capacity, settled, table, upload
 from tests.browser.server import wait_until
 from tests.power import frame_of, gusty

@@ -8,10 +8,10 @@ import pytest
 
 import windramp
 from core.evaluation.report import tests_of as recorded_tests
-from core.forecasting.model_file import load_model
 from core.live.feeds.feed import Delivery, Sample
 from core.live.monitor import Monitor
 from core.live.settings import load_settings
+from core.models.model_file import load_model
 from tests.core.live.rig import HandClock
 from tests.power import START, STEP
 

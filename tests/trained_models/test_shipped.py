@@ -4,10 +4,10 @@ from itertools import product
 
 import pytest
 
-from core.evaluation.holdout import evaluate_from
-from core.evaluation.published import benchmark_tables
 from core.evaluation.report import tests_of as recorded_tests
-from core.forecasting.catalog import SHIPPED_STEPS_MINUTES, open_model, shipped_path
+from core.models.catalog import SHIPPED_STEPS_MINUTES, open_model, shipped_path
+from core.paper.published import benchmark_tables
+from core.training.holdout import evaluate_from
 from tests.conftest import REPOSITORY
 from trained_models.rebuild import REFERENCE, card_markdown, read_sites
 

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from distributed import Client
 
-from core.forecasting.model_file import load_model
+from core.models.model_file import load_model
 from tests.core.live.rig import wait_until
 from tests.power import STEP, gusty, write_csv
 

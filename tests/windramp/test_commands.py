@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.forecasting.catalog import shipped_path
+from core.models.catalog import shipped_path
 from tests.power import STEP, frame_of, gusty, write_csv
 
 PROBABILITIES = ["p_down_critical", "p_down", "p_no_ramp", "p_up", "p_up_critical"]

@@ -13,7 +13,7 @@ from windramp.commands.reading_options import reads_files
 from windramp.commands.terminal import note, print_table
 
 if TYPE_CHECKING:
-    from core.live.alarms.backtest import AlarmReport
+    from core.alarms.backtest import AlarmReport
     from core.live.settings import SiteSettings
 
 
@@ -33,8 +33,8 @@ def alarms(
     as_json: flags.AsJson = False,
 ) -> None:
     """Run the alarm rule over a file, driven by the model and by persistence."""
+    from core.alarms.backtest import report_alarms
     from core.forecasting.scoring import score_source
-    from core.live.alarms.backtest import report_alarms
     from core.live.settings import AlarmSettings
 
     if site_id and not config:

@@ -43,7 +43,7 @@ def backtest(
     as_json: flags.AsJson = False,
 ) -> None:
     """Score a model on each site, beside persistence."""
-    from core.forecasting.catalog import open_model
+    from core.models.catalog import open_model
     from windramp.site_jobs import backtest_site, site_files
 
     job = partial(backtest_site, open_model(model) if model else None, class_count(classes), start)
@@ -114,9 +114,9 @@ def _run(
     as_json: bool,
     models_to: Path | None = None,
 ) -> None:
-    from core.evaluation.sites import run_sites
-    from core.forecasting.catalog import SUFFIX
-    from core.forecasting.model_file import save_model
+    from core.models.catalog import SUFFIX
+    from core.models.model_file import save_model
+    from core.training.site_runner import run_sites
 
     report, rows, problems = {}, [], []
     with progress_bar() as progress:

@@ -34,7 +34,7 @@ def compare(
     critical: flags.Critical = None,
 ) -> None:
     """Train the paper's forecasters on the first 80 % of a file and score them on the rest."""
-    from core.evaluation.comparison.benchmark import Budget, run_benchmark
+    from core.paper.benchmark import Budget, run_benchmark
     from core.reading.reader import read_series
 
     labels = label_settings(door, ramp, critical)

@@ -4,7 +4,6 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from core.errors import require_extra
-from core.forecasting.catalog import open_model
 from core.forecasting.scoring import with_model_outlook
 from core.live.clock import Clock
 from core.live.feeds.feed import Feed
@@ -13,6 +12,7 @@ from core.live.feeds.simulated import SimulatedFeed
 from core.live.feeds.tail import TailFeed
 from core.live.intake import TELEMETRY
 from core.live.settings import SiteSettings
+from core.models.catalog import open_model
 from core.reading.options import ReadOptions
 
 

@@ -8,9 +8,9 @@ import httpx
 
 from core.live.feeds.feed import Delivery, FeedError, Position, samples_in, unreadable_in
 from core.live.feeds.settings import HttpSettings
-from core.live.section import secret
 from core.reading.lines import read_records
 from core.reading.options import ReadOptions
+from core.section import secret
 
 _LARGEST_ANSWER_MB = 5
 _TIMEOUT_SECONDS = 20

@@ -25,9 +25,9 @@ from core.live.feeds.feed import (
 )
 from core.live.feeds.settings import MqttSettings
 from core.live.intake import TELEMETRY
-from core.live.section import secret
 from core.reading.lines import read_records
 from core.reading.options import ReadOptions
+from core.section import secret
 
 _LARGEST_MESSAGE_BYTES = 2**20
 _MOST_AT_ONCE = 200

@@ -16,7 +16,7 @@ from core.errors import InputError
 from core.live.clock import Clock
 from core.live.feeds.feed import MW_PER_UNIT, Delivery, FeedError, Position, Sample
 from core.live.feeds.settings import OpcUaSettings
-from core.live.section import secret
+from core.section import secret
 
 
 class OpcUaFeed:

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from core.live.section import LocalPath, Section, VariableName, WebAddress, checked_url
 from core.reading.options import ReadOptions
+from core.section import LocalPath, Section, VariableName, WebAddress, checked_url
 
 DEFAULT_SPEED = 450.0
 """Data time over wall time: a 15-minute sample every two seconds."""

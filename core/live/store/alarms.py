@@ -4,8 +4,8 @@ import sqlite3
 from collections.abc import Sequence
 from typing import Any
 
-from core.live.alarms.point import AlarmChange
-from core.live.alarms.records import CONDITIONS, Action, Alarm, AlarmEvent
+from core.alarms.point import AlarmChange
+from core.alarms.records import CONDITIONS, Action, Alarm, AlarmEvent
 from core.live.store.database import moment, optional_moment, seconds
 
 OPEN = "(cleared_at IS NULL OR awaits_acknowledgement)"

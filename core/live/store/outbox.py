@@ -6,7 +6,7 @@ import uuid
 from datetime import datetime
 from typing import NamedTuple
 
-from core.live.alarms.records import Action, Alarm
+from core.alarms.records import Action, Alarm
 from core.live.clock import iso_time
 from core.live.settings import SiteSettings, WebhookSettings
 from core.live.status import source_of

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 from filelock import FileLock, Timeout
 
+from core.alarms.point import AlarmChange
+from core.alarms.records import Action, Alarm, AlarmEvent, AlarmState
 from core.errors import InputError
 from core.forecasting.rows import Row, Update
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import ClassCount
-from core.live.alarms.point import AlarmChange
-from core.live.alarms.records import Action, Alarm, AlarmEvent, AlarmState
 from core.live.clock import Clock, iso_time, wall_clock
 from core.live.settings import Settings
 from core.live.store import alarms, outbox, samples

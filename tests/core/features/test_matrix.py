@@ -4,10 +4,10 @@ from scipy import stats
 
 from core.features.complexity import tabulate
 from core.features.matrix import FeatureSource, all_features
-from core.forecasting.training import complexity_tables
 from core.labeling.classes import RampClass
 from core.labeling.settings import LabelSettings
 from core.labeling.swinging_door import segment
+from core.training.fitting import complexity_tables
 from tests.power import GAP, STEP, gusty
 
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from core.forecasting.batch import forecast_series
-from core.forecasting.catalog import choose_model
-from core.forecasting.examples import examples_of
 from core.forecasting.explanation import explain
 from core.labeling.classes import RampClass
+from core.models.catalog import choose_model
 from core.sampling.preparation import prepare
+from core.training.examples import examples_of
 from tests.power import START, STEP, gusty, series_of
 
 

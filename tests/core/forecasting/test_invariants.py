@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.forecasting.batch import forecast_series
-from core.forecasting.catalog import choose_model
 from core.forecasting.stream import ForecastStream
 from core.forecasting.timeline import Timeline, empty_columns, write_row
 from core.labeling.classes import NO_CLASS, RampClass
+from core.models.catalog import choose_model
 from core.sampling.flags import Quality
 from tests.power import START, STEP, faulty_power, gusty, series_of
 

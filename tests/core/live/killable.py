@@ -4,9 +4,9 @@ import os
 import signal
 import time
 
-from core.forecasting.catalog import choose_model
 from core.forecasting.stream import ForecastStream
 from core.live.monitor import Monitor
+from core.models.catalog import choose_model
 from tests.core.live.rig import START, STEP, HandClock, calm
 
 

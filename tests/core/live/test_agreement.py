@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.forecasting.batch import forecast_series
-from core.forecasting.catalog import choose_model
 from core.live.monitor import Monitor
 from core.live.simulator import simulate_power
+from core.models.catalog import choose_model
 from core.series import PowerSeries
 from tests.core.live.rig import (
     START,

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from core.live.alarms.records import Fault
+from core.alarms.records import Fault
 from core.live.feeds.feed import Sample
 from tests.core.live.rig import START, STEEP_FALL, STEP, calm
 

@@ -2,12 +2,12 @@ from datetime import timedelta
 
 import pytest
 
-from core.forecasting.catalog import choose_model
-from core.live.alarms.records import Fault
+from core.alarms.records import Fault
 from core.live.feeds.runner import back_off
 from core.live.monitor import Monitor
 from core.live.site import Site
 from core.live.store.database import StateError
+from core.models.catalog import choose_model
 from tests.core.live.rig import (
     AFTER_THE_FALL,
     START,

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.forecasting.model_file import save_model
 from core.forecasting.scoring import score_source
-from core.forecasting.settings import EnsembleSettings, ModelSettings
-from core.forecasting.training import TrainingSeries, train_model
 from core.live.feeds.feed import Sample
 from core.live.monitor import Monitor
 from core.live.simulator import simulate_power
+from core.models.model_file import save_model
+from core.models.settings import EnsembleSettings, ModelSettings
 from core.reading.options import ReadOptions
 from core.series import PowerSeries
+from core.training.fitting import TrainingSeries, train_model
 from tests.core.live.rig import START, STEP, calm, settings_for, site, wait_until
 
 

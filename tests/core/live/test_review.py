@@ -3,10 +3,10 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from core.evaluation.events import episodes, score_events
+from core.alarms.backtest import run_rule
+from core.alarms.events import episodes, score_events
 from core.forecasting.rows import Forecast
 from core.labeling.classes import RampClass
-from core.live.alarms.backtest import run_rule
 from core.live.review import Outcome, alarm_outcomes, live_skill
 from core.live.settings import AlarmSettings
 from core.live.simulator import simulate_power

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from core.forecasting.catalog import open_model, shipped_path
-from core.forecasting.model_file import save_model
-from core.forecasting.saved_models import save_as
+from core.models.catalog import open_model, shipped_path
+from core.models.model_file import save_model
+from core.models.saved_models import save_as
 from dashboard.workbench.history import History
 from dashboard.workbench.models import Shelf
 from dashboard.workbench.why import why_none

@@ -3,10 +3,10 @@ import re
 import pytest
 
 from core.errors import WindrampError
-from core.forecasting.catalog import choose_model
-from core.forecasting.settings import ModelSettings
-from core.forecasting.training import TrainingSeries, train_model
+from core.models.catalog import choose_model
+from core.models.settings import ModelSettings
 from core.reading.options import FLAGS
+from core.training.fitting import TrainingSeries, train_model
 from dashboard.workbench.wording import on_page
 from tests.conftest import REPOSITORY
 from tests.power import STEP, gusty

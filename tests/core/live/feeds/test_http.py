@@ -4,7 +4,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from core.live.alarms.records import Fault
+from core.alarms.records import Fault
 from core.live.monitor import Monitor
 from tests.core.live.rig import (
     START,

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 from paho.mqtt.publish import multiple
 
-from core.live.alarms.records import Fault
+from core.alarms.records import Fault
 from core.live.monitor import Monitor
 from tests.core.live.rig import (
     START,

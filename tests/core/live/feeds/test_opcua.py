@@ -7,8 +7,8 @@ from asyncua.crypto.cert_gen import setup_self_signed_certificate
 from asyncua.sync import Server
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
+from core.alarms.records import Fault
 from core.errors import InputError
-from core.live.alarms.records import Fault
 from core.live.monitor import Monitor
 from tests.core.live.rig import HandClock, free_port, settings_for, site, stored_power, wait_until
 

@@ -1,0 +1,83 @@
+"""Turns a condition that comes and goes into the raising, worsening and clearing of alarms."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from core.alarms.records import Action, AlarmKind, Condition, Fault
+from core.labeling.classes import RampClass
+from core.live.settings import AlarmSettings
+
+
+@dataclass(frozen=True, slots=True)
+class AlarmChange:
+    kind: AlarmKind
+    action: Action
+    at: datetime
+    condition: Condition
+    probability: float | None
+    detail: str
+    backfilled: bool
+    needs_acknowledgement: bool
+
+
+@dataclass(slots=True)
+class AlarmPoint:
+    """A site has one point for ramps and one for its feed, each with at most one alarm on."""
+
+    kind: AlarmKind
+    settings: AlarmSettings
+    condition: Condition | None = None
+    backfilled: bool = False
+
+    def update(
+        self,
+        condition: Condition | None,
+        at: datetime,
+        *,
+        old_data: bool,
+        probability: float | None = None,
+        detail: str = "",
+    ) -> list[AlarmChange]:
+        changes = []
+
+        def report(action: Action, about: Condition) -> None:
+            needed = not self.backfilled and self._must_be_acknowledged(about)
+            changes.append(
+                AlarmChange(
+                    self.kind, action, at, about, probability, detail, self.backfilled, needed
+                )
+            )
+
+        before, self.condition = self.condition, condition
+        if before is not None and (condition is None or _reverses(before, condition)):
+            report(Action.CLEARED, before)
+            before = None
+        if condition is None:
+            return changes
+        if before is None:
+            self.backfilled = old_data
+            report(Action.RAISED, condition)
+            return changes
+        if condition is not before:
+            report(Action.WORSENED if _rank(condition) > _rank(before) else Action.EASED, condition)
+        if self.backfilled and not old_data:
+            self.backfilled = False
+            report(Action.ANNOUNCED, condition)
+        return changes
+
+    def _must_be_acknowledged(self, condition: Condition) -> bool:
+        critical, chosen = (
+            isinstance(condition, RampClass) and condition.critical,
+            self.settings.acknowledge,
+        )
+        return self.kind in chosen or (critical and "critical" in chosen)
+
+
+def _reverses(before: Condition, after: Condition) -> bool:
+    if isinstance(before, Fault) or isinstance(after, Fault):
+        return False
+    return before.direction != after.direction
+
+
+def _rank(condition: Condition) -> int:
+    return list(Fault).index(condition) if isinstance(condition, Fault) else condition.critical

@@ -1,1 +1,0 @@
-"""The ramp alarm rule, feed alarms, their states and their webhooks."""

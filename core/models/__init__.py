@@ -1,0 +1,1 @@
+"""What a model is made of, its file, and the shipped ones."""

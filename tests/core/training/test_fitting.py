@@ -1,0 +1,77 @@
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+import pytest
+
+from core.errors import InputError
+from core.forecasting.batch import forecast_series
+from core.forecasting.scoring import forecast_notes
+from core.forecasting.stream import ForecastStream
+from core.models.settings import EnsembleSettings, ModelSettings
+from core.training.fitting import TrainingSeries, train_model
+from core.training.holdout import train_and_compare
+from tests.power import START, STEP, gusty, series_of
+
+TINY = EnsembleSettings(members=3, depth=5, feature_share=0.3)
+QUICK = ModelSettings(next_step_ensemble=TINY, later_ensemble=TINY, onset_ensemble=TINY)
+
+
+def trial(series, **settings):
+    data = [TrainingSeries("farm", series)]
+    return train_and_compare(data, QUICK.model_copy(update=settings), name="farm", jobs=1)
+
+
+@pytest.fixture(scope="module")
+def with_outlook():
+    """A forecast column that is nearly perfect, so that its gain cannot be missed."""
+    series = gusty(5000)
+    series = replace(series, outlook=series.power_mw + np.random.default_rng(0).normal(size=5000))
+    return series, trial(series, outlook_column="day_ahead")
+
+
+def test_held_out_time_has_no_influence_on_the_model():
+    series = gusty(4000)
+    other_end = series_of(np.concatenate([series.power_mw[:3200], gusty(800, seed=5).power_mw]))
+    first, second = trial(series), trial(other_end)
+    assert first.model.id == second.model.id
+    assert first.comparisons[0].new.first == START + 3200 * STEP
+    assert first.comparisons[0].new.horizons != second.comparisons[0].new.horizons
+
+
+def test_five_minute_data_gets_a_five_minute_model():
+    quarters = gusty(2500).power_mw
+    fine = np.interp(np.arange(7497) / 3, np.arange(2500), quarters)
+    result = trial(series_of(fine, step=timedelta(minutes=5)), step_minutes=5)
+    assert result.model.horizons_minutes == (5, 15, 30, 60)
+    assert "No shipped model has this step" in result.comparisons[0].verdict()[-1]
+    assert result.comparisons[0].new.horizons[0].brier_skill > 0.3
+
+
+def test_too_few_ramps_is_an_error_with_the_counts():
+    calm = series_of(50 + np.sin(np.arange(500)))
+    with pytest.raises(InputError, match=r"Too few ramps.*down_critical 0 \+ 0.*no_ramp 3\d\d"):
+        train_model([TrainingSeries("calm", calm)], QUICK, name="calm")
+
+
+def test_the_gain_of_a_forecast_column_is_reported(with_outlook):
+    comparison = with_outlook[1].comparisons[0]
+    alone = comparison.without_outlook.horizons[0].brier_skill
+    assert comparison.new.horizons[0].brier_skill > alone + 0.1
+    assert any("beats power alone" in line for line in comparison.verdict())
+
+
+def test_a_missing_forecast_column_falls_back_to_power_alone_and_says_so(with_outlook):
+    series, model = with_outlook[0].rows(0, 100), with_outlook[1].model
+    holed = replace(series, outlook=np.where(np.arange(100) < 60, series.outlook, np.nan))
+    timeline = forecast_series(holed, model)
+    alone = forecast_series(replace(series, outlook=None), model)
+    assert np.flatnonzero(timeline.table["used_outlook"]).tolist() == list(range(3, 52))
+    np.testing.assert_array_equal(timeline.probabilities(15)[52:], alone.probabilities(15)[52:])
+    assert "48 of 97 forecasts use power alone" in forecast_notes(holed, model, timeline)[-1]
+
+    stream = ForecastStream(model, 100)
+    for now, power_mw in enumerate(holed.power_mw):
+        row = stream.push(START + now * STEP, power_mw, outlook=holed.outlook[now : now + 9]).row
+        for forecast in row.forecasts[:1]:
+            assert forecast.probabilities == tuple(timeline.probabilities(15)[now])
