@@ -23,7 +23,7 @@ _TITLES: dict[PageName, tuple[str, str]] = {
 def page(name: PageName) -> StreamlitPage:
     def show() -> None:
         # Imported on use, so that Live does not wait for what the other pages need.
-        import_module(f"dashboard.views.{name}").show()
+        import_module(f"dashboard.pages.{name}").show()
 
     title, icon = _TITLES[name]
     return st.Page(

@@ -1,1 +1,1 @@
-"""The picture of a site at one moment, and the charts, for every page that shows them."""
+"""The picture of a site at one moment, which Live and Replay share."""

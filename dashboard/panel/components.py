@@ -15,12 +15,12 @@ from core.forecasting.explanation import Door
 from core.forecasting.timeline import Timeline
 from core.labeling.settings import LabelSettings
 from dashboard.assets import STATIC
+from dashboard.charts.power_chart import power_figure
+from dashboard.charts.theme import Figure, themed
 from dashboard.palette import DARK_TWINS
 from dashboard.panel.moment import HISTORY, Moment
 from dashboard.panel.moment_chart import REVEALED
 from dashboard.panel.picture import clock, picture
-from dashboard.panel.power_chart import power_figure
-from dashboard.panel.theme import Figure, themed
 
 _LOADER = (STATIC / "loader.js").read_text(encoding="utf-8")
 

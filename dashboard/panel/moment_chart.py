@@ -9,10 +9,7 @@ from core.arrays import Codes
 from core.forecasting.explanation import Door
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, RampClass, classes_of
-from dashboard.palette import GLYPHS, GRID, MUTED, RAMP_COLOURS, TEXT
-from dashboard.panel.banner import warning_words
-from dashboard.panel.moment import HISTORY, Moment
-from dashboard.panel.power_chart import (
+from dashboard.charts.power_chart import (
     Trace,
     hover_trace,
     interval_ends,
@@ -21,7 +18,10 @@ from dashboard.panel.power_chart import (
     power_traces,
     runs,
 )
-from dashboard.panel.theme import Figure, themed
+from dashboard.charts.theme import Figure, themed
+from dashboard.palette import GLYPHS, GRID, MUTED, RAMP_COLOURS, TEXT
+from dashboard.panel.banner import warning_words
+from dashboard.panel.moment import HISTORY, Moment
 
 REVEALED = timedelta(hours=3)
 

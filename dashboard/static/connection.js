@@ -1,4 +1,4 @@
-// The socket to dashboard/watch/push.py. A server that is silent counts as lost.
+// The socket to dashboard/push/sender.py. A server that is silent counts as lost.
 
 const SILENCE_MS = 6000;
 const RETRY_MS = 2000;

@@ -6,7 +6,7 @@ import pytest
 
 from core.labeling.classes import RampClass
 from dashboard import palette
-from dashboard.server import streamlit_settings_file
+from dashboard.server.start import streamlit_settings_file
 
 # Roughly what red-green colour-blind eyes see, on linear RGB.
 EYES = {

@@ -76,7 +76,9 @@ def test_bad_input_exits_2_naming_the_cause(refusal, flags, cause):
 
 
 def test_off_loopback_it_refuses_before_it_listens(refusal, monkeypatch):
-    monkeypatch.setattr("dashboard.server.serve", lambda *_: pytest.fail("it would have listened"))
+    monkeypatch.setattr(
+        "dashboard.server.start.serve", lambda *_: pytest.fail("it would have listened")
+    )
     assert "needs sign-in" in refusal("--host 0.0.0.0")
 
 

@@ -49,7 +49,7 @@ def evaluate(
     for text in scored.notes:
         note(text)
     if report:
-        from dashboard.report import html_report
+        from dashboard.analyst.report import html_report
 
         page = html_report(file.name, timeline, evaluation, scored.notes)
         write_output(page.encode(), report, inputs=filter(None, [file, model]))

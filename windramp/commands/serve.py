@@ -58,10 +58,10 @@ def serve(
         with _loading_libraries():
             settings = _settings(config, replay, tail, speed, reading, site)
             settings = settings.with_server(host=host, port=port, state=state)
-            from dashboard import server
+            from dashboard.server import start
 
         logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-        server.serve(settings, _announce)
+        start.serve(settings, _announce)
 
 
 @contextmanager

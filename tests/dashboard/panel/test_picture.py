@@ -5,11 +5,11 @@ import pytest
 from core.forecasting.explanation import explain
 from core.forecasting.rows import Forecast
 from core.labeling.classes import RampClass
+from dashboard.charts.power_chart import milliseconds
 from dashboard.panel.banner import banner, why_this_warning
 from dashboard.panel.moment import Moment
 from dashboard.panel.picture import picture
-from dashboard.panel.power_chart import milliseconds
-from dashboard.watch.views import Views
+from dashboard.push.views import Views
 from tests.browser.power_file import CALM, FALL, STEP
 from tests.dashboard.operated_site import START, OperatedSites
 

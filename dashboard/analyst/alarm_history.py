@@ -1,0 +1,176 @@
+"""Past alarms as tables and a chart. Each time is in its own site's zone."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+import pandas as pd
+
+from core.alarms.records import Alarm, AlarmEvent
+from core.labeling.classes import RampClass
+from core.live.review import Outcome, alarm_outcomes
+from core.live.status import SiteStatus
+from core.live.store.store import Store
+from dashboard import text
+from dashboard.charts.theme import Figure
+from dashboard.palette import FAULT, RAMP_COLOURS, caption
+from dashboard.push.alarm_rows import condition_words
+
+TimeWriter = Callable[[datetime | None, str | None], str]
+
+_DAY_MILLISECONDS = 86_400_000
+_OUTCOME_WORDS = {
+    Outcome.CAME: "Yes",
+    Outcome.DID_NOT_COME: "No",
+    Outcome.NOT_KNOWN_YET: "Not known yet",
+}
+_ALARM_COLUMNS = [
+    "Number",
+    "Site",
+    "Alarm",
+    "Raised",
+    "Cleared",
+    "Ramp came",
+    "State",
+    "Acknowledged by",
+    "Acknowledged",
+    "Note",
+    "Data",
+]
+_ACTION_COLUMNS = ["When", "Who", "What", "Number", "Site", "Alarm", "Note"]
+
+
+@dataclass(frozen=True)
+class SiteHistory:
+    status: SiteStatus
+    start: datetime
+    """Of the time that was watched, which may be less than was asked for."""
+    alarms: list[Alarm]
+    events: list[AlarmEvent]
+    outcomes: dict[int, Outcome]
+
+    @property
+    def days(self) -> float:
+        return (self.status.now - self.start) / timedelta(days=1)
+
+
+def site_history(store: Store, status: SiteStatus, period: timedelta) -> SiteHistory:
+    since = status.now - period
+    alarms = store.alarms(status.id, since=since)
+    ids = {alarm.id for alarm in alarms}
+    events = [event for event in store.alarm_events(site_id=status.id) if event.alarm_id in ids]
+    span = store.span(status.id)
+    first_seen = min([span[0] if span else status.now, *(alarm.raised_at for alarm in alarms)])
+    outcomes = alarm_outcomes(store, status.id, since) if alarms else {}
+    outcomes = {alarm_id: outcome for alarm_id, outcome in outcomes.items() if alarm_id in ids}
+    return SiteHistory(status, max(since, first_seen), alarms, events, outcomes)
+
+
+def alarms_per_day(histories: Sequence[SiteHistory]) -> float | None:
+    """What one operator of all these sites gets. Less than a day says too little."""
+    rates = [len(history.alarms) / history.days for history in histories if history.days >= 1]
+    return sum(rates) if rates else None
+
+
+def ramps_that_came(histories: Sequence[SiteHistory]) -> tuple[int, int]:
+    """And the number of ramp alarms whose outcome is known."""
+    counts = Counter(outcome for history in histories for outcome in history.outcomes.values())
+    return counts[Outcome.CAME], counts[Outcome.CAME] + counts[Outcome.DID_NOT_COME]
+
+
+def alarm_table(histories: Sequence[SiteHistory], write_time: TimeWriter) -> pd.DataFrame:
+    found = [(alarm, history) for history in histories for alarm in history.alarms]
+    found.sort(key=lambda pair: (pair[0].raised_at, pair[0].id), reverse=True)
+    rows = [
+        (
+            alarm.id,
+            history.status.name,
+            condition_words(alarm.condition),
+            write_time(alarm.raised_at, history.status.timezone),
+            write_time(alarm.cleared_at, history.status.timezone),
+            _OUTCOME_WORDS[history.outcomes[alarm.id]] if alarm.id in history.outcomes else "",
+            alarm.state.words,
+            alarm.acknowledged_by or "",
+            write_time(alarm.acknowledged_at, history.status.timezone or "UTC"),
+            alarm.note,
+            history.status.source.capitalize() + (", backfilled" if alarm.backfilled else ""),
+        )
+        for alarm, history in found
+    ]
+    return pd.DataFrame(rows, columns=_ALARM_COLUMNS)
+
+
+def action_table(histories: Sequence[SiteHistory], write_time: TimeWriter) -> pd.DataFrame:
+    """Who did what and when, by the server's clock."""
+    found = [(event, history.status) for history in histories for event in history.events]
+    found.sort(key=lambda pair: pair[0].at, reverse=True)
+    rows = [
+        (
+            write_time(event.at, status.timezone or "UTC"),
+            event.user or "windramp",
+            event.action.capitalize(),
+            event.alarm_id,
+            status.name,
+            condition_words(event.condition),
+            event.note,
+        )
+        for event, status in found
+    ]
+    return pd.DataFrame(rows, columns=_ACTION_COLUMNS)
+
+
+def daily_figure(histories: Sequence[SiteHistory]) -> Figure:
+    counts: dict[RampClass | None, Counter[date]] = {}
+    for history in histories:
+        for alarm in history.alarms:
+            ramp = alarm.condition if isinstance(alarm.condition, RampClass) else None
+            day = text.local(alarm.raised_at, history.status.timezone).date()
+            counts.setdefault(ramp, Counter())[day] += 1
+    bars = [
+        {
+            "type": "bar",
+            "name": "✕ Feed" if ramp is None else caption(ramp),
+            "x": [day.isoformat() for day in counts[ramp]],
+            "y": list(counts[ramp].values()),
+            "width": 0.7 * _DAY_MILLISECONDS,
+            "marker": {"color": (FAULT if ramp is None else RAMP_COLOURS[ramp]).light},
+        }
+        for ramp in (*RampClass, None)
+        if ramp in counts
+    ]
+    totals = sum(counts.values(), Counter[date]())
+    first = min(text.local(one.start, one.status.timezone).date() for one in histories)
+    last = max(text.local(one.status.now, one.status.timezone).date() for one in histories)
+    layout = {
+        "barmode": "stack",
+        "showlegend": True,
+        "legend": {"traceorder": "normal"},
+        "hovermode": "x unified",
+        "xaxis": {
+            "type": "date",
+            "tickformat": "%-d %b",
+            "dtick": ((last - first).days // 10 + 1) * _DAY_MILLISECONDS,
+            "range": [f"{first - timedelta(days=1)} 12:00", f"{last} 12:00"],
+        },
+        "yaxis": {
+            "fixedrange": True,
+            "ticksuffix": " ",
+            "dtick": -(-max(totals.values(), default=1) // 4),
+        },
+    }
+    return {"data": bars, "layout": layout}
+
+
+def screen_time(moment: datetime | None, zone: str | None) -> str:
+    if moment is None:
+        return ""
+    return f"{text.local(moment, zone):%Y-%m-%d %H:%M{' %Z' if zone else ''}}"
+
+
+def exact_time(moment: datetime | None, zone: str | None) -> str:
+    """ISO 8601, with the offset where the zone is known."""
+    if moment is None:
+        return ""
+    there = text.local(moment, zone)
+    return (there if zone else there.replace(tzinfo=None)).isoformat(timespec="seconds")

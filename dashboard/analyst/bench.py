@@ -1,0 +1,30 @@
+"""What one browser tab is working on. Score, Replay, Events and Train all share it."""
+
+from dataclasses import dataclass, field
+
+import streamlit as st
+
+from dashboard.analyst.history import History
+from dashboard.analyst.playback import Playback
+from dashboard.analyst.upload import Upload
+
+# A site's id cannot hold a space, so neither can be taken for one.
+OWN_FILE, SAMPLE = "own file", "the sample"
+
+
+@dataclass
+class Bench:
+    choice: str | None = None
+    """OWN_FILE, SAMPLE or a site's id. Until the user chooses, each page has its own default."""
+    uploads: dict[str, Upload] = field(default_factory=dict)
+    history: History | None = None
+    playback: Playback | None = None
+
+    def put(self, upload: Upload) -> None:
+        self.choice = SAMPLE if upload.simulated else OWN_FILE
+        self.uploads[self.choice] = upload
+
+
+def bench() -> Bench:
+    found: Bench = st.session_state.setdefault("bench", Bench())
+    return found

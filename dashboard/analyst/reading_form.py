@@ -1,0 +1,102 @@
+"""Every reading option as a control. An empty one leaves the matter to the reader."""
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any, get_args
+from zoneinfo import available_timezones
+
+import streamlit as st
+
+from core.errors import InputError
+from core.reading.options import ReadOptions, Unit
+from dashboard.analyst.bench import bench
+from dashboard.analyst.blocks import show_problem
+from dashboard.analyst.upload import Upload
+from dashboard.analyst.wording import OPTION_LABELS
+
+_CHOICES: dict[str, dict[str, str]] = {
+    "unit": {unit: unit for unit in get_args(Unit)} | {"pu": "Share of capacity (0 to 1)"},
+    "date_order": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
+    "decimal": {".": "Point: 1,234.5", ",": "Comma: 1.234,5"},
+    "stamps": {"start": "Start of the interval", "end": "End of the interval"},
+    "repeats": {"last": "Keep the last", "first": "Keep the first", "mean": "Take the mean"},
+}
+_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "gb18030", "shift_jis")
+_HELP = {
+    "time_column": "Type DATE+TIME to join two columns.",
+    "power_column": "The measured power. Type A+B to sum two columns.",
+    "timezone": "The zone of times that have no offset, and the zone that pages show.",
+    "where": "Keeps only the rows where a column has a value. Type COLUMN=VALUE.",
+    "outlook_column": "A forecast known in advance, such as day-ahead power, to train with.",
+    "step_minutes": "Only needed for a file with no times.",
+    "start": "Only needed for a file with no times.",
+    "sheet": "The sheet of a workbook, or the file in a zip.",
+}
+
+
+def show_reading_form(upload: Upload) -> None:
+    options, columns = upload.options, [] if upload.first_rows is None else list(upload.first_rows)
+    values: dict[str, Any] = {}
+
+    def about(field: str) -> dict[str, Any]:
+        key = f"{field}_{upload.key}"
+        return {"label": OPTION_LABELS[field], "key": key, "help": _HELP.get(field)}
+
+    def choose(field: str, offered: Iterable[Any] = (), empty: str = "Automatic") -> None:
+        now, fixed = getattr(options, field), _CHOICES.get(field)
+        words = fixed or {one: str(one) for one in [*offered, now] if one is not None}
+        listed = [None, *words]
+        values[field] = st.selectbox(
+            options=listed,
+            index=listed.index(now),
+            format_func=lambda one: empty if one is None else words.get(one, one),
+            accept_new_options=fixed is None,
+            placeholder=empty,
+            **about(field),
+        )
+
+    def write(field: str, example: str) -> None:
+        now = getattr(options, field)
+        typed = st.text_input(value=str(now or ""), placeholder=example, **about(field))
+        values[field] = typed or None
+
+    with st.form(f"reading_{upload.key}", border=False):
+        with st.grid(3, min_column_width=140):
+            choose("time_column", columns)
+            choose("power_column", columns)
+            choose("unit")
+            choose("timezone", _zones())
+            choose("date_order")
+            choose("decimal")
+            choose("stamps")
+            choose("repeats")
+            filters = [f"{column}={value}" for column, value in options.where]
+            values["where"] = st.multiselect(
+                options=filters,
+                default=filters,
+                accept_new_options=True,
+                placeholder="COLUMN=VALUE",
+                **about("where"),
+            )
+            choose("capacity_column", columns)
+            choose("outlook_column", columns, empty="None")
+            choose("encoding", _ENCODINGS)
+            write("sheet", "Automatic")
+            write("step_minutes", "Automatic")
+            write("start", "2025-01-31 00:00")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            submitted = st.form_submit_button("Read again")
+            values["sum_units"] = st.checkbox(value=options.sum_units, **about("sum_units"))
+    if submitted:
+        try:
+            chosen = ReadOptions.checked(**values, capacity_mw=options.capacity_mw)
+        except InputError as error:
+            show_problem(error)
+        else:
+            bench().put(upload.reread(chosen))
+            st.rerun()
+
+
+@cache
+def _zones() -> list[str]:
+    return ["UTC", *sorted(zone for zone in available_timezones() if "/" in zone)]

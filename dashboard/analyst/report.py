@@ -1,0 +1,116 @@
+"""One HTML file with the chart and every score, which opens anywhere without a network."""
+
+import json
+from html import escape
+
+from core.alarms.events import Episode
+from core.evaluation.activity import ramps_by
+from core.evaluation.ramp_review import RampReview
+from core.evaluation.report import Evaluation
+from core.evaluation.tables import Table, confusion_table, evaluation_tables
+from core.forecasting.timeline import Timeline
+from dashboard import text
+from dashboard.analyst import markup
+from dashboard.assets import PLOTLY_JS, STATIC
+from dashboard.charts.figures import HOURS, ramp_counts_figure, reliability_figure
+from dashboard.charts.power_chart import power_figure
+from dashboard.charts.theme import Figure, themed
+from dashboard.palette import caption, css_variables
+
+_LARGEST_RAMPS = 10
+_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+_STYLE = """
+body { max-width: 72rem; margin: 2rem auto; padding: 0 1rem; display: grid; gap: 0.8rem;
+  grid-template-columns: minmax(0, 1fr); font-family: 'Source Sans', system-ui, sans-serif;
+  color: var(--wr-text); background: var(--wr-page); print-color-adjust: exact; }
+h1, h2, p { margin: 0; overflow-wrap: anywhere; }
+h2 { margin-top: 1rem; font-size: 1.2rem; break-after: avoid; }
+figure { height: 24rem; margin: 0; background: var(--wr-card); border-radius: 8px;
+  border: 1px solid var(--wr-grid); overflow: hidden; }
+figure, .wb-table { break-inside: avoid; }
+.pair { display: grid; gap: 0.8rem; grid-template-columns: repeat(auto-fit, minmax(28rem, 1fr)); }
+"""
+_DRAW = """
+for (const node of document.querySelectorAll("figure")) {
+  const { data, layout } = JSON.parse(node.dataset.figure);
+  await Plotly.newPlot(node, data, layout, { displayModeBar: false, responsive: true });
+  if (!layout.meta?.timezone) continue;
+  node.on("plotly_relayout", (change) => {
+    if ("xaxis.tickvals" in change) return;
+    const ticks = zoneTicks(node.layout.xaxis.range, layout.meta.timezone, node.clientWidth / 90);
+    Plotly.relayout(node, { "xaxis.tickvals": ticks.tickvals, "xaxis.ticktext": ticks.ticktext });
+  });
+}
+"""
+
+
+def html_report(title: str, timeline: Timeline, evaluation: Evaluation, notes: list[str]) -> str:
+    """`title` and `notes` are plain text."""
+    zone, card, review = timeline.timezone, evaluation.horizons[0], RampReview.of(timeline)
+    ramps: list[Episode] = [ramp.episode for ramp in review.ramps]
+    capacity_mw = float(timeline.table["capacity_mw"].max())
+    about = (
+        f"Ramp forecasts by windramp, model {evaluation.model_name}. "
+        f"{text.day(evaluation.first, zone)} to {text.day(evaluation.last, zone)}, every "
+        f"{evaluation.step_minutes} min, at a capacity of {capacity_mw:,.6g} MW. "
+        f"Times are in {text.zone_words(zone)}."
+    )
+    matrices = (
+        markup.confusion_html(f"{name}, {card.horizon_minutes} min ahead: confusion matrix", scores)
+        for name, scores in (("The model", card.model), ("Persistence", card.persistence))
+    )
+    tables = [table for table in evaluation_tables(evaluation) if table != confusion_table(card)]
+    by_hour = ramp_counts_figure(ramps_by("hour", timeline, ramps), HOURS, "Hour of the start")
+    body = [
+        f"<h1>{escape(title)}</h1><p>{escape(about)}</p>",
+        markup.notes_html(notes) if notes else "",
+        markup.headline_html(evaluation, card.horizon_minutes),
+        _figure(power_figure(timeline), "Power, coloured by ramp class"),
+        "<h2>Scores</h2>",
+        f'<div class="pair">{"".join(matrices)}</div>',
+        *map(markup.table_html, tables),
+        f"<h2>Can the chances be trusted, {card.horizon_minutes} min ahead?</h2>",
+        _figure(reliability_figure(card), "Reliability diagram"),
+        "<h2>The ramps</h2>",
+        markup.table_html(_largest_ramps(review, timeline, capacity_mw), text_columns=2),
+        markup.table_html(markup.shares_table(timeline)),
+        _figure(by_hour, "Ramps by hour of the day"),
+        "<h2>What the terms mean</h2>",
+        markup.terms_html(),
+    ]
+    sheet, ticks, plotly = (
+        path.read_text(encoding="utf-8")
+        for path in (STATIC / "workbench.css", STATIC / "ticks.js", PLOTLY_JS)
+    )
+    return (
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        '<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">'
+        f"<title>{escape(title)} · windramp</title>"
+        f"<style>{css_variables()}{sheet}{_STYLE}</style></head><body>\n{''.join(body)}\n"
+        f'<script>{plotly}</script><script type="module">{ticks}{_DRAW}</script></body></html>'
+    )
+
+
+def _figure(figure: Figure, description: str) -> str:
+    data = escape(json.dumps(themed(figure), allow_nan=False))
+    return f'<figure aria-label="{description}" data-figure="{data}"></figure>'
+
+
+def _largest_ramps(review: RampReview, timeline: Timeline, capacity_mw: float) -> Table:
+    largest = sorted(review.ramps, key=lambda ramp: -abs(ramp.episode.change_mw))[:_LARGEST_RAMPS]
+    return Table(
+        f"The largest {len(largest)} of {len(review.ramps):,}",
+        ["Start", "Class", "Duration (min)", "Change (MW)", "Lead (min)"],
+        [
+            [
+                text.day_and_time(episode.start + timeline.step, timeline.timezone),
+                caption(episode.peak),
+                round((episode.end - episode.start).total_seconds() / 60),
+                text.megawatts(episode.change_mw, capacity_mw, signed=True),
+                "Missed" if ramp.lead is None else round(ramp.lead.total_seconds() / 60),
+            ]
+            for ramp in largest
+            for episode in [ramp.episode]
+        ],
+    )

@@ -1,0 +1,69 @@
+"""An evaluation's parts, as the Score and Model pages both show them."""
+
+import streamlit as st
+
+from core.evaluation.report import Evaluation, HorizonScores
+from core.evaluation.tables import (
+    event_table,
+    gain_table,
+    onset_table,
+    sensitivity_table,
+    skill_table,
+)
+from dashboard.analyst.blocks import card, show_table
+from dashboard.analyst.markup import terms_html
+from dashboard.charts.figures import reliability_figure
+from dashboard.panel.components import show_figure
+
+
+def choose_horizon(horizons_minutes: tuple[int, ...], *, page: str) -> int:
+    chosen = st.segmented_control(
+        "Looking ahead",
+        horizons_minutes,
+        default=horizons_minutes[0],
+        required=True,
+        format_func="{} min".format,
+        key=f"horizon_{page}",
+    )
+    return chosen or horizons_minutes[0]
+
+
+def scores_at(evaluation: Evaluation, horizon_minutes: int) -> HorizonScores:
+    return next(one for one in evaluation.horizons if one.horizon_minutes == horizon_minutes)
+
+
+def show_skill(evaluation: Evaluation) -> None:
+    left, right = st.columns([3, 2])
+    with left:
+        show_table(skill_table(evaluation))
+    with right:
+        show_table(gain_table(evaluation))
+        st.caption(
+            "An interval that stays above 0 is a gain that luck does not explain. It comes from "
+            "drawing whole days at random (a block bootstrap), and needs a week of data."
+        )
+        show_table(onset_table(evaluation))
+
+
+def show_warnings(evaluation: Evaluation) -> None:
+    show_table(event_table(evaluation))
+    show_table(sensitivity_table(evaluation))
+    if evaluation.sensitivity:
+        st.caption(
+            "A higher sensitivity misses fewer ramps and gives more false warnings. The chances "
+            "stay the same. A live site's level is set when the server is started."
+        )
+
+
+def show_reliability(scores: HorizonScores) -> None:
+    with card("reliability", f"Can the chances be trusted, {scores.horizon_minutes} min ahead?"):
+        st.caption(
+            "A reliability diagram. On the dashed line, a ramp that is given 60 % comes 6 times "
+            "in 10. Chances that were given too seldom to judge are left out."
+        )
+        show_figure(reliability_figure(scores), key="reliability", height=380)
+
+
+def show_terms() -> None:
+    with st.expander("What the terms mean", icon=":material/help:"):
+        st.html(terms_html())

@@ -1,0 +1,176 @@
+"""The analyst's figures, as plain Plotly dicts."""
+
+import calendar
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from core.evaluation.scores import Scorecard
+from core.labeling.classes import RampClass
+from dashboard.analyst.wording import counted
+from dashboard.charts.theme import Figure
+from dashboard.palette import ACCENT, GLYPHS, GRID, MUTED, RAMP_COLOURS, TEXT, caption
+from dashboard.text import megawatts
+
+HOURS = [f"{hour:02}" for hour in range(24)]
+MONTHS = list(calendar.month_abbr)[1:]
+
+_FEWEST_IN_BIN = 20
+_SYMBOLS = ("triangle-down", "triangle-down-open", "circle", "triangle-up-open", "triangle-up")
+
+
+def calendar_figure(days: pd.DataFrame, chosen: date, capacity_mw: float) -> Figure:
+    """A row for each month of `daily_activity`. A cell's customdata is its ISO date."""
+    dates = [stamp.date() for stamp in pd.DatetimeIndex(days.index)]
+    months = list(dict.fromkeys(day.replace(day=1) for day in dates))
+    grids: dict[str, list[list[Any]]] = {
+        name: [[None] * 31 for _ in months] for name in ("z", "hovertext", "customdata")
+    }
+    grids["text"] = [[""] * 31 for _ in months]
+    for day, ramps, critical, ramped_mw in zip(
+        dates, days["ramps"], days["critical"], days["ramped_mw"], strict=True
+    ):
+        summary = f"{counted(ramps, 'ramp')}, {critical} critical"
+        summary += f"<br>{megawatts(ramped_mw, capacity_mw)} MW up and down in all"
+        cell = {
+            "z": ramped_mw,
+            "text": str(ramps or ""),
+            "hovertext": f"<b>{day:%a} {day.day} {day:%b %Y}</b><br>{summary}",
+            "customdata": day.isoformat(),
+        }
+        for name, value in cell.items():
+            grids[name][months.index(day.replace(day=1))][day.day - 1] = value
+    heat = grids | {
+        "type": "heatmap",
+        "x": list(range(1, 32)),
+        "y": list(range(len(months))),
+        "zmin": 0,
+        "zmax": max(days["ramped_mw"].quantile(0.99), capacity_mw),
+        "colorscale": [[0, GRID.light], [1, TEXT.light]],
+        "showscale": False,
+        "xgap": 2,
+        "ygap": 2,
+        "texttemplate": "%{text}",
+        "textfont": {"size": 12},
+        "hovertemplate": "%{hovertext}<extra></extra>",
+        "hoverongaps": False,
+    }
+    labels: dict[str, Any] = {
+        "tickvals": heat["y"],
+        "ticktext": [f"{month:%b %Y} " for month in months],
+    }
+    layout: dict[str, Any] = {
+        "font": {"size": 13},
+        "xaxis": _axis(side="top", dtick=1, showgrid=False, ticks="", range=[0.4, 31.6]),
+        "yaxis": _axis(range=[len(months) - 0.4, -0.6], showgrid=False, ticks="", **labels),
+        "margin": {"t": 22, "b": 2},
+        "uirevision": str(months),
+    }
+    if chosen in dates:
+        x, y = chosen.day, months.index(chosen.replace(day=1))
+        frame = {"x0": x - 0.5, "x1": x + 0.5, "y0": y - 0.5, "y1": y + 0.5}
+        layout["shapes"] = [{"type": "rect", "line": {"color": TEXT.light, "width": 3}} | frame]
+    return {"data": [heat], "layout": layout}
+
+
+def ramp_counts_figure(
+    counts: Mapping[RampClass, Sequence[int]], slots: Sequence[str], axis_title: str
+) -> Figure:
+    bars = [
+        {
+            "type": "bar",
+            "name": caption(ramp),
+            "x": list(slots),
+            "y": list(numbers),
+            "marker": {"color": RAMP_COLOURS[ramp].light},
+        }
+        for ramp, numbers in counts.items()
+    ]
+    tallest = max(map(sum, zip(*counts.values(), strict=True)))
+    layout = {
+        "barmode": "stack",
+        "hovermode": "x unified",
+        "legend": {"traceorder": "normal", "font": {"size": 13}},
+        "xaxis": _axis(axis_title, type="category", tickangle=0),
+        "yaxis": _axis("Ramps", rangemode="nonnegative", dtick=1 if tallest < 6 else None),
+    }
+    return {"data": bars, "layout": layout}
+
+
+def reliability_figure(card: Scorecard) -> Figure:
+    """Chances that were given too seldom to judge are left out."""
+    diagonal = {
+        "name": "Perfect",
+        "x": [0, 1],
+        "y": [0, 1],
+        "mode": "lines",
+        "line": {"color": MUTED.light, "width": 1, "dash": "dash"},
+        "hoverinfo": "skip",
+    }
+    curves = [
+        {
+            "name": caption(ramp),
+            "x": [part.forecast for part in bins],
+            "y": [part.observed for part in bins],
+            "customdata": [part.rows for part in bins],
+            "mode": "lines+markers",
+            "line": {"color": RAMP_COLOURS[ramp].light},
+            "marker": {"symbol": _SYMBOLS[ramp], "size": 10},
+            "hovertemplate": f"{GLYPHS[ramp]} Said %{{x:.0%}}, came %{{y:.0%}} of "
+            "%{customdata:,} times<extra></extra>",
+        }
+        for key, curve in zip(card.classes, card.reliability, strict=True)
+        for ramp in [RampClass[key.upper()]]
+        for bins in [[part for part in curve if part.rows >= _FEWEST_IN_BIN]]
+    ]
+    share = {"range": [-0.02, 1.02], "tickformat": ".0%"}
+    layout = {
+        "xaxis": _axis("Chance that was forecast", **share),
+        "yaxis": _axis("How often it came true", **share),
+        "legend": {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"},
+    }
+    return {"data": [diagonal, *curves], "layout": layout}
+
+
+def ranking_figure(values: Mapping[str, float], axis_title: str, form: str) -> Figure:
+    """Horizontal bars, from the top in the given order. `form` is a d3 number format."""
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": [f"{words} " for words in values],
+        "x": list(values.values()),
+        "marker": {"color": ACCENT.light},
+        "hovertemplate": f"%{{y}}<br><b>%{{x:{form}}}</b><extra></extra>",
+    }
+    layout = {
+        "xaxis": _axis(axis_title, tickformat=form, nticks=5, tickangle=0),
+        "yaxis": _axis(autorange="reversed", dtick=1, tickfont={"size": 14}),
+    }
+    return {"data": [bars], "layout": layout}
+
+
+def rolling_skill_figure(cards: Mapping[date, Scorecard]) -> Figure:
+    days = [day.isoformat() for day in cards]
+    lines = [
+        {"name": name, "x": days, "y": kappas, "mode": "lines+markers", "line": line}
+        for name, kappas, line in (
+            ("Model", [c.model.kappa for c in cards.values()], {"color": TEXT.light, "width": 3}),
+            (
+                "Persistence",
+                [c.persistence.kappa for c in cards.values()],
+                {"color": MUTED.light, "dash": "dash"},
+            ),
+        )
+    ]
+    layout = {
+        "hovermode": "x unified",
+        "xaxis": _axis("Last day of the window", tickvals=days, tickformat="%-d %b<br>%Y"),
+        "yaxis": _axis("Kappa", rangemode="tozero", hoverformat=".3f"),
+    }
+    return {"data": lines, "layout": layout}
+
+
+def _axis(title: str = "", **settings: object) -> dict[str, object]:
+    return {"title": {"text": title, "font": {"size": 14}}, "fixedrange": True, **settings}

@@ -1,0 +1,108 @@
+"""Alarms: those that are open at any site, and the history."""
+
+from collections.abc import Callable, Sequence
+from datetime import timedelta
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from core.csv_export import to_csv_bytes
+from dashboard import session
+from dashboard.analyst import alarm_history
+from dashboard.analyst.alarm_history import SiteHistory, TimeWriter
+from dashboard.panel.components import show_figure
+from dashboard.push.screen import show_screen
+from dashboard.text import plain, zone_words
+
+_PERIODS = {"24 hours": 1, "7 days": 7, "30 days": 30, "1 year": 365, "All": 36_500}
+_ALL_SITES = ""
+_MOST_SITES_BY_DEFAULT = 20
+
+
+def show() -> None:
+    show_screen("alarms")
+    monitor = session.monitor()
+    names = {site.id: site.name or site.id for site in monitor.settings.sites}
+    repeated = len(set(names.values())) < len(names)
+    labels = {key: f"{name} ({key})" if repeated else name for key, name in names.items()}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("History", anchor=False)
+        site_id = _ALL_SITES
+        if len(names) > 1:
+            site_id = st.selectbox(
+                "Site",
+                [_ALL_SITES, *names],
+                index=int(len(names) > _MOST_SITES_BY_DEFAULT),
+                format_func=lambda key: labels.get(key, "All sites"),
+                label_visibility="collapsed",
+                width=280,
+            )
+        period = st.segmented_control(
+            "Period", list(_PERIODS), default="7 days", required=True, label_visibility="collapsed"
+        )
+    statuses = [monitor.status(site_id)] if site_id else monitor.statuses()
+    with st.spinner("Reading the history"):
+        histories = [
+            alarm_history.site_history(monitor.store, status, timedelta(days=_PERIODS[period]))
+            for status in statuses
+        ]
+    if not any(history.alarms for history in histories):
+        st.write("No alarm was raised in this period. Alarms are listed here as they happen.")
+        return
+    _rates(histories)
+    alarms, actions = st.tabs(["Alarms", "Who did what"])
+    with alarms:
+        _table(partial(alarm_history.alarm_table, histories), "alarms")
+    with actions:
+        _table(partial(alarm_history.action_table, histories), "alarm-actions")
+    zones = sorted({zone_words(status.timezone) for status in statuses})
+    st.caption(
+        f"Times are in each site's zone: {plain(', '.join(zones))}. Raised and cleared follow the "
+        "data's clock, and what people did follows the server's."
+    )
+
+
+def _rates(histories: Sequence[SiteHistory]) -> None:
+    per_day = alarm_history.alarms_per_day(histories)
+    came, judged = alarm_history.ramps_that_came(histories)
+    numbers, chart = st.columns([2, 3], vertical_alignment="center")
+    with numbers.container(horizontal=True):
+        st.metric("Alarms", sum(len(history.alarms) for history in histories))
+        st.metric(
+            "Alarms a day",
+            "n/a" if per_day is None else f"{per_day:.1f}",
+            help="Over the time that was watched. It takes a day of data.",
+        )
+        st.metric(
+            "The ramp came",
+            f"{came} of {judged}" if judged else "n/a",
+            help="Of the ramp alarms whose outcome is known by now.",
+        )
+    with chart:
+        show_figure(alarm_history.daily_figure(histories), key="alarms-per-day", height=170)
+
+
+def _table(make: Callable[[TimeWriter], pd.DataFrame], name: str) -> None:
+    table = make(alarm_history.screen_time)
+    longest_name = max(map(len, table["Site"]), default=0)
+    st.dataframe(
+        table,
+        hide_index=True,
+        height=min(35 * len(table) + 38, 318),
+        column_config={
+            "Number": st.column_config.NumberColumn(width=70),
+            # Left to itself, the table sizes a column by its first few rows.
+            "Site": st.column_config.TextColumn(width=min(30 + 7 * longest_name, 300)),
+        },
+        key=name,
+    )
+    st.download_button(
+        "Download CSV",
+        lambda: to_csv_bytes(make(alarm_history.exact_time)),
+        file_name=f"{name}.csv",
+        mime="text/csv",
+        icon=":material/download:",
+        on_click="ignore",
+        key=f"download-{name}",
+    )

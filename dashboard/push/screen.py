@@ -1,0 +1,20 @@
+"""Puts a pushed view on a Streamlit page."""
+
+from typing import Any
+
+from dashboard.navigation import switch_to
+from dashboard.panel.components import mount
+from dashboard.push.tickets import session_ticket
+
+
+def show_screen(view: str, site_id: str | None = None, **more: Any) -> None:
+    """static/VIEW.js draws it. It reruns the page only to go elsewhere, or if it asks to."""
+    ticket = session_ticket()
+    greeting = {"ticket": ticket.code, "view": view, "site": site_id}
+    data = {"greeting": greeting, "mayChange": ticket.user.may_change, **more}
+    key = f"screen-{view}-{(site_id or '').encode().hex()}"
+    going = mount(view, data, key=key, reports=["go", "refresh"]).get("go")
+    if going == "alarms":
+        switch_to("alarms")
+    elif going:
+        switch_to("live", site=str(going["site"]))

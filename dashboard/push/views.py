@@ -1,0 +1,79 @@
+"""The three views that are pushed: one site, the fleet, and the open alarms."""
+
+from datetime import datetime, timedelta
+from functools import lru_cache
+
+from core.live.monitor import Monitor
+from core.live.status import SiteStatus
+from dashboard.charts.power_chart import json_numbers, trusted_power
+from dashboard.panel.moment import HISTORY, Moment
+from dashboard.panel.picture import Parts, clock, picture, reading
+from dashboard.push.alarm_rows import alarm_list, needs_operator
+from dashboard.push.site_state import age_reading, fleet_row, marks, state_banner
+
+_TREND = timedelta(hours=6)
+_SITES_WITH_TREND = 30
+_NOTHING_YET: Parts = {
+    "readings": [reading("Power now", "?"), reading("Rate now", "?")],
+    "chances": {"horizons": [], "onset": ""},
+}
+
+
+class Views:
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
+        # Stored rows change only when a newer one arrives, so its stamp tells when to redo these.
+        self._picture = lru_cache(maxsize=16)(self._draw_picture)
+        self._trend = lru_cache(maxsize=2 * _SITES_WITH_TREND)(self._read_trend)
+
+    def build(self, view: str, site_id: str | None) -> Parts:
+        monitor = self._monitor
+        known = set(monitor.site_ids)
+        waiting = [
+            alarm.site_id
+            for alarm in monitor.store.alarms(open_only=True)
+            if needs_operator(alarm) and alarm.site_id in known
+        ]
+        parts: Parts = {"unacknowledged": len(waiting), "problem": monitor.problem}
+        if site_id is not None:
+            elsewhere = len(waiting) - waiting.count(site_id)
+            return parts | self._live(monitor.status(site_id)) | {"elsewhere": elsewhere}
+        if view == "fleet":
+            return parts | {"sites": self._fleet(monitor.statuses())}
+        return parts | {"alarms": alarm_list(monitor.statuses(), most=200)}
+
+    def _live(self, status: SiteStatus) -> Parts:
+        abnormal = state_banner(status)
+        parts = _NOTHING_YET
+        if status.latest and status.model:
+            parts = self._picture(status.id, status.latest.stamp, abnormal is not None)
+        return parts | {
+            "banner": abnormal or parts["banner"],
+            "heading": {"name": status.name, "marks": marks(status)},
+            "clock": clock(status.now, status.timezone),
+            "age": age_reading(status),
+            "notes": [note for note in status.notes if note != status.fault_detail],
+            "alarms": alarm_list([status], most=20),
+        }
+
+    def _draw_picture(self, site_id: str, stamp: datetime, withdrawn: bool) -> Parts:
+        model = self._monitor.status(site_id).model
+        assert model is not None
+        stop = stamp + model.step
+        timeline = self._monitor.store.timeline(site_id, start=stamp - HISTORY, stop=stop)
+        assert timeline is not None
+        return picture(Moment(timeline, model.labels, withdrawn))
+
+    def _fleet(self, statuses: list[SiteStatus]) -> list[Parts]:
+        worst_first = sorted(statuses, key=lambda status: status.urgency, reverse=True)
+        rows = [fleet_row(status) for status in worst_first]
+        for row, status in zip(rows[:_SITES_WITH_TREND], worst_first, strict=False):
+            if status.latest:
+                row["trend"] = self._trend(status.id, status.latest.stamp)
+        return rows
+
+    def _read_trend(self, site_id: str, stamp: datetime) -> list[float | None]:
+        """Power per unit of capacity."""
+        timeline = self._monitor.store.timeline(site_id, start=stamp - _TREND)
+        assert timeline is not None
+        return json_numbers(trusted_power(timeline) / timeline.floats("capacity_mw"))

@@ -1,0 +1,1 @@
+"""Start-up, access, routes and metrics."""
