@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.measuring import Line, duration, under_a_second, within
 from core.errors import InputError
-from core.evaluation.tables import Table
+from core.evaluation.tables import TextTable
 
 # "Flat" and "no slower" allow for this much noise between two readings.
 _FLAT = 1.15
@@ -75,7 +75,7 @@ def main(data: Path, groups: list[str]) -> int:
         for line in GROUPS[group](data):
             print(line.work, line.ours, line.result, sep="  ", file=sys.stderr)
             lines.append(line)
-    table = Table(
+    table = TextTable(
         "Benchmarks",
         ["Work", "Baseline", "windramp", "Result", "Target"],
         [

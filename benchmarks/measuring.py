@@ -9,7 +9,7 @@ from statistics import median
 from time import perf_counter
 from typing import TypeVar
 
-Outcome = TypeVar("Outcome")
+Returned = TypeVar("Returned")
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Line:
     met: bool = True
 
 
-def timed(work: Callable[[], Outcome], repeats: int = 1) -> tuple[float, Outcome]:
+def timed(work: Callable[[], Returned], repeats: int = 1) -> tuple[float, Returned]:
     """The median seconds, and the last outcome."""
     seconds = []
     for _ in range(repeats):

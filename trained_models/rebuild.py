@@ -11,7 +11,7 @@ from itertools import product
 from pathlib import Path
 
 from core.evaluation.report import tests_of
-from core.evaluation.tables import Cell, Table, evaluation_tables
+from core.evaluation.tables import Cell, TextTable, evaluation_tables
 from core.labeling.classes import ClassCount
 from core.models.catalog import SHIPPED_STEPS_MINUTES, shipped_path
 from core.models.model import Model
@@ -66,7 +66,7 @@ def build(sites: list[tuple[TrainingSeries, int]], step_minutes: int, classes: C
 def card_markdown(model: Model) -> str:
     tests, trained_on = tests_of(model.card), {data.name for data in model.card.training_data}
     labels, settings = model.labels, model.settings
-    data = Table(
+    data = TextTable(
         "Training data",
         ["Series", "From", "To", "Capacity (MW)", "Credit"],
         [
@@ -79,7 +79,7 @@ def card_markdown(model: Model) -> str:
         settings.later_ensemble,
         settings.onset_ensemble,
     )
-    ensembles = Table(
+    ensembles = TextTable(
         "Ensembles",
         ["Setting", "Next step", "Later horizons", "Onset"],
         [
@@ -99,7 +99,7 @@ def card_markdown(model: Model) -> str:
         for name, test in tests.items()
     ]
     header = ["Series", "Kappa", "Persistence", "Brier skill", "Persistence"]
-    sites = Table("Test parts, one step ahead", [*header, "Worst calibration error"], rows)
+    sites = TextTable("Test parts, one step ahead", [*header, "Worst calibration error"], rows)
     reference = tests[REFERENCE]
     return "\n\n".join(
         [

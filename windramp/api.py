@@ -15,19 +15,20 @@ from typing import Any
 import pandas as pd
 
 from core.evaluation.report import evaluate_timeline
-from core.forecasting.scoring import Scored, Source, score_source
+from core.forecasting.scoring import Scored, score_source
+from core.reading.formats.sources import Source
 from core.reading.options import ReadOptions
 from windramp.arguments import ModelRequest, class_count, label_settings, moment, sensitivity_level
 
-File = str | PathLike[str]
-Data = pd.DataFrame | File
+FilePath = str | PathLike[str]
+Data = pd.DataFrame | FilePath
 
 
 def score(
     data: Data,
     capacity_mw: float | None = None,
     *,
-    model: File | None = None,
+    model: FilePath | None = None,
     classes: int | None = None,
     horizon_minutes: int | None = None,
     sensitivity: str = "normal",
@@ -42,7 +43,7 @@ def evaluate(
     data: Data,
     capacity_mw: float | None = None,
     *,
-    model: File | None = None,
+    model: FilePath | None = None,
     classes: int | None = None,
     start: str | datetime | None = None,
     sensitivity: str = "normal",
@@ -58,7 +59,7 @@ def train(
     data: Data | Sequence[Data],
     capacity_mw: float | None = None,
     *,
-    out: File,
+    out: FilePath,
     classes: int = 5,
     lags: int = 4,
     model_step_minutes: int | None = None,
@@ -95,7 +96,7 @@ def _warn(note: str) -> None:
 def _scored(
     data: Data,
     capacity_mw: float | None,
-    model: File | None,
+    model: FilePath | None,
     classes: int | None,
     sensitivity: str,
     reading: dict[str, Any],

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from core.errors import InputError
-from core.forecasting.scoring import Source
 from core.models.model_file import save_model
+from core.reading.formats.sources import Source
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
 from core.training.fitting import Progress, TrainingSeries

@@ -22,7 +22,7 @@ EVENT_METRICS = [
 ]
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     title: str
     header: list[str]
     rows: list[list[Cell]]
@@ -38,7 +38,7 @@ def cell_text(value: object) -> str:
     return f"{value:z.3f}" if isinstance(value, float) else str(value)
 
 
-def evaluation_tables(evaluation: Evaluation) -> list[Table]:
+def evaluation_tables(evaluation: Evaluation) -> list[TextTable]:
     first = evaluation.horizons[0]
     tables = [
         skill_table(evaluation),
@@ -69,7 +69,7 @@ def event_metrics(scores: EventScores) -> list[Cell]:
     ]
 
 
-def skill_table(evaluation: Evaluation) -> Table:
+def skill_table(evaluation: Evaluation) -> TextTable:
     rows: list[list[Cell]] = []
     for card in evaluation.horizons:
         ahead = f"{card.horizon_minutes} min"
@@ -79,14 +79,14 @@ def skill_table(evaluation: Evaluation) -> Table:
             ["Always no ramp", ahead, *paper_metrics(card.always_no_ramp), None],
         ]
     title = f"Skill on {evaluation.horizons[0].rows:,} forecasts"
-    return Table(title, ["Forecaster", "Ahead", *PAPER_METRICS, "Brier skill"], rows)
+    return TextTable(title, ["Forecaster", "Ahead", *PAPER_METRICS, "Brier skill"], rows)
 
 
-def gain_table(evaluation: Evaluation) -> Table:
+def gain_table(evaluation: Evaluation) -> TextTable:
     def text(gain: Gain | None) -> Cell:
         return f"{gain.value:+.3f} ({gain.low:+.3f} to {gain.high:+.3f})" if gain else None
 
-    return Table(
+    return TextTable(
         "Gain over persistence, with its 95 % interval",
         ["Ahead", "Kappa", "Brier skill"],
         [
@@ -96,7 +96,7 @@ def gain_table(evaluation: Evaluation) -> Table:
     )
 
 
-def class_table(card: HorizonScores) -> Table:
+def class_table(card: HorizonScores) -> TextTable:
     columns = (
         _class_words(card),
         map(sum, card.model.confusion),
@@ -106,7 +106,7 @@ def class_table(card: HorizonScores) -> Table:
         card.persistence.precision,
         card.calibration_error,
     )
-    return Table(
+    return TextTable(
         f"By class, {card.horizon_minutes} min ahead",
         [
             "Class",
@@ -121,18 +121,18 @@ def class_table(card: HorizonScores) -> Table:
     )
 
 
-def confusion_table(card: HorizonScores) -> Table:
+def confusion_table(card: HorizonScores) -> TextTable:
     words = _class_words(card)
-    return Table(
+    return TextTable(
         f"Confusion matrix, {card.horizon_minutes} min ahead (forecasts across)",
         ["What happened", *words],
         [[name, *counts] for name, counts in zip(words, card.model.confusion, strict=True)],
     )
 
 
-def onset_table(evaluation: Evaluation) -> Table:
+def onset_table(evaluation: Evaluation) -> TextTable:
     onset = evaluation.onset
-    return Table(
+    return TextTable(
         f"Early warning: a ramp within the hour, at {onset.rows:,} calm moments",
         ["Ranked by", "Average precision"],
         [
@@ -143,8 +143,8 @@ def onset_table(evaluation: Evaluation) -> Table:
     )
 
 
-def event_table(evaluation: Evaluation) -> Table:
-    return Table(
+def event_table(evaluation: Evaluation) -> TextTable:
+    return TextTable(
         f"Whole ramps; a warning counts from {evaluation.event_tolerance_minutes:g} min before",
         ["Forecaster", *EVENT_METRICS],
         [
@@ -154,13 +154,13 @@ def event_table(evaluation: Evaluation) -> Table:
     )
 
 
-def sensitivity_table(evaluation: Evaluation) -> Table:
+def sensitivity_table(evaluation: Evaluation) -> TextTable:
     levels = [(s.level.capitalize(), s.scores, s.events) for s in evaluation.sensitivity]
     if levels:
         levels.append(
             ("Persistence", evaluation.horizons[0].persistence, evaluation.persistence_events)
         )
-    return Table(
+    return TextTable(
         "What each sensitivity costs",
         ["Level", "Ramp samples missed", "False warnings", "Warnings a day", *PAPER_METRICS],
         [

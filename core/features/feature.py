@@ -6,7 +6,7 @@ from typing import Literal
 
 from core.labeling.classes import NO_CLASS, RampClass
 
-Unit = Literal["power", "change", "slope", "steps", "label", "share", "number"]
+Quantity = Literal["power", "change", "slope", "steps", "label", "share", "number"]
 """Power and change are per unit of capacity; a slope is per unit per step."""
 
 
@@ -14,7 +14,7 @@ Unit = Literal["power", "change", "slope", "steps", "label", "share", "number"]
 class Feature:
     name: str
     template: str
-    unit: Unit
+    unit: Quantity
     steps: int = 0
     """The time that `{span}`, `{ago}` or `{later}` stands for in the template."""
 

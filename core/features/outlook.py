@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import Floats, Matrix
-from core.features.feature import Feature, Unit
+from core.features.feature import Feature, Quantity
 from core.sampling.quality import per_unit
 
 _AHEAD_STEPS = (1, 2, 4, 8)
@@ -11,8 +11,8 @@ OUTLOOK_STEPS = max(_AHEAD_STEPS)
 
 
 def outlook_features(*, is_power: bool) -> list[Feature]:
-    level: Unit = "power" if is_power else "number"
-    change: Unit = "change" if is_power else "number"
+    level: Quantity = "power" if is_power else "number"
+    change: Quantity = "change" if is_power else "number"
     return [
         Feature("outlook_now", "Outlook for now", level),
         *(

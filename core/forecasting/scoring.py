@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
-
 from core.forecasting.batch import forecast_series
 from core.forecasting.rows import Sensitivity
 from core.forecasting.timeline import Timeline
@@ -12,12 +10,11 @@ from core.labeling.classes import NO_CLASS, ClassCount
 from core.labeling.settings import LabelSettings
 from core.models.catalog import choose_model, open_model, require_fit, require_labels
 from core.models.model import Model
+from core.reading.formats.sources import Source
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
 from core.sampling.flags import Quality
 from core.series import PowerSeries, minutes
-
-Source = Path | bytes | pd.DataFrame
 
 # A capacity this many times the highest power is more likely a slip than a calm spell.
 _SUSPECT_CAPACITY_FACTOR = 20

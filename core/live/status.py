@@ -11,10 +11,10 @@ from core.live.clock import DataClock
 from core.live.settings import SiteSettings
 from core.models.model import Model
 
-Source = Literal["live", "replay", "simulated"]
+DataKind = Literal["live", "replay", "simulated"]
 
 
-def source_of(site: SiteSettings) -> Source:
+def source_of(site: SiteSettings) -> DataKind:
     kind = site.feed.kind
     return kind if kind == "replay" or kind == "simulated" else "live"
 
@@ -55,7 +55,7 @@ class SiteStatus:
         return self.settings.name or self.settings.id
 
     @property
-    def source(self) -> Source:
+    def source(self) -> DataKind:
         return source_of(self.settings)
 
     @property

@@ -18,13 +18,13 @@ from core.labeling.classes import classes_of
 from core.models.decision import confusions
 from core.models.settings import ModelSettings
 from core.paper.contenders import CONTENDERS, Parameters
-from core.paper.protocol import Part, Split, split_series
+from core.paper.protocol import BenchmarkRows, Split, split_series
 from core.paper.results import Benchmark, Result
 from core.paper.search import fit_or_none, search
 from core.series import PowerSeries
 from core.training.fitting import Progress, TrainingSeries, train_model
 
-Predict = Callable[[Part], Indices]
+Predict = Callable[[BenchmarkRows], Indices]
 
 SERVED = "windramp"
 LEARNERS = (*CONTENDERS, SERVED)
@@ -110,7 +110,7 @@ def _contend(
     # Live, gradient boosting shows what windramp's features give without its ensemble.
     every_feature = key == "gradient_boosting" and split.settings.mask == "live"
 
-    def features(part: Part) -> Matrix:
+    def features(part: BenchmarkRows) -> Matrix:
         return part.live_features if every_feature else part.features
 
     progress(0, contender.name)
@@ -158,7 +158,7 @@ def _served(split: Split, budget: Budget) -> Result:
     )
     first_class = int(classes_of(split.settings.classes)[0])
 
-    def predict(part: Part) -> Indices:
+    def predict(part: BenchmarkRows) -> Indices:
         provisional = (part.provisional + first_class).astype(np.int8)
         prediction = trained.model.predict(
             part.live_features, provisional, Sensitivity.NORMAL, outlook=False
@@ -175,12 +175,12 @@ def _baselines(split: Split) -> list[Result]:
         lambda: confusions(training.current.clip(min=0), training.targets, one_group, classes)[0]
     )
 
-    def draw(part: Part) -> Indices:
+    def draw(part: BenchmarkRows) -> Indices:
         counts = transitions[part.current.clip(min=0)]
         shares = counts / counts.sum(axis=1, keepdims=True)
         return np.asarray(np.random.default_rng(0).multinomial(1, shares).argmax(axis=1))
 
-    def calm(part: Part) -> Indices:
+    def calm(part: BenchmarkRows) -> Indices:
         return np.full(len(part.rows), classes // 2)
 
     return [

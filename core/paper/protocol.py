@@ -22,7 +22,7 @@ _TRAINING_SHARE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class BenchmarkRows:
     """Classes are counted from 0."""
 
     rows: Indices
@@ -40,8 +40,8 @@ class Part:
 class Split:
     settings: ModelSettings
     series: PowerSeries
-    training: Part
-    test: Part
+    training: BenchmarkRows
+    test: BenchmarkRows
 
     @property
     def class_entropy(self) -> float:
@@ -73,10 +73,10 @@ def split_series(series: PowerSeries, settings: ModelSettings) -> Split:
     first_class = int(classes_of(settings.classes)[0])
     provisional = in_mode(segmentation.provisional, settings.classes)
 
-    def part(chosen: Indices) -> Part:
+    def part(chosen: Indices) -> BenchmarkRows:
         live = source.features(chosen)
         shown = source.features(chosen, paper_mask(source.labels, chosen, lags)) if paper else live
-        return Part(
+        return BenchmarkRows(
             rows=chosen,
             features=np.ascontiguousarray(shown[:, : len(paper_features(lags))]),
             live_features=live,

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from pydantic import TypeAdapter
 
-from core.evaluation.tables import Cell, Table, cell_text, paper_metrics
+from core.evaluation.tables import Cell, TextTable, cell_text, paper_metrics
 from core.labeling.classes import ClassCount
 from core.models.catalog import SHIPPED_FOLDER
 from core.paper.results import Benchmark
@@ -54,7 +54,7 @@ _SOURCES = ["The paper, its own data", "Paper's mask (sees the target)", "Live m
 Runs = dict[tuple[str, int, int], Benchmark]
 
 
-def benchmark_tables() -> list[Table]:
+def benchmark_tables() -> list[TextTable]:
     """Five classes, three classes, the lags, then the times. Ours are on elia_offshore."""
     runs: Runs = {
         (run.protocol, run.classes, run.lags): run
@@ -83,9 +83,9 @@ def _scores(pair: list[Benchmark], key: str) -> list[Cell]:
     return [_joined(paper_metrics(found)) if (found := run.result(key)) else "" for run in pair]
 
 
-def _scores_table(runs: Runs, classes: int) -> Table:
+def _scores_table(runs: Runs, classes: int) -> TextTable:
     pair = _pair(runs, classes)
-    return Table(
+    return TextTable(
         f"{classes} classes: {_SCORES}",
         ["Forecaster", *_SOURCES],
         [
@@ -95,7 +95,7 @@ def _scores_table(runs: Runs, classes: int) -> Table:
     )
 
 
-def _lags_table(runs: Runs) -> Table:
+def _lags_table(runs: Runs) -> TextTable:
     rows: list[list[Cell]] = []
     for (classes, lags), (entropy, *scores) in _PAPER_LAGS.items():
         pair = _pair(runs, classes, lags)
@@ -112,19 +112,19 @@ def _lags_table(runs: Runs) -> Table:
             ]
         )
     header = ["Classes", "Lags", "Class entropy, paper / ours", *_SOURCES]
-    return Table(
+    return TextTable(
         f"EasyEnsemble by lags: {_SCORES}", [*header, "Kappa of persistence, both splits"], rows
     )
 
 
-def _times_table(runs: Runs, classes: int) -> Table:
+def _times_table(runs: Runs, classes: int) -> TextTable:
     pair = _pair(runs, classes)
 
     def times(key: str) -> list[Cell]:
         results = (run.result(key) for run in pair)
         return [f"{r.training_seconds:.2f} / {r.test_seconds:.2f}" if r else "" for r in results]
 
-    return Table(
+    return TextTable(
         f"{classes} classes: seconds to train / to test",
         ["Forecaster", *_SOURCES],
         [

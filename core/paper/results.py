@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import BaseModel
 
 from core.evaluation.metrics import ClassScores
-from core.evaluation.tables import PAPER_METRICS, Table, paper_metrics
+from core.evaluation.tables import PAPER_METRICS, TextTable, paper_metrics
 from core.labeling.classes import ClassCount
 
 
@@ -31,9 +31,9 @@ class Benchmark(BaseModel, frozen=True):
     def result(self, key: str) -> Result | None:
         return next((result for result in self.results if result.key == key), None)
 
-    def table(self) -> Table:
+    def table(self) -> TextTable:
         mask = "The paper's mask (sees the target)" if self.protocol == "paper" else "Live mask"
-        return Table(
+        return TextTable(
             f"{mask}, {self.classes} classes, {self.lags} lags: {self.test_rows:,} test examples, "
             f"class entropy {self.class_entropy:.1%}",
             ["Forecaster", *PAPER_METRICS, "Training (s)", "Test (s)"],

@@ -41,7 +41,7 @@ class Layout:
 
 
 @dataclass(frozen=True, eq=False)
-class Samples:
+class RowValues:
     """A table's rows as numbers, still in local time and in the file's own units.
 
     Where a cell holds an error code, `power` is NaN and `code` holds the number.
@@ -59,7 +59,7 @@ class Samples:
     @classmethod
     def read(
         cls, table: Table, layout: Layout, options: ReadOptions, largest_before: float = 0.0
-    ) -> "Samples":
+    ) -> "RowValues":
         times, dates = read_times(table, layout.time, options)
         power, code = np.zeros(len(table)), np.full(len(table), np.nan)
         decimal = options.decimal
@@ -97,9 +97,9 @@ class Samples:
         """Stamps such as 1970-01-01 or 9999-12-31, which stand for "no time"."""
         return ~self.untimed & ((self.times.micros < _EARLIEST) | (self.times.micros >= _LATEST))
 
-    def take(self, rows: Indices) -> "Samples":
+    def take(self, rows: Indices) -> "RowValues":
         offsets = self.times.offset_s
-        return Samples(
+        return RowValues(
             replace(
                 self.times,
                 micros=self.times.micros[rows],
@@ -114,7 +114,7 @@ class Samples:
             self.decimal,
         )
 
-    def in_mw(self, units: Units, steps: Indices | int, capacity_mw: float | None) -> "Samples":
+    def in_mw(self, units: Units, steps: Indices | int, capacity_mw: float | None) -> "RowValues":
         """`capacity_mw` is the whole site's, and stands in where no column gives a capacity."""
         hours = np.asarray(steps) / HOUR
         capacity = None
@@ -131,7 +131,7 @@ class Samples:
 
 
 @dataclass(frozen=True)
-class Clock:
+class Timekeeping:
     """How a table's stamps are meant. `zone` is the one they are written in."""
 
     zone: str | None
@@ -142,7 +142,9 @@ class Clock:
     numbered: bool
 
     @classmethod
-    def find(cls, table: Table, layout: Layout, times: WallTimes, options: ReadOptions) -> "Clock":
+    def find(
+        cls, table: Table, layout: Layout, times: WallTimes, options: ReadOptions
+    ) -> "Timekeeping":
         names = [table.names[n] for n in layout.time.used]
         header = zone_in(" ".join(names))
         given = options.timezone
@@ -165,7 +167,7 @@ class Clock:
         hour_ending = ends and any(map(says.HOUR, names))
         return cls(zone, shown_in, source, ends, hour_ending, layout.time.numbered)
 
-    def _flagged_as_second(self, samples: Samples, order: Order) -> Mask | None:
+    def _flagged_as_second(self, samples: RowValues, order: Order) -> Mask | None:
         """A flag column marks either the repeated hour alone, or all of summer time."""
         flagged = samples.flagged
         if flagged is None or not flagged.any():
@@ -175,7 +177,7 @@ class Clock:
         # A few rows of a feed cannot show which of the two it is.
         return None if order.previous is not None else flagged ^ marks_summer
 
-    def instants(self, samples: Samples, order: Order, step: int | None = None) -> Indices:
+    def instants(self, samples: RowValues, order: Order, step: int | None = None) -> Indices:
         """The stamps in UTC. Ends of intervals are still ends, and need the `step`."""
         wall, offsets = samples.times.micros, samples.times.offset_s
         order = replace(order, second_pass=self._flagged_as_second(samples, order))

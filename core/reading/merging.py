@@ -6,7 +6,7 @@ import pandas as pd
 
 from core.arrays import Indices
 from core.reading.ambiguity import AmbiguousInputError, Choice
-from core.reading.layout import Samples
+from core.reading.layout import RowValues
 from core.reading.options import ReadOptions
 
 SAME = "repeat of a stamp, with the same value"
@@ -17,7 +17,7 @@ INCOMPLETE = "another series has no value at that time"
 
 
 def merged_rows(
-    samples: Samples,
+    samples: RowValues,
     times: Indices,
     slots: Indices,
     series: Indices,

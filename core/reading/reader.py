@@ -13,7 +13,7 @@ from core.reading import limits
 from core.reading.columns.units import Units, find_units
 from core.reading.formats.sources import Source, load_tables, one_table
 from core.reading.formats.wide_days import one_row_per_time
-from core.reading.layout import Clock, Layout, held
+from core.reading.layout import Layout, Timekeeping, held
 from core.reading.merging import INCOMPLETE, merged_rows
 from core.reading.options import ReadOptions
 from core.reading.report import Report
@@ -49,7 +49,7 @@ def read_series(
     """Raises AmbiguousInputError rather than guess. Zeros after `now` are placeholders."""
     table = one_row_per_time(one_table(load_tables(source, options), options))
     rows, layout = usable_rows(table, options)
-    clock = Clock.find(rows.table, layout, rows.samples.times, options)
+    clock = Timekeeping.find(rows.table, layout, rows.samples.times, options)
     times, steps = place_in_time(rows, clock, options)
     bare = not layout.time.date
     units = find_units(rows.table, layout.values, rows.samples.power, options, bare=bare)
@@ -133,7 +133,7 @@ def _on_grid(frame: pd.DataFrame, step: int, zone: str | None, options: ReadOpti
 
 
 def _understood(
-    rows: Rows, layout: Layout, clock: Clock, units: Units, series: PowerSeries
+    rows: Rows, layout: Layout, clock: Timekeeping, units: Units, series: PowerSeries
 ) -> dict[str, str]:
     table, values = rows.table, layout.values
 

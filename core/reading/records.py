@@ -17,7 +17,7 @@ from core.reading.columns.series_labels import (
     wanted_values,
 )
 from core.reading.columns.units import Units, find_units
-from core.reading.layout import BY_OFFSET, Clock, Layout, Samples
+from core.reading.layout import BY_OFFSET, Layout, RowValues, Timekeeping
 from core.reading.merging import merged_rows
 from core.reading.options import ReadOptions
 from core.reading.table import Table
@@ -41,7 +41,7 @@ class RecordReader:
     """`options` gain each answer that the rows give, so that later rows need not show it again."""
 
     layout: Layout
-    clock: Clock
+    clock: Timekeeping
     units: Units
     options: ReadOptions
     wanted: dict[int, list[str]]
@@ -68,13 +68,13 @@ class RecordReader:
         layout = Layout.find(table, options)
         if not layout.time.date:
             raise InputError("A feed needs a time in each row. Check --time-column.")
-        samples = Samples.read(table, layout, options)
+        samples = RowValues.read(table, layout, options)
         timed = np.flatnonzero(~samples.untimed & ~samples.absurd)
         if not len(timed):
             raise InputError("No row has a time that can be read. Check --date-order.")
         table, samples = table.take(timed), samples.take(timed)
         series, _ = find_series(table, samples.times.micros, layout.used, options)
-        clock = Clock.find(table, layout, samples.times, options)
+        clock = Timekeeping.find(table, layout, samples.times, options)
         units = find_units(table, layout.values, samples.power, options, bare=False)
         samples.in_mw(units, SECOND, options.capacity_mw)  # Fails now if a capacity is needed.
 
@@ -119,7 +119,7 @@ class RecordReader:
         if not len(rows):
             return [], reasons
         table = table.take(rows)
-        samples = Samples.read(table, self.layout, self.options, self.largest)
+        samples = RowValues.read(table, self.layout, self.options, self.largest)
         for bad, reason in self._faults(table, samples):
             reasons = dict.fromkeys(rows[bad].tolist(), reason) | reasons
         good = np.flatnonzero(~np.isin(rows, list(reasons)))
@@ -149,7 +149,7 @@ class RecordReader:
             records = self._records(times, power, samples.outlook, samples.capacity, ends[rows])
         return records, dict(sorted(reasons.items()))
 
-    def _faults(self, table: Table, samples: Samples) -> list[tuple[Mask, str]]:
+    def _faults(self, table: Table, samples: RowValues) -> list[tuple[Mask, str]]:
         empty = np.isnan(samples.power) & np.isnan(samples.code) & ~samples.untimed
         garbled = np.zeros(len(table), bool)
         for column in self.layout.values.power:
@@ -169,7 +169,7 @@ class RecordReader:
     def _needs_offsets(self) -> bool:
         return self.clock.source == BY_OFFSET and self.options.timezone is None
 
-    def _settle(self, samples: Samples) -> None:
+    def _settle(self, samples: RowValues) -> None:
         self.options = self.options.model_copy(
             update={
                 "decimal": self.options.decimal or samples.decimal,
@@ -178,7 +178,7 @@ class RecordReader:
         )
         self.largest = float(np.nanmax(samples.power, initial=self.largest))
 
-    def _starts(self, samples: Samples, series: Indices, previous: datetime | None) -> Indices:
+    def _starts(self, samples: RowValues, series: Indices, previous: datetime | None) -> Indices:
         shift = (self.step_micros or 0) * self.clock.ends
         last = None if previous is None else (previous - EPOCH) // TICK + shift
         order = Order(series, previous=last, step=self.step_micros)
@@ -191,7 +191,9 @@ class RecordReader:
             self.step_micros = steps.grid if steps else None
         return np.where(times == NO_TIME, NO_TIME, times - shift)
 
-    def _merged(self, samples: Samples, times: Indices, series: Indices, end: int) -> list[Record]:
+    def _merged(
+        self, samples: RowValues, times: Indices, series: Indices, end: int
+    ) -> list[Record]:
         is_power = self.units.outlook is not None
         frame, _ = merged_rows(
             samples, times, times, series, self.options, outlook_is_power=is_power

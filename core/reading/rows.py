@@ -17,7 +17,7 @@ from core.reading.columns.series_labels import (
     matching_rows,
     wanted_values,
 )
-from core.reading.layout import Clock, Layout, Samples
+from core.reading.layout import Layout, RowValues, Timekeeping
 from core.reading.options import ReadOptions
 from core.reading.table import Table, printable
 from core.reading.times.dates import DAY, NO_TIME, SECOND, read_stamps
@@ -44,7 +44,7 @@ class Rows:
     """The rows still in play, and the reasons why the others are not."""
 
     table: Table
-    samples: Samples
+    samples: RowValues
     series: Indices
     dropped: Counter[str]
     labels: list[int] = field(default_factory=list)
@@ -87,7 +87,7 @@ def usable_rows(table: Table, options: ReadOptions) -> tuple[Rows, Layout]:
             f"{len(whole.names)} fields, and without times no row can be left out. Mend it."
         )
     rows = Rows(
-        table, Samples.read(table, layout, options), np.zeros(len(table), np.int64), dropped
+        table, RowValues.read(table, layout, options), np.zeros(len(table), np.int64), dropped
     )
     _drop_untimed(rows, layout)
     _check_power(rows, layout)
@@ -97,7 +97,7 @@ def usable_rows(table: Table, options: ReadOptions) -> tuple[Rows, Layout]:
     return rows, layout
 
 
-def place_in_time(rows: Rows, clock: Clock, options: ReadOptions) -> tuple[Indices, Steps]:
+def place_in_time(rows: Rows, clock: Timekeeping, options: ReadOptions) -> tuple[Indices, Steps]:
     """The start of each remaining row's interval, in UTC."""
     in_sequence = _put_oldest_first(rows)
     _check_zone(rows, clock)
@@ -195,7 +195,7 @@ def _put_oldest_first(rows: Rows) -> bool:
     return bool(max(forward, back) > 2 * min(forward, back) or min(forward, back) <= 1)
 
 
-def _check_zone(rows: Rows, clock: Clock) -> None:
+def _check_zone(rows: Rows, clock: Timekeeping) -> None:
     """Ask where the stamps show a clock change that the zone, if any is known, does not explain."""
     samples = rows.samples
     wall, offsets = samples.times.micros, samples.times.offset_s
@@ -213,7 +213,7 @@ def _check_zone(rows: Rows, clock: Clock) -> None:
     check_no_repeated_hour(wall, rows.series)
 
 
-def _drop_unplaced(rows: Rows, clock: Clock, lost: Mask) -> None:
+def _drop_unplaced(rows: Rows, clock: Timekeeping, lost: Mask) -> None:
     wall = rows.samples.times.micros
     early, late = both_passes(wall, clock.zone)
     skipped = lost & (early == late)

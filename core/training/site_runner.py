@@ -22,7 +22,7 @@ _WORKER_WAIT_SECONDS = 60
 
 
 @dataclass(frozen=True)
-class Outcome(Generic[Answer]):
+class JobResult(Generic[Answer]):
     name: str
     answer: Answer | None = None
     problem: str | None = None
@@ -30,7 +30,7 @@ class Outcome(Generic[Answer]):
 
 def run_sites(
     job: Job[Answer], files: Mapping[Path, ReadOptions], scheduler: str | None = None
-) -> Iterator[Outcome[Answer]]:
+) -> Iterator[JobResult[Answer]]:
     """Outcomes come in the order of `files`. A file that fails does not stop the others."""
     with _workers(scheduler):
         # With no arguments joblib scatters nothing: scattered data is lost with its worker.
@@ -38,22 +38,24 @@ def run_sites(
         yield from Parallel(return_as="generator", batch_size=1)(tasks)
 
 
-def _task(job: Job[Answer], path: Path, options: ReadOptions) -> Callable[[], Outcome[Answer]]:
+def _task(job: Job[Answer], path: Path, options: ReadOptions) -> Callable[[], JobResult[Answer]]:
     try:
         return partial(_attempt, job, path.name, path.read_bytes(), options)
     except OSError as error:
-        return partial(Outcome, path.name, problem=f"Cannot open the file: {error.strerror}.")
+        return partial(JobResult, path.name, problem=f"Cannot open the file: {error.strerror}.")
 
 
-def _attempt(job: Job[Answer], name: str, content: bytes, options: ReadOptions) -> Outcome[Answer]:
+def _attempt(
+    job: Job[Answer], name: str, content: bytes, options: ReadOptions
+) -> JobResult[Answer]:
     try:
         # One thread a site: sites already run side by side, and sums must not depend on the host.
         with threadpool_limits(1):
-            return Outcome(name, job(name, content, options))
+            return JobResult(name, job(name, content, options))
     except WindrampError as error:
-        return Outcome(name, problem=str(error))
+        return JobResult(name, problem=str(error))
     except Exception as error:
-        return Outcome(name, problem=f"Unexpected {type(error).__name__}: {error}")
+        return JobResult(name, problem=f"Unexpected {type(error).__name__}: {error}")
 
 
 @contextmanager

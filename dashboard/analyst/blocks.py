@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from core.evaluation.tables import Table
+from core.evaluation.tables import TextTable
 from dashboard.analyst.markup import notes_html, table_html
 from dashboard.analyst.wording import NOT_REAL_SKILL, on_page
 from dashboard.text import plain
@@ -22,7 +22,7 @@ def card(name: str, title: str = "", *, fill: bool = False) -> DeltaGenerator:
     return container
 
 
-def show_table(table: Table, *, text_columns: int = 1) -> None:
+def show_table(table: TextTable, *, text_columns: int = 1) -> None:
     if table.rows:
         st.html(table_html(table, text_columns=text_columns))
 

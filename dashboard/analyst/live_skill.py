@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 import streamlit as st
 
 from core.evaluation.scores import Scorecard
-from core.evaluation.tables import PAPER_METRICS, Table, cell_text, paper_metrics
+from core.evaluation.tables import PAPER_METRICS, TextTable, cell_text, paper_metrics
 from core.live.review import FEWEST_RAMPS, SKILL_WINDOW, LiveSkill, live_skill
 from core.live.status import SiteStatus
 from dashboard import session, text
@@ -43,7 +43,7 @@ def show_site() -> None:
         _warn_if_below(site)
     scores = skill.scores
     period = f"{text.day(skill.first, site.timezone)} to {text.day(skill.last, site.timezone)}"
-    table = Table(
+    table = TextTable(
         f"{scores.horizon_minutes} min ahead, {period}: {counted(scores.rows, 'forecast')}, "
         f"{counted(skill.ramps, 'ramp')}",
         ["Forecaster", *PAPER_METRICS, "Brier skill"],

@@ -9,14 +9,14 @@ from html import escape
 from core.evaluation.activity import class_counts, class_shares
 from core.evaluation.metrics import ClassScores
 from core.evaluation.report import Evaluation
-from core.evaluation.tables import Cell, Table, cell_text
+from core.evaluation.tables import Cell, TextTable, cell_text
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import classes_of
 from dashboard.analyst.wording import TERMS
 from dashboard.palette import GLYPHS, caption
 
 
-def table_html(table: Table, *, text_columns: int = 1) -> str:
+def table_html(table: TextTable, *, text_columns: int = 1) -> str:
     """The first `text_columns` are aligned left, and the figures after them right."""
 
     def row(tag: str, cells: Iterable[str]) -> str:
@@ -49,7 +49,7 @@ def notes_html(notes: Iterable[str]) -> str:
     return f'<ul class="wb-notes">{"".join(f"<li>{escape(note)}</li>" for note in notes)}</ul>'
 
 
-def shares_table(timeline: Timeline) -> Table:
+def shares_table(timeline: Timeline) -> TextTable:
     shares = class_shares(timeline)
     rows: list[list[Cell]] = [
         [caption(ramp), count, None if share is None else f"{100 * share:.1f} %"]
@@ -57,7 +57,7 @@ def shares_table(timeline: Timeline) -> Table:
             class_counts(timeline).items(), shares.values(), strict=True
         )
     ]
-    return Table("Share of each class", ["Class", "Samples", "Share"], rows)
+    return TextTable("Share of each class", ["Class", "Samples", "Share"], rows)
 
 
 def confusion_html(title: str, scores: ClassScores) -> str:

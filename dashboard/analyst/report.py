@@ -7,7 +7,7 @@ from core.alarms.events import Episode
 from core.evaluation.activity import ramps_by
 from core.evaluation.ramp_review import RampReview
 from core.evaluation.report import Evaluation
-from core.evaluation.tables import Table, confusion_table, evaluation_tables
+from core.evaluation.tables import TextTable, confusion_table, evaluation_tables
 from core.forecasting.timeline import Timeline
 from dashboard import text
 from dashboard.analyst import markup
@@ -97,9 +97,9 @@ def _figure(figure: Figure, description: str) -> str:
     return f'<figure aria-label="{description}" data-figure="{data}"></figure>'
 
 
-def _largest_ramps(review: RampReview, timeline: Timeline, capacity_mw: float) -> Table:
+def _largest_ramps(review: RampReview, timeline: Timeline, capacity_mw: float) -> TextTable:
     largest = sorted(review.ramps, key=lambda ramp: -abs(ramp.episode.change_mw))[:_LARGEST_RAMPS]
-    return Table(
+    return TextTable(
         f"The largest {len(largest)} of {len(review.ramps):,}",
         ["Start", "Class", "Duration (min)", "Change (MW)", "Lead (min)"],
         [

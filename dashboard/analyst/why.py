@@ -4,7 +4,7 @@ from datetime import datetime
 from html import escape
 from typing import NamedTuple
 
-from core.evaluation.tables import Table
+from core.evaluation.tables import TextTable
 from core.forecasting.explanation import Explanation
 from core.labeling.classes import RampClass
 from dashboard import text
@@ -62,7 +62,7 @@ def reasons_html(explanation: Explanation, ramp: RampClass) -> str:
 
 def window_html(explanation: Explanation, dataset: Dataset) -> str:
     step, zone = dataset.timeline.step, dataset.timeline.timezone
-    table = Table(
+    table = TextTable(
         "The samples that the model saw",
         ["Interval", "Class", "MW"],
         [

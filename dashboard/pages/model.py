@@ -3,7 +3,7 @@
 import streamlit as st
 
 from core.evaluation.report import Evaluation, tests_of
-from core.evaluation.tables import Table, class_table
+from core.evaluation.tables import TextTable, class_table
 from core.models.model import Model
 from core.paper.published import benchmark_tables
 from dashboard import session, text
@@ -129,9 +129,9 @@ def _confusion_matrices(test: Evaluation, horizon_minutes: int, other: Evaluatio
         beside.html(confusion_html("Persistence", scores.persistence))
 
 
-def _all_tests(tests: dict[str, Evaluation], horizon_minutes: int) -> Table:
+def _all_tests(tests: dict[str, Evaluation], horizon_minutes: int) -> TextTable:
     cards = {name: scorecard.scores_at(test, horizon_minutes) for name, test in tests.items()}
-    return Table(
+    return TextTable(
         f"Every test, {horizon_minutes} min ahead",
         [
             "Data",
@@ -209,7 +209,7 @@ def _card(model: Model) -> None:
         f"trees of depth {trees.depth} each, calibrated on later data",
     }
     st.html(facts_html("The model", facts.items()))
-    data = Table(
+    data = TextTable(
         "What it learned from",
         ["Data", "Credit", "From", "To", "Samples", "Capacity (MW)"],
         [

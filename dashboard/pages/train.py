@@ -8,7 +8,7 @@ import streamlit as st
 
 from core.alarms.events import episodes
 from core.errors import InputError
-from core.evaluation.tables import PAPER_METRICS, Cell, Table, paper_metrics
+from core.evaluation.tables import PAPER_METRICS, Cell, TextTable, paper_metrics
 from core.labeling.settings import LabelSettings
 from core.models.catalog import SHIPPED_STEPS_MINUTES
 from core.models.saved_models import LONGEST_NAME, free_name, save_as
@@ -220,7 +220,7 @@ def _result(run: _Run, trial: Trial) -> None:
     show_terms()
 
 
-def _comparison_table(comparison: Comparison) -> Table:
+def _comparison_table(comparison: Comparison) -> TextTable:
     new = comparison.new.horizons[0]
     rows: list[list[Cell]] = [
         [name, *paper_metrics(scores.model), scores.brier_skill, evaluation.events.csi]
@@ -236,7 +236,7 @@ def _comparison_table(comparison: Comparison) -> Table:
     events = comparison.new.persistence_events
     rows.append(["Persistence", *persistence, new.persistence_brier_skill, events.csi])
     title = f"On the held-out time, {new.horizon_minutes} min ahead"
-    return Table(title, ["Forecaster", *PAPER_METRICS, "Brier skill", "CSI"], rows)
+    return TextTable(title, ["Forecaster", *PAPER_METRICS, "Brier skill", "CSI"], rows)
 
 
 def _save(run: _Run, trial: Trial) -> None:

@@ -62,7 +62,7 @@ def train(
     capacities: Capacities = None,
     scheduler: Scheduler = None,
     as_json: flags.AsJson = False,
-    door: flags.Door = None,
+    door: flags.DoorWidth = None,
     ramp: flags.Ramp = None,
     critical: flags.Critical = None,
 ) -> None:

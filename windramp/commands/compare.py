@@ -29,7 +29,7 @@ def compare(
     ] = None,
     as_json: flags.AsJson = False,
     model_step: flags.ModelStep = None,
-    door: flags.Door = None,
+    door: flags.DoorWidth = None,
     ramp: flags.Ramp = None,
     critical: flags.Critical = None,
 ) -> None:

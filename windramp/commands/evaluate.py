@@ -28,7 +28,7 @@ def evaluate(
     report: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write a self-contained HTML report.")
     ] = None,
-    door: flags.Door = None,
+    door: flags.DoorWidth = None,
     ramp: flags.Ramp = None,
     critical: flags.Critical = None,
 ) -> None:

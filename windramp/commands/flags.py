@@ -27,7 +27,7 @@ Start = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Write JSON instead of tables.")]
 Lags = Annotated[int, typer.Option(metavar="N", help="Samples in the forecaster's window.")]
-Door = Annotated[
+DoorWidth = Annotated[
     float | None,
     typer.Option(metavar="PU", help="Door width, of capacity: 0.05.", rich_help_panel=_RAMP_PANEL),
 ]

@@ -26,7 +26,7 @@ def score(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Default: standard output.")
     ] = None,
-    door: flags.Door = None,
+    door: flags.DoorWidth = None,
     ramp: flags.Ramp = None,
     critical: flags.Critical = None,
 ) -> None:

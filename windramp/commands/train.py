@@ -24,7 +24,7 @@ def train(
         Path | None,
         typer.Option(metavar="PATH", help="Also write the scikit-learn estimator with joblib."),
     ] = None,
-    door: flags.Door = None,
+    door: flags.DoorWidth = None,
     ramp: flags.Ramp = None,
     critical: flags.Critical = None,
 ) -> None:

@@ -29,7 +29,7 @@ _DAMAGE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma
 
 
 @dataclass(frozen=True)
-class Part:
+class PackedFile:
     """A file, or one member of an archive."""
 
     name: str
@@ -47,7 +47,7 @@ def file_bytes(path: Path) -> bytes:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
 
 
-def unpack(content: bytes) -> list[Part]:
+def unpack(content: bytes) -> list[PackedFile]:
     limits.check_limit(len(content), limits.MAX_BYTES, "bytes")
     try:
         return list(_Unpacker().parts("", content, depth=0))
@@ -66,7 +66,7 @@ class _Unpacker:
         self._bytes = 0
         self._members = 0
 
-    def parts(self, name: str, content: bytes, depth: int) -> Iterator[Part]:
+    def parts(self, name: str, content: bytes, depth: int) -> Iterator[PackedFile]:
         limits.check_limit(depth, _DEEPEST_NESTING, "archives inside each other")
         for signature, opener in _COMPRESSIONS.items():
             if content.startswith(signature):
@@ -80,11 +80,11 @@ class _Unpacker:
         if content.startswith(_ZIP):
             yield from self._zip_parts(name, content, depth)
         elif content.startswith(_BINARY_EXCEL):
-            yield Part(name, "workbook", content)
+            yield PackedFile(name, "workbook", content)
         else:
-            yield Part(name, "parquet" if content.startswith(b"PAR1") else "text", content)
+            yield PackedFile(name, "parquet" if content.startswith(b"PAR1") else "text", content)
 
-    def _zip_parts(self, name: str, content: bytes, depth: int) -> Iterator[Part]:
+    def _zip_parts(self, name: str, content: bytes, depth: int) -> Iterator[PackedFile]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = sorted(archive.infolist(), key=lambda member: member.filename)
             self._members += len(members)
@@ -93,7 +93,7 @@ class _Unpacker:
             if _WORKBOOK_MEMBERS.intersection(archive.namelist()):
                 for member in members:
                     _check_stated_size(archive, member)
-                yield Part(name, "workbook", content)
+                yield PackedFile(name, "workbook", content)
                 return
             for member in members:
                 hidden = member.filename.rpartition("/")[2].startswith(".")

@@ -11,7 +11,7 @@ from core.reading.columns.number_text import is_missing, is_number
 from core.reading.table import unique_names
 from core.reading.times.dates import time_kind
 
-Row = Sequence[str]
+Cells = Sequence[str]
 HEAD_ROWS = 1_000
 """How far down a header is looked for."""
 _ENOUGH_DATA_ROWS = 60
@@ -33,7 +33,7 @@ class Header:
     fit: tuple[bool, float]
 
 
-def find_header(lines: Iterable[Row]) -> Header | None:
+def find_header(lines: Iterable[Cells]) -> Header | None:
     """None where no row looks like data."""
     rows, kinds = _head(lines)
     shapes = [row for row in kinds if "t" in row and "n" in row] or [r for r in kinds if "t" in r]
@@ -70,9 +70,9 @@ def find_header(lines: Iterable[Row]) -> Header | None:
     return Header(names, stated, first, title, kind == "t" and "n" in data[0], fit)
 
 
-def _head(lines: Iterable[Row]) -> tuple[list[Row], list[str]]:
+def _head(lines: Iterable[Cells]) -> tuple[list[Cells], list[str]]:
     """Enough rows, and each as letters: t a time, n a number, - missing, x other text."""
-    rows: list[Row] = []
+    rows: list[Cells] = []
     kinds: list[str] = []
     data_rows = 0
     for row in islice(lines, HEAD_ROWS):
@@ -123,7 +123,7 @@ def _first_data_row(kinds: list[str], anchor: int, kind: str, data: list[str]) -
     return first
 
 
-def _uncommented(row: Row) -> list[str]:
+def _uncommented(row: Cells) -> list[str]:
     if len(row) > 1 and row[0] == "#" and row[1]:
         return list(row)  # The name of a row counter.
     return [row[0].lstrip("#%/; ").strip('"'), *row[1:]] if row else []

@@ -12,7 +12,7 @@ from core.reading.table import Table, text_column, unique_names
 from core.reading.times.dates import time_kind
 from core.reading.vocabulary import TIME
 
-Record = dict[str, Any]
+JsonObject = dict[str, Any]
 
 
 def looks_like_json(text: bytes) -> bool:
@@ -34,24 +34,24 @@ def json_table(text: str) -> Table:
     return records_table(records, keys_of(records))
 
 
-def line_record(line: str) -> Record | None:
+def line_record(line: str) -> JsonObject | None:
     with suppress(ValueError, RecursionError):
         if isinstance(value := json.loads(line), dict):
             return _scalars(value)
     return None
 
 
-def keys_of(records: Sequence[Record]) -> list[str]:
+def keys_of(records: Sequence[JsonObject]) -> list[str]:
     return list(dict.fromkeys(key for record in records for key in record))
 
 
-def records_table(records: Sequence[Record], keys: Sequence[str]) -> Table:
+def records_table(records: Sequence[JsonObject], keys: Sequence[str]) -> Table:
     limits.check_shape(len(records), len(keys))
     columns = [text_column([record.get(key) for record in records]) for key in keys]
     return Table(unique_names(keys), columns, "JSON")
 
 
-def _records(node: Any) -> list[Record]:
+def _records(node: Any) -> list[JsonObject]:
     """The longest list of records under `node`. Each inherits the plain fields above it."""
     if isinstance(node, list):
         return [record for item in node for record in _item_records(item)]
@@ -70,7 +70,7 @@ def _records(node: Any) -> list[Record]:
     return [own | row for row in rows] if own else rows
 
 
-def _item_records(item: Any) -> list[Record]:
+def _item_records(item: Any) -> list[JsonObject]:
     if isinstance(item, list):
         return [{f"Column {n}": cell for n, cell in enumerate(item, start=1)}]
     if not isinstance(item, dict):
@@ -86,8 +86,8 @@ def _holds_records(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list)
 
 
-def _scalars(node: Record, prefix: str = "") -> Record:
-    flat: Record = {}
+def _scalars(node: JsonObject, prefix: str = "") -> JsonObject:
+    flat: JsonObject = {}
     for key, value in node.items():
         if not isinstance(value, list | dict):
             flat[prefix + key] = value
@@ -96,7 +96,7 @@ def _scalars(node: Record, prefix: str = "") -> Record:
     return flat
 
 
-def _keyed_by_time(node: Record) -> list[Record]:
+def _keyed_by_time(node: JsonObject) -> list[JsonObject]:
     """{"2025-01-01T00:00": 5.0}, or pandas' {"power": {"0": 5.0}, "time": {"0": ...}}."""
     if node and all(key.isdigit() or time_kind(key) for key in node):
         return [
@@ -111,7 +111,7 @@ def _keyed_by_time(node: Record) -> list[Record]:
     return []
 
 
-def _named_rows(node: Record) -> list[Record]:
+def _named_rows(node: JsonObject) -> list[JsonObject]:
     """{"columns": [names], "data": [[cells], ...]}."""
     names, rows = node.get("columns"), node.get("data", node.get("values"))
     if not (isinstance(names, list) and isinstance(rows, list)):
@@ -125,7 +125,7 @@ def _named_rows(node: Record) -> list[Record]:
     return records
 
 
-def _parallel_lists(node: Record) -> list[Record]:
+def _parallel_lists(node: JsonObject) -> list[JsonObject]:
     """{"time": [...], "power": [...]}."""
     lists = {k: v for k, v in node.items() if isinstance(v, list) and not _holds_records(v)}
     longest = max(map(len, lists.values()), default=0)
@@ -133,7 +133,7 @@ def _parallel_lists(node: Record) -> list[Record]:
     return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
 
 
-def _timed(records: Sequence[Record]) -> bool:
+def _timed(records: Sequence[JsonObject]) -> bool:
     return any(
         time_kind(value) if isinstance(value, str) else TIME(key)
         for record in records
@@ -141,5 +141,5 @@ def _timed(records: Sequence[Record]) -> bool:
     )
 
 
-def _has_numbers(record: Record) -> bool:
+def _has_numbers(record: JsonObject) -> bool:
     return any(isinstance(value, int | float) for value in record.values())

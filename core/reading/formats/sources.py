@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 from core.errors import InputError
 from core.reading import limits
 from core.reading.ambiguity import AmbiguousInputError, Choice
-from core.reading.formats.containers import Part, file_bytes, unpack
+from core.reading.formats.containers import PackedFile, file_bytes, unpack
 from core.reading.formats.delimited import delimited_table
 from core.reading.formats.header import find_header
 from core.reading.formats.json_rows import json_table, looks_like_json
@@ -112,7 +112,7 @@ def _chosen(tables: list[Table], sheet: str | None) -> list[Table]:
     raise AmbiguousInputError(f"No part called {sheet!r} holds data.", "sheet", choices)
 
 
-def _tables(part: Part, options: ReadOptions, as_written: bool) -> Iterator[Table]:
+def _tables(part: PackedFile, options: ReadOptions, as_written: bool) -> Iterator[Table]:
     if part.kind == "workbook":
         for name, rows in _sheets(part.content):
             if table := _sheet_table(rows):
@@ -123,18 +123,18 @@ def _tables(part: Part, options: ReadOptions, as_written: bool) -> Iterator[Tabl
         yield replace(table, part=printable(part.name))
 
 
-def _head(part: Part, options: ReadOptions) -> str:
+def _head(part: PackedFile, options: ReadOptions) -> str:
     head = part.content[:4096]
     return find_encoding(head, options.encoding).decode(head)
 
 
-def _is_text(part: Part, options: ReadOptions) -> bool:
+def _is_text(part: PackedFile, options: ReadOptions) -> bool:
     head = _head(part, options)
     controls = len(re.findall(r"[\x01-\x08\x0e-\x19]", head))
     return controls <= max(len(head) / 30, 2) and not re.match(r"%PDF|\s*<[?!a-zA-Z]", head)
 
 
-def _text_table(part: Part, options: ReadOptions, as_written: bool) -> Table | None:
+def _text_table(part: PackedFile, options: ReadOptions, as_written: bool) -> Table | None:
     if not _is_text(part, options):
         markup = _head(part, options).lstrip().startswith("<")
         what = "a web page or XML" if markup else "not a table"
