@@ -11,9 +11,9 @@ from benchmarks.plain import plain_features
 from core.arrays import Floats, Matrix
 from core.evaluation.metrics import class_scores
 from core.features.matrix import FeatureSource, paper_features
-from core.forecasting.rows import Sensitivity
 from core.labeling.classes import NO_CLASS
 from core.labeling.swinging_door import segment
+from core.models.sensitivity import Sensitivity
 from core.models.settings import ModelSettings
 from core.paper.contenders import CONTENDERS
 from core.sampling.preparation import prepare

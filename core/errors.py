@@ -2,9 +2,15 @@
 
 from importlib.util import find_spec
 
+from core.advice import Advice
+
 
 class WindrampError(ValueError):
-    """The message names the cause and the mend."""
+    """The message names the cause and the mend. `advice` holds both as data."""
+
+    def __init__(self, cause: str = "", *mends: str) -> None:
+        self.advice = cause if isinstance(cause, Advice) else Advice(str(cause), *mends)
+        super().__init__(self.advice)
 
 
 class InputError(WindrampError):

@@ -29,6 +29,7 @@ def checked_url(url: str, *schemes: str) -> str:
     return url
 
 
+Minutes = Annotated[float, Field(ge=0, le=7 * 24 * 60)]
 LocalPath = Annotated[Path, AfterValidator(_beside_settings_file)]
 WebAddress = Annotated[str, AfterValidator(lambda url: checked_url(url, "http", "https"))]
 VariableName = Annotated[str, Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")]

@@ -65,3 +65,8 @@ def megawatts(value: float, capacity_mw: float, *, signed: bool = False) -> str:
     decimals = 0 if capacity_mw >= 100 else 1 if capacity_mw >= 10 else 2
     rounded = round(value, decimals) + 0.0
     return f"{rounded:{'+' if signed and rounded else ''},.{decimals}f}".replace("-", "−")
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 ramp" or "1,200 ramps"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from core.alarms.backtest import run_rule
+from core.alarms.settings import AlarmSettings
 from core.forecasting.batch import forecast_series
 from core.labeling.classes import RampClass, directions
-from core.live.settings import AlarmSettings
 from core.models.catalog import choose_model
 from dashboard.panel.banner import banner
 from dashboard.panel.moment import Moment

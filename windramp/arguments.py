@@ -10,9 +10,9 @@ from zoneinfo import ZoneInfo
 from pydantic import ValidationError
 
 from core.errors import InputError
-from core.forecasting.rows import Sensitivity
 from core.labeling.classes import ClassCount
 from core.labeling.settings import LabelSettings
+from core.models.sensitivity import Sensitivity
 from core.models.settings import ModelSettings
 
 if TYPE_CHECKING:

@@ -11,11 +11,11 @@ from core.alarms.events import TOLERANCE, Alert, EventScores, episodes, score_ev
 from core.alarms.point import AlarmPoint
 from core.alarms.records import Action
 from core.alarms.rule import RampRule
+from core.alarms.settings import AlarmSettings
 from core.arrays import Floats
 from core.errors import InputError
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, RampClass
-from core.live.settings import AlarmSettings
 
 CHATTER_WINDOW = timedelta(minutes=30)
 

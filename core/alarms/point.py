@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from core.alarms.records import Action, AlarmKind, Condition, Fault
+from core.alarms.settings import AlarmSettings
 from core.labeling.classes import RampClass
-from core.live.settings import AlarmSettings
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,8 +5,8 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Literal
 
+from core.instants import iso_time
 from core.labeling.classes import RampClass
-from core.live.clock import iso_time
 
 AlarmKind = Literal["ramp", "feed"]
 

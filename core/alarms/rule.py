@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
+from core.alarms.settings import AlarmSettings
 from core.forecasting.rows import Trend
 from core.labeling.classes import RampClass
-from core.live.settings import AlarmSettings
 
 
 def chance_of(direction: int, probabilities: Sequence[float]) -> float:

@@ -16,14 +16,14 @@ from core.evaluation.scores import (
     gains_over_persistence,
     score_timeline,
 )
-from core.forecasting.rows import Sensitivity
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, classes_of
+from core.labeling.outcomes import onsets
 from core.models.card import Card
 from core.models.decision import at_sensitivity, decide
 from core.models.model import Model
+from core.models.sensitivity import Sensitivity
 from core.models.settings import ONSET_WINDOW
-from core.training.examples import onsets
 
 
 class HorizonScores(Scorecard, frozen=True):

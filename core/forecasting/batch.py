@@ -8,13 +8,13 @@ from core.arrays import Indices, Matrix
 from core.errors import InputError
 from core.features.matrix import FeatureSource
 from core.features.outlook import outlook_statistics, outlook_windows
-from core.forecasting.rows import Sensitivity
 from core.forecasting.stream import latest_row, restart_position
 from core.forecasting.timeline import Timeline, empty_columns, probability_columns, write_row
 from core.labeling.classes import in_mode
 from core.labeling.swinging_door import Segmentation, segment
 from core.models.catalog import require_fit
 from core.models.model import Model
+from core.models.sensitivity import Sensitivity
 from core.sampling.flags import Quality
 from core.sampling.preparation import CheckedSeries, prepare
 from core.sampling.quality import usable

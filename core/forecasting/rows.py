@@ -2,20 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from enum import StrEnum
 from typing import NamedTuple
 
 from core.labeling.classes import TOLERANCE_PU, RampClass
 from core.sampling.flags import Quality
-
-
-class Sensitivity(StrEnum):
-    """Higher levels miss fewer ramps and give more false warnings. Probabilities do not change."""
-
-    LOW = "low"
-    NORMAL = "normal"
-    HIGH = "high"
-    HIGHEST = "highest"
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from core.forecasting.batch import forecast_series
-from core.forecasting.rows import Sensitivity
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, ClassCount
 from core.labeling.settings import LabelSettings
 from core.models.catalog import choose_model, open_model, require_fit, require_labels
 from core.models.model import Model
+from core.models.sensitivity import Sensitivity
 from core.reading.formats.sources import Source
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series

@@ -15,10 +15,11 @@ from core.arrays import Codes, Floats
 from core.features.character import LOOKBACK_STEPS
 from core.features.matrix import FeatureSource
 from core.features.outlook import outlook_statistics
-from core.forecasting.rows import Forecast, Revision, Row, Sensitivity, Update
+from core.forecasting.rows import Forecast, Revision, Row, Update
 from core.labeling.classes import NO_CLASS, RampClass, in_mode
 from core.labeling.swinging_door import Segmentation, segment
 from core.models.model import Model
+from core.models.sensitivity import Sensitivity
 from core.sampling.flags import Quality
 from core.sampling.quality import flag_patterns, flag_values, frozen_repeats, per_unit, usable
 

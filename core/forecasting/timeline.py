@@ -12,6 +12,7 @@ from core.arrays import Codes, Floats
 from core.errors import ModelError
 from core.forecasting.rows import Row, Trend
 from core.labeling.classes import NO_CLASS, ClassCount, RampClass, in_mode
+from core.labeling.outcomes import labels_after
 from core.sampling.flags import Quality
 
 _EXPORT_DECIMALS = 7
@@ -129,7 +130,7 @@ class Timeline:
 
     def outcomes(self, horizon_minutes: int) -> Codes:
         """The label that each row's forecast is about."""
-        return ahead(self.codes("label"), timedelta(minutes=horizon_minutes) // self.step)
+        return labels_after(self.codes("label"), timedelta(minutes=horizon_minutes) // self.step)
 
     def trends(self) -> list[Trend]:
         hours = (self.stamps - pd.DatetimeIndex(self.table["open_since"])) / timedelta(hours=1)
@@ -183,8 +184,3 @@ class Timeline:
                 "p_onset": self.floats("p_onset").round(_EXPORT_DECIMALS),
             }
         )
-
-
-def ahead(labels: Codes, steps: int) -> Codes:
-    """Each step's label `steps` later."""
-    return np.concatenate([labels, np.full(steps, NO_CLASS, np.int8)])[steps:]

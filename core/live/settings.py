@@ -8,17 +8,16 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
+from core.alarms.settings import AlarmSettings
 from core.errors import InputError
-from core.forecasting.rows import Sensitivity
-from core.labeling.classes import SIGNIFICANT_CHANGE_PU, ClassCount
+from core.labeling.classes import ClassCount
 from core.live.feeds.settings import FeedSettings
+from core.models.sensitivity import Sensitivity
 from core.reading.options import ReadOptions
-from core.section import LocalPath, Section, VariableName, WebAddress
+from core.section import LocalPath, Minutes, Section, VariableName, WebAddress
 
 FORMAT_VERSION = 1
 
-Minutes = Annotated[float, Field(ge=0, le=7 * 24 * 60)]
-Probability = Annotated[float, Field(gt=0, le=1)]
 ZoneName = Annotated[str, AfterValidator(lambda name: ReadOptions.checked(timezone=name).timezone)]
 
 
@@ -74,22 +73,6 @@ class ServerSettings(Section):
             raise ValueError("sign-in needs token_env, the variable that holds the routes' token")
         if self.operators is not None and not knows_users:
             raise ValueError("operators needs [server.sign_in] or behind_auth_proxy = true")
-        return self
-
-
-class AlarmSettings(Section):
-    on_probability: Probability = 0.45
-    off_probability: Probability = 0.2
-    critical_probability: Probability = 0.35
-    measured_change_pu: float = Field(default=SIGNIFICANT_CHANGE_PU, gt=0)
-    on_delay_minutes: Minutes = 0
-    off_delay_minutes: Minutes = 15
-    acknowledge: tuple[Literal["critical", "ramp", "feed"], ...] = ("critical",)
-
-    @model_validator(mode="after")
-    def _has_a_deadband(self) -> Self:
-        if self.off_probability > self.on_probability:
-            raise ValueError("off_probability must not be above on_probability")
         return self
 
 

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from core.arrays import Floats, Indices
-from core.forecasting.rows import Sensitivity
+from core.models.sensitivity import Sensitivity
 
 # In class order. A missed critical ramp costs most, so the keener levels favour those.
 _FACTORS: dict[Sensitivity, Floats] = {

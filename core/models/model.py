@@ -12,13 +12,13 @@ from core.features.complexity import ComplexityTables
 from core.features.feature import Feature
 from core.features.matrix import all_features
 from core.features.outlook import OUTLOOK_STEPS, outlook_features
-from core.forecasting.rows import Sensitivity
 from core.labeling.classes import ClassCount, RampClass
 from core.labeling.settings import LabelSettings
 from core.models.calibration import Calibrator
 from core.models.card import Card
 from core.models.decision import at_sensitivity, decide
 from core.models.forest import Forest
+from core.models.sensitivity import Sensitivity
 from core.models.settings import ModelSettings
 
 ONSET = "onset"

@@ -13,9 +13,9 @@ import platformdirs
 from core.arrays import Indices, Matrix
 from core.errors import InputError, require_extra
 from core.evaluation.metrics import class_scores
-from core.forecasting.rows import Sensitivity
 from core.labeling.classes import classes_of
 from core.models.decision import confusions
+from core.models.sensitivity import Sensitivity
 from core.models.settings import ModelSettings
 from core.paper.contenders import CONTENDERS, Parameters
 from core.paper.protocol import BenchmarkRows, Split, split_series

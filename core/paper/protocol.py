@@ -9,8 +9,8 @@ from core.arrays import Indices, Matrix
 from core.errors import InputError
 from core.features.masks import paper_mask
 from core.features.matrix import FeatureSource, paper_features
-from core.forecasting.timeline import ahead
 from core.labeling.classes import NO_CLASS, classes_of, in_mode
+from core.labeling.outcomes import labels_after
 from core.labeling.swinging_door import segment
 from core.models.settings import ModelSettings
 from core.sampling.preparation import prepare
@@ -65,7 +65,7 @@ def split_series(series: PowerSeries, settings: ModelSettings) -> Split:
     checked, lags, paper = prepare(series, settings.step), settings.lags, settings.mask == "paper"
     segmentation = segment(checked.good_power_pu, settings.step, settings.labels)
     source = FeatureSource.of(segmentation, complexity_tables(lags), settings.classes)
-    rows, targets = source.rows_with_window(), ahead(source.labels, 1)
+    rows, targets = source.rows_with_window(), labels_after(source.labels, 1)
     rows = rows[targets[rows] != NO_CLASS]
     if paper:
         # A stride of l + h, so that no two examples share a sample.

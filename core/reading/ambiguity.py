@@ -4,8 +4,9 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from core.advice import FLAGS
 from core.errors import InputError
-from core.reading.options import FLAGS, ReadOptions
+from core.reading.options import ReadOptions
 
 _CHOICES_IN_MESSAGE = 12
 
@@ -23,7 +24,8 @@ class AmbiguousInputError(InputError):
     """The file can be read in more than one way. `option` is the ReadOptions field to set."""
 
     def __init__(self, question: str, option: str, choices: Sequence[Choice]) -> None:
-        super().__init__(question, option, tuple(choices))
+        super().__init__(question)
+        self.args = question, option, tuple(choices)  # What a pickle rebuilds it from.
         self.question = question
         self.option = option
         self.choices = tuple(choices)

@@ -7,13 +7,14 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from core.arrays import Floats, Indices, Mask
+from core.instants import DAY, HOUR, SECOND
 from core.reading import vocabulary as says
 from core.reading.columns.number_text import read_numbers
 from core.reading.columns.units import Units, to_mw
 from core.reading.columns.value_columns import ValueColumns, find_value_columns
 from core.reading.options import DecimalMark, ReadOptions
 from core.reading.table import Table
-from core.reading.times.dates import DAY, HOUR, NO_TIME, SECOND, WallTimes
+from core.reading.times.dates import NO_TIME, WallTimes
 from core.reading.times.local_time import Order, both_passes, clashes, to_utc
 from core.reading.times.row_times import read_times
 from core.reading.times.time_columns import TimeColumns, find_time_columns

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
+from core.advice import FLAGS
 from core.errors import InputError
 
 Unit = Literal["MW", "kW", "W", "GW", "MWh", "kWh", "Wh", "GWh", "pu", "%"]
@@ -15,25 +16,6 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
 StampSide = Literal["start", "end"]
 
-FLAGS = {
-    "time_column": "--time-column",
-    "power_column": "--power-column",
-    "where": "--where",
-    "sum_units": "--sum",
-    "repeats": "--repeats",
-    "unit": "--unit",
-    "timezone": "--timezone",
-    "date_order": "--date-order",
-    "decimal": "--decimal",
-    "stamps": "--stamps",
-    "capacity_mw": "--capacity",
-    "capacity_column": "--capacity-column",
-    "outlook_column": "--forecast-column",
-    "step_minutes": "--file-step",
-    "start": "--file-start",
-    "sheet": "--sheet",
-    "encoding": "--encoding",
-}
 
 _OTHER_SPELLINGS = {
     "dayfirst": "dmy",

@@ -9,6 +9,7 @@ import pandas as pd
 
 from core.arrays import Floats, Indices, Mask
 from core.errors import InputError
+from core.instants import DAY, EPOCH, TICK
 from core.reading import limits
 from core.reading.columns.units import Units, find_units
 from core.reading.formats.sources import Source, load_tables, one_table
@@ -18,8 +19,7 @@ from core.reading.merging import INCOMPLETE, merged_rows
 from core.reading.options import ReadOptions
 from core.reading.report import Report
 from core.reading.rows import Rows, place_in_time, usable_rows
-from core.reading.times.dates import DAY
-from core.reading.times.local_time import EPOCH, TICK, written
+from core.reading.times.local_time import written
 from core.sampling.steps import Steps, grid_times
 from core.series import PowerSeries, minutes
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from core.arrays import Floats, Indices, Mask
 from core.errors import InputError
+from core.instants import EPOCH, SECOND, TICK
 from core.reading.columns.number_text import is_missing, is_number
 from core.reading.columns.series_labels import (
     find_series,
@@ -21,8 +22,8 @@ from core.reading.layout import BY_OFFSET, Layout, RowValues, Timekeeping
 from core.reading.merging import merged_rows
 from core.reading.options import ReadOptions
 from core.reading.table import Table
-from core.reading.times.dates import NO_TIME, SECOND
-from core.reading.times.local_time import EPOCH, TICK, Order
+from core.reading.times.dates import NO_TIME
+from core.reading.times.local_time import Order
 from core.sampling.steps import find_steps
 
 

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from core.arrays import Indices, Mask
 from core.errors import InputError
+from core.instants import DAY, SECOND, TICK
 from core.reading import vocabulary as says
 from core.reading.columns.number_text import is_missing, plain_numbers
 from core.reading.columns.series_labels import (
@@ -20,9 +21,8 @@ from core.reading.columns.series_labels import (
 from core.reading.layout import Layout, RowValues, Timekeeping
 from core.reading.options import ReadOptions
 from core.reading.table import Table, printable
-from core.reading.times.dates import DAY, NO_TIME, SECOND, read_stamps
+from core.reading.times.dates import NO_TIME, read_stamps
 from core.reading.times.local_time import (
-    TICK,
     Order,
     both_passes,
     check_no_repeated_hour,

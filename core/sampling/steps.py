@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Indices
-from core.reading.times.dates import DAY, HOUR, MINUTE, SECOND
+from core.instants import DAY, HOUR, MINUTE, SECOND
 
 _DIVISORS_OF_60 = np.array([1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30])
 _USUAL_STEPS = np.concatenate(

@@ -6,31 +6,12 @@ import numpy as np
 from imblearn.ensemble import EasyEnsembleClassifier
 from joblib import parallel_config
 from numpy.typing import NDArray
-from sklearn.ensemble import AdaBoostClassifier
 from sklearn.tree import DecisionTreeClassifier
 
 from core.arrays import Floats, Indices, Matrix
-from core.models.forest import FULL_SHARE, LEAF, Forest
+from core.forecasting.ensemble import LeafShareAdaBoost, in_bytes, member_weights
+from core.models.forest import LEAF, Forest
 from core.models.settings import EnsembleSettings
-
-
-class LeafShareAdaBoost(AdaBoostClassifier):  # type: ignore[misc]
-    """AdaBoost that averages its leaves' class shares instead of counting votes.
-
-    Votes forget how sure a leaf was. Shares keep that, and make the score a plain sum, which
-    can be split exactly between the features. They are rounded to a byte to keep files small.
-    """
-
-    def predict_proba(self, X: Matrix) -> Floats:
-        weights = _member_weights(self)
-        shares = sum(
-            weight * _in_bytes(tree.predict_proba(X))
-            for weight, tree in zip(weights, self.estimators_, strict=True)
-        )
-        return np.asarray(shares / FULL_SHARE)
-
-    def predict(self, X: Matrix) -> Any:
-        return self.classes_[self.predict_proba(X).argmax(axis=1)]
 
 
 def fit_ensemble(
@@ -78,7 +59,7 @@ def flatten(ensemble: EasyEnsembleClassifier) -> Forest:
         threshold=threshold,
         shares=shares,
         tree_sizes=np.array([len(tree[0]) for tree in trees]),
-        tree_weights=scale * np.concatenate([_member_weights(member) for member in members]),
+        tree_weights=scale * np.concatenate([member_weights(member) for member in members]),
         member_sizes=np.array([len(member.estimators_) for member in members]),
         votes=votes,
     )
@@ -90,15 +71,6 @@ def mean_decrease_in_impurity(ensemble: EasyEnsembleClassifier) -> Floats:
     for pipeline, columns in zip(ensemble.estimators_, ensemble.estimators_features_, strict=True):
         np.add.at(importance, columns, pipeline[-1].feature_importances_)
     return importance / len(ensemble.estimators_)
-
-
-def _member_weights(member: AdaBoostClassifier) -> Floats:
-    weights: Floats = member.estimator_weights_[: len(member.estimators_)]
-    return weights / float(weights.sum())
-
-
-def _in_bytes(shares: Floats) -> NDArray[np.uint8]:
-    return np.round(shares * FULL_SHARE).astype(np.uint8)
 
 
 def _flatten_tree(
@@ -120,4 +92,4 @@ def _flatten_tree(
     shares = tree.value[order, 0]
     if votes:
         shares = np.eye(shares.shape[1])[shares.argmax(axis=1)]
-    return feature, threshold, _in_bytes(shares)
+    return feature, threshold, in_bytes(shares)

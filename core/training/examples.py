@@ -9,8 +9,8 @@ from core.arrays import Codes, Indices, Mask, Matrix
 from core.features.complexity import ComplexityTables
 from core.features.matrix import FeatureSource
 from core.forecasting.batch import outlook_matrix
-from core.forecasting.timeline import ahead
-from core.labeling.classes import NO_CLASS, RampClass, in_mode
+from core.labeling.classes import in_mode
+from core.labeling.outcomes import labels_after, onsets
 from core.labeling.swinging_door import segment
 from core.models.settings import ONSET_WINDOW, ModelSettings
 from core.sampling.preparation import CheckedSeries
@@ -42,7 +42,9 @@ def examples_of(
     source = FeatureSource.of(segmentation, tables, settings.classes)
     rows = source.rows_with_window()
     provisional = in_mode(segmentation.provisional, settings.classes)
-    targets = [ahead(source.labels, h // settings.step_minutes) for h in settings.horizons_minutes]
+    targets = [
+        labels_after(source.labels, h // settings.step_minutes) for h in settings.horizons_minutes
+    ]
     targets.append(onsets(source.labels, provisional, max(ONSET_WINDOW // settings.step, 1)))
     outlook = np.empty((len(rows), 0), np.float32)
     if settings.outlook_column:
@@ -55,13 +57,6 @@ def examples_of(
         site=np.full(len(rows), site),
         position=rows,
     )
-
-
-def onsets(labels: Codes, provisional: Codes, steps: int) -> Codes:
-    """1 where a calm moment is followed by a ramp within `steps`, else 0; NO_CLASS if not asked."""
-    coming = np.stack([ahead(labels, step) for step in range(1, steps + 1)])
-    asked = (provisional == RampClass.NO_RAMP) & (coming != NO_CLASS).all(axis=0)
-    return np.where(asked, (coming != RampClass.NO_RAMP).any(axis=0), NO_CLASS).astype(np.int8)
 
 
 def mirrored(checked: CheckedSeries, *, outlook_is_power: bool) -> CheckedSeries:

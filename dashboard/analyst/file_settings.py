@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from core.errors import ModelError
-from core.forecasting.rows import Sensitivity
+from core.models.sensitivity import Sensitivity
 from core.reading.reader import Reading
 from dashboard import session
 from dashboard.analyst.bench import bench

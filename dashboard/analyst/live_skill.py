@@ -10,9 +10,9 @@ from core.live.review import FEWEST_RAMPS, SKILL_WINDOW, LiveSkill, live_skill
 from core.live.status import SiteStatus
 from dashboard import session, text
 from dashboard.analyst.blocks import card, show_table
-from dashboard.analyst.wording import counted
 from dashboard.charts.figures import rolling_skill_figure
 from dashboard.panel.components import show_figure
+from dashboard.text import counted
 
 # Each check reads a month of rows. Further sites are checked when they are chosen.
 _MOST_CHECKED_UNASKED = 25

@@ -11,11 +11,11 @@ import pandas as pd
 from core.csv_export import to_csv_bytes
 from core.errors import WindrampError
 from core.forecasting.batch import forecast_series
-from core.forecasting.rows import Sensitivity
 from core.forecasting.scoring import forecast_notes, with_model_outlook
 from core.live.simulator import STEP, simulate_power
 from core.models.catalog import choose_model
 from core.models.model import Model
+from core.models.sensitivity import Sensitivity
 from core.reading.options import ReadOptions
 from core.reading.reader import Reading, preview, read_series
 from core.sampling.preparation import prepare

@@ -2,8 +2,8 @@
 
 import re
 
+from core.advice import FLAGS
 from core.labeling.classes import RampClass
-from core.reading.options import FLAGS
 
 SIMULATED = "Simulated data"
 NOT_REAL_SKILL = (
@@ -90,7 +90,3 @@ def on_page(message: str) -> str:
 def series_title(name: str) -> str:
     """For the data that the shipped models were trained and tested on; others keep their name."""
     return _SERIES_TITLES.get(name, name)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

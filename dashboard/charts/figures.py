@@ -9,10 +9,9 @@ import pandas as pd
 
 from core.evaluation.scores import Scorecard
 from core.labeling.classes import RampClass
-from dashboard.analyst.wording import counted
 from dashboard.charts.theme import Figure
 from dashboard.palette import ACCENT, GLYPHS, GRID, MUTED, RAMP_COLOURS, TEXT, caption
-from dashboard.text import megawatts
+from dashboard.text import counted, megawatts
 
 HOURS = [f"{hour:02}" for hour in range(24)]
 MONTHS = list(calendar.month_abbr)[1:]

@@ -17,11 +17,11 @@ from dashboard.analyst.dataset import Dataset
 from dashboard.analyst.markup import shares_table
 from dashboard.analyst.playback import Playback
 from dashboard.analyst.transport import ramp_stop
-from dashboard.analyst.wording import counted
 from dashboard.charts.figures import HOURS, MONTHS, ramp_counts_figure
 from dashboard.navigation import switch_to
 from dashboard.palette import caption
 from dashboard.panel.components import show_figure
+from dashboard.text import counted
 
 _FILTERS = {
     "Down": lambda table: table["change_mw"] < 0,

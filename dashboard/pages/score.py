@@ -21,9 +21,10 @@ from dashboard.analyst.file_settings import show_file_settings, show_scoring_inp
 from dashboard.analyst.markup import confusion_html, headline_html
 from dashboard.analyst.report import html_report
 from dashboard.analyst.upload import Upload
-from dashboard.analyst.wording import NOT_REAL_SKILL, counted, on_page
+from dashboard.analyst.wording import NOT_REAL_SKILL, on_page
 from dashboard.navigation import link_to
 from dashboard.panel.components import show_power_chart
+from dashboard.text import counted
 
 
 def show() -> None:

@@ -32,9 +32,10 @@ from dashboard.analyst.markup import shares_table
 from dashboard.analyst.models import saved_title
 from dashboard.analyst.scorecard import show_terms
 from dashboard.analyst.upload import Upload
-from dashboard.analyst.wording import SIMULATED, counted, series_title
+from dashboard.analyst.wording import SIMULATED, series_title
 from dashboard.navigation import link_to
 from dashboard.panel.components import show_power_chart
+from dashboard.text import counted
 
 _QUEUE = TrainingQueue()
 _RUN = "training_run"

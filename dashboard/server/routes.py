@@ -11,7 +11,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from core.errors import WindrampError
-from core.live.clock import iso_time
+from core.instants import iso_time
 from core.live.monitor import Monitor
 from core.live.status import SiteStatus
 from dashboard.server.metrics import metrics_registry

@@ -34,8 +34,8 @@ def alarms(
 ) -> None:
     """Run the alarm rule over a file, driven by the model and by persistence."""
     from core.alarms.backtest import report_alarms
+    from core.alarms.settings import AlarmSettings
     from core.forecasting.scoring import score_source
-    from core.live.settings import AlarmSettings
 
     if site_id and not config:
         raise InputError("--site needs the settings file that holds it. Add --config FILE.")

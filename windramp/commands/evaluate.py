@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from core.forecasting.rows import Sensitivity
+from core.models.sensitivity import Sensitivity
 from core.reading.options import ReadOptions
 from windramp.arguments import class_count, label_settings, moment
 from windramp.commands import flags

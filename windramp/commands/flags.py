@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from core.forecasting.rows import Sensitivity
+from core.models.sensitivity import Sensitivity
 
 _RAMP_PANEL = "What counts as a ramp (a model must have been trained with the same)"
 

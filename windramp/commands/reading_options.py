@@ -10,9 +10,10 @@ from typing import Annotated, Any
 
 import typer
 
+from core.advice import FLAGS
 from core.errors import InputError
 from core.files import cannot_write, replace_file
-from core.reading.options import FLAGS, ReadOptions
+from core.reading.options import ReadOptions
 
 # ReadOptions field: (type on the command line, placeholder, help)
 _HELP: dict[str, tuple[Any, str | None, str]] = {

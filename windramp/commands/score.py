@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from core.forecasting.rows import Sensitivity
+from core.models.sensitivity import Sensitivity
 from core.reading.options import ReadOptions
 from windramp.arguments import class_count, label_settings
 from windramp.commands import flags

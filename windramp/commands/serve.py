@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from core.advice import FLAGS
 from core.errors import InputError
-from core.forecasting.rows import Sensitivity
-from core.reading.options import FLAGS, ReadOptions
+from core.models.sensitivity import Sensitivity
+from core.reading.options import ReadOptions
 from windramp.arguments import class_count
 from windramp.commands import flags
 from windramp.commands.reading_options import reads_files

@@ -13,7 +13,8 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from core.errors import InputError
-from core.live.clock import Clock, iso_time
+from core.instants import iso_time
+from core.live.clock import Clock
 from core.live.feeds.feed import (
     MW_PER_UNIT,
     Delivery,

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from core.alarms.records import Action, Alarm
-from core.live.clock import iso_time
+from core.instants import iso_time
 from core.live.settings import SiteSettings, WebhookSettings
 from core.live.status import source_of
 from core.live.store.database import moment, seconds

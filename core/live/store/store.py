@@ -17,8 +17,9 @@ from core.alarms.records import Action, Alarm, AlarmEvent, AlarmState
 from core.errors import InputError
 from core.forecasting.rows import Row, Update
 from core.forecasting.timeline import Timeline
+from core.instants import iso_time
 from core.labeling.classes import ClassCount
-from core.live.clock import Clock, iso_time, wall_clock
+from core.live.clock import Clock, wall_clock
 from core.live.settings import Settings
 from core.live.store import alarms, outbox, samples
 from core.live.store.database import (

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.arrays import Floats, Indices
+from core.instants import DAY, HOUR, MINUTE, SECOND
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.options import DateOrder
 from core.reading.times.zone_names import offset_seconds, zone_in
@@ -19,10 +20,6 @@ from core.reading.vocabulary import words
 
 # Times are microseconds since 1970.
 NO_TIME = np.iinfo(np.int64).min
-SECOND = 1_000_000
-MINUTE = 60 * SECOND
-HOUR = 60 * MINUTE
-DAY = 24 * HOUR
 
 _MONTHS = (
     "january januar janvier enero gennaio januari janeiro janner",

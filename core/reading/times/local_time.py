@@ -1,18 +1,15 @@
 """From the clock on the wall to UTC, through both changes of the clocks."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
 from core.arrays import Floats, Indices, Mask
+from core.instants import DAY, HOUR, SECOND
 from core.reading.ambiguity import AmbiguousInputError, Choice
-from core.reading.times.dates import DAY, HOUR, NO_TIME, SECOND
+from core.reading.times.dates import NO_TIME
 from core.reading.times.zone_names import COMMON_ZONES
-
-EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-TICK = timedelta(microseconds=1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,18 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.arrays import Indices
+from core.instants import DAY, SECOND
 from core.reading.columns.number_text import plain_numbers
 from core.reading.options import ReadOptions
 from core.reading.table import Table
-from core.reading.times.dates import (
-    DAY,
-    NO_TIME,
-    SECOND,
-    WallTimes,
-    add_times,
-    read_clocks,
-    read_stamps,
-)
+from core.reading.times.dates import NO_TIME, WallTimes, add_times, read_clocks, read_stamps
 from core.reading.times.time_columns import TimeColumns, counted
 from core.reading.times.time_numbers import (
     as_micros,

@@ -11,20 +11,14 @@ import pyarrow.compute as pc
 
 from core.arrays import Floats
 from core.errors import InputError
+from core.instants import DAY, HOUR, MINUTE
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.column_lookup import ask_for_column, named_columns
 from core.reading.columns.number_text import is_missing, plain_numbers
 from core.reading.options import ReadOptions
 from core.reading.table import TEXT, Table
-from core.reading.times.dates import (
-    DAY,
-    HOUR,
-    MINUTE,
-    NO_TIME,
-    read_stamps,
-    time_kind,
-)
+from core.reading.times.dates import NO_TIME, read_stamps, time_kind
 from core.reading.times.time_numbers import (
     NumberForm,
     number_form,

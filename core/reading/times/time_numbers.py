@@ -5,7 +5,8 @@ from typing import Literal
 import numpy as np
 
 from core.arrays import Floats, Indices
-from core.reading.times.dates import DAY, HOUR, MINUTE, NO_TIME, SECOND, WallTimes, add_times
+from core.instants import DAY, HOUR, MINUTE, SECOND
+from core.reading.times.dates import NO_TIME, WallTimes, add_times
 
 NumberForm = Literal["Excel days", "digits", "Unix time"]
 

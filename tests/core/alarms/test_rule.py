@@ -3,9 +3,9 @@ from datetime import timedelta
 import pytest
 
 from core.alarms.rule import RampRule
+from core.alarms.settings import AlarmSettings
 from core.forecasting.rows import Trend
 from core.labeling.classes import RampClass
-from core.live.settings import AlarmSettings
 
 FORECASTS = {
     ".": (0, 0, 1, 0, 0),

@@ -5,8 +5,8 @@ import pytest
 from core.evaluation.report import evaluate_timeline
 from core.evaluation.scores import gains_over_persistence
 from core.forecasting.batch import forecast_series
-from core.forecasting.rows import Sensitivity
 from core.models.catalog import choose_model
+from core.models.sensitivity import Sensitivity
 from tests.power import STEP, gusty
 
 

@@ -5,10 +5,10 @@ import pytest
 
 from core.alarms.backtest import run_rule
 from core.alarms.events import episodes, score_events
+from core.alarms.settings import AlarmSettings
 from core.forecasting.rows import Forecast
 from core.labeling.classes import RampClass
 from core.live.review import Outcome, alarm_outcomes, live_skill
-from core.live.settings import AlarmSettings
 from core.live.simulator import simulate_power
 from tests.core.live.rig import AFTER_THE_FALL, START, STEEP_FALL, STEP, calm
 

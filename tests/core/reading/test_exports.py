@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from core.advice import FLAGS
 from core.reading.ambiguity import AmbiguousInputError
-from core.reading.options import FLAGS
 from tests.core.reading.samples import read
 
 FIELDS = {flag: field for field, flag in FLAGS.items()}

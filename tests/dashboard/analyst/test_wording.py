@@ -2,10 +2,10 @@ import re
 
 import pytest
 
+from core.advice import FLAGS
 from core.errors import WindrampError
 from core.models.catalog import choose_model
 from core.models.settings import ModelSettings
-from core.reading.options import FLAGS
 from core.training.fitting import TrainingSeries, train_model
 from dashboard.analyst.wording import on_page
 from tests.conftest import REPOSITORY

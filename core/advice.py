@@ -1,0 +1,77 @@
+"""A cause and the ways to mend it, as data, so that a page can name its own controls."""
+
+from collections.abc import Mapping
+from string import Formatter
+from typing import Self
+
+FLAGS = {
+    "time_column": "--time-column",
+    "power_column": "--power-column",
+    "where": "--where",
+    "sum_units": "--sum",
+    "repeats": "--repeats",
+    "unit": "--unit",
+    "timezone": "--timezone",
+    "date_order": "--date-order",
+    "decimal": "--decimal",
+    "stamps": "--stamps",
+    "capacity_mw": "--capacity",
+    "capacity_column": "--capacity-column",
+    "outlook_column": "--forecast-column",
+    "step_minutes": "--file-step",
+    "start": "--file-start",
+    "sheet": "--sheet",
+    "encoding": "--encoding",
+    "classes": "--classes",
+    "horizon": "--horizon",
+    "scored_from": "--from",
+    "model": "--model",
+    "model_step": "--model-step",
+    "lags": "--lags",
+    "door": "--door",
+    "ramp": "--ramp",
+    "critical": "--critical",
+    "train": "`windramp train`",
+}
+"""What the command line calls each option that a mend may name."""
+
+
+class Advice(str):
+    """A note, or an error's message. As a string it is what the command line says.
+
+    `cause` is whole sentences, and may quote a user. Each of `mends` is one choice, such as
+    "check {time_column}": it names options in braces, so it never holds a user's text.
+    """
+
+    cause: str
+    mends: tuple[str, ...]
+
+    def __new__(cls, cause: str, *mends: str) -> Self:
+        advice = super().__new__(cls, _worded(cause, mends, FLAGS))
+        advice.cause, advice.mends = cause, mends
+        return advice
+
+    def __getnewargs__(self) -> tuple[str, ...]:  # type: ignore[override]
+        return (self.cause, *self.mends)
+
+    @property
+    def options(self) -> set[str]:
+        """The options that the mends name."""
+        return {option for mend in self.mends for option in _options_in(mend)}
+
+    def naming(self, controls: Mapping[str, str]) -> str:
+        """The text with other names for the options. A mend that needs a missing one is dropped."""
+        possible = tuple(mend for mend in self.mends if _options_in(mend) <= controls.keys())
+        return _worded(self.cause, possible, controls)
+
+
+def _options_in(mend: str) -> set[str]:
+    return {option for _, option, _, _ in Formatter().parse(mend) if option}
+
+
+def _worded(cause: str, mends: tuple[str, ...], names: Mapping[str, str]) -> str:
+    if not mends:
+        return cause
+    *others, last = (mend.format_map(names) for mend in mends)
+    choices = ", ".join([*others, f"or {last}"]) if others else last
+    return f"{cause} {choices[0].upper()}{choices[1:]}."
