@@ -31,6 +31,10 @@ FLAGS = {
     "door": "--door",
     "ramp": "--ramp",
     "critical": "--critical",
+    "learner": "--learner",
+    "largest_ensemble": "--largest-ensemble",
+    "search_state": "--search-state",
+    "scheduler": "--scheduler",
     "train": "`windramp train`",
 }
 """What the command line calls each option that a mend may name."""
@@ -41,35 +45,42 @@ class Advice(str):
 
     `cause` is whole sentences, and may quote a user. Each of `mends` is one choice, such as
     "check {time_column}": it names options in braces, so it never holds a user's text.
+    With a `subject`, the cause goes on from that option's name, as in "cannot be 'hp'."
     """
 
     cause: str
     mends: tuple[str, ...]
+    subject: str | None
 
-    def __new__(cls, cause: str, *mends: str) -> Self:
-        advice = super().__new__(cls, _worded(cause, mends, FLAGS))
-        advice.cause, advice.mends = cause, mends
+    def __new__(cls, cause: str, *mends: str, subject: str | None = None) -> Self:
+        advice = super().__new__(cls, _worded(subject, cause, mends, FLAGS))
+        advice.cause, advice.mends, advice.subject = cause, mends, subject
         return advice
 
-    def __getnewargs__(self) -> tuple[str, ...]:  # type: ignore[override]
-        return (self.cause, *self.mends)
+    def __getnewargs_ex__(self) -> tuple[tuple[str, ...], dict[str, str | None]]:
+        return (self.cause, *self.mends), {"subject": self.subject}
 
     @property
     def options(self) -> set[str]:
-        """The options that the mends name."""
-        return {option for mend in self.mends for option in _options_in(mend)}
+        """The options that the text names."""
+        named = {option for mend in self.mends for option in _options_in(mend)}
+        return named | {self.subject} if self.subject else named
 
     def naming(self, controls: Mapping[str, str]) -> str:
         """The text with other names for the options. A mend that needs a missing one is dropped."""
         possible = tuple(mend for mend in self.mends if _options_in(mend) <= controls.keys())
-        return _worded(self.cause, possible, controls)
+        return _worded(self.subject, self.cause, possible, {**FLAGS, **controls})
 
 
 def _options_in(mend: str) -> set[str]:
     return {option for _, option, _, _ in Formatter().parse(mend) if option}
 
 
-def _worded(cause: str, mends: tuple[str, ...], names: Mapping[str, str]) -> str:
+def _worded(
+    subject: str | None, cause: str, mends: tuple[str, ...], names: Mapping[str, str]
+) -> str:
+    if subject:
+        cause = f"{names[subject]} {cause}"
     if not mends:
         return cause
     *others, last = (mend.format_map(names) for mend in mends)

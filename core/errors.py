@@ -22,6 +22,7 @@ class ModelError(WindrampError):
 
 
 def require_extra(module: str, extra: str, purpose: str) -> None:
+    """Refuse to go on without an optional module, and say which extra installs it."""
     if find_spec(module) is None:
         raise WindrampError(
             f"{purpose} needs {module}, which is not installed. In windramp's folder, run: "

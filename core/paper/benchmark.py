@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import platformdirs
 
+from core.advice import Advice
 from core.arrays import Indices, Matrix
 from core.errors import InputError, require_extra
 from core.evaluation.metrics import class_scores
@@ -79,7 +80,8 @@ def run_benchmark(
 def _chosen_learners(budget: Budget, settings: ModelSettings) -> tuple[list[str], list[str]]:
     offered = [key for key in LEARNERS if key != SERVED or settings.mask == "live"]
     if unknown := [key for key in budget.learners if key not in offered]:
-        raise InputError(f"--learner cannot be {unknown[0]!r}. Choose from {', '.join(offered)}.")
+        refusal = f"cannot be {unknown[0]!r}. Choose from {', '.join(offered)}."
+        raise InputError(Advice(refusal, subject="learner"))
     notes = []
     if settings.mask == "paper":
         notes.append(
@@ -104,8 +106,11 @@ def _contend(
         space = space | {"n_estimators": (1, budget.largest_ensemble)}
         if budget.largest_ensemble < published:
             notes.append(
-                f"EasyEnsemble is capped at {budget.largest_ensemble} × {budget.largest_ensemble} "
-                f"trees; --largest-ensemble 200 allows the paper's {published} × {published}."
+                Advice(
+                    f"EasyEnsemble is capped at {budget.largest_ensemble} × "
+                    f"{budget.largest_ensemble} trees.",
+                    f"{{largest_ensemble}} 200 allows the paper's {published} × {published}",
+                )
             )
     # Live, gradient boosting shows what windramp's features give without its ensemble.
     every_feature = key == "gradient_boosting" and split.settings.mask == "live"

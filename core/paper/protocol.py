@@ -94,6 +94,8 @@ def split_series(series: PowerSeries, settings: ModelSettings) -> Split:
         found = ", ".join(f"{name} {count}" for name, count in counts.items())
         raise InputError(
             f"Too few ramps to compare models on: each class needs {2 * FOLDS} training examples, "
-            f"and there are: {found}. Give more data, or use --classes 3."
+            f"and there are: {found}.",
+            "give more data",
+            "use {classes} 3",
         )
     return Split(settings, checked.series, part(training), part(test))

@@ -114,6 +114,7 @@ def _saved_scores(path: Path) -> dict[str, float]:
         return dict(json.loads(path.read_bytes())) if path.exists() else {}
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
-            f"Cannot resume the search from {path}: {error}. Delete that file, or give another "
-            "--search-state folder."
+            f"Cannot resume the search from {path}: {error}.",
+            "delete that file",
+            "give another {search_state} folder",
         ) from error

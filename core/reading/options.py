@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from core.advice import FLAGS
+from core.advice import FLAGS, Advice
 from core.errors import InputError
 
 Unit = Literal["MW", "kW", "W", "GW", "MWh", "kWh", "Wh", "GWh", "pu", "%"]
@@ -65,8 +65,9 @@ class ReadOptions(BaseModel):
             problem = error.errors()[0]
             field = str(problem["loc"][0])
             cause = problem["msg"].removeprefix("Value error, ")
+            refusal = f"cannot be {problem['input']!r}. {cause}."
             raise InputError(
-                f"{FLAGS.get(field, field)} cannot be {problem['input']!r}. {cause}."
+                Advice(refusal, subject=field) if field in FLAGS else f"{field} {refusal}"
             ) from None
 
     @field_validator("where", mode="before")

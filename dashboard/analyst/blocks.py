@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from core.errors import WindrampError
 from core.evaluation.tables import TextTable
 from dashboard.analyst.markup import notes_html, table_html
 from dashboard.analyst.wording import NOT_REAL_SKILL, on_page
@@ -27,8 +28,8 @@ def show_table(table: TextTable, *, text_columns: int = 1) -> None:
         st.html(table_html(table, text_columns=text_columns))
 
 
-def show_problem(problem: Exception | str) -> None:
-    st.error(plain(on_page(str(problem))), icon=":material/error:")
+def show_problem(problem: WindrampError | str) -> None:
+    st.error(plain(on_page(problem)), icon=":material/error:")
 
 
 def show_notes(notes: Sequence[str]) -> None:

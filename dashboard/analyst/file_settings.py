@@ -14,7 +14,6 @@ from dashboard.analyst.markup import facts_html
 from dashboard.analyst.models import Shelf
 from dashboard.analyst.reading_form import show_reading_form
 from dashboard.analyst.upload import Upload
-from dashboard.analyst.wording import on_page
 from dashboard.text import plain
 
 LEAST_CAPACITY_MW = 0.001
@@ -93,8 +92,7 @@ def show_scoring_inputs(upload: Upload) -> None:
 def show_evidence(upload: Upload, *, notes: bool = True) -> None:
     if isinstance(upload.reading, Reading):
         report = upload.reading.report
-        facts = [(label, on_page(fact)) for label, fact in report.facts()]
-        st.html(facts_html("What was understood", facts))
+        st.html(facts_html("What was understood", report.facts()))
         show_notes(report.notes if notes else ())
     if upload.first_rows is not None:
         st.caption("The first rows, as they are written")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import get_args
 
+from core.advice import Advice
 from core.errors import ModelError
 from core.labeling.classes import ClassCount
 from core.live.monitor import Monitor
@@ -15,7 +16,7 @@ from core.models.model import Model
 class Shelf:
     models: dict[str, Model]
     """By title: the shipped ones, the saved ones, and any others that sites run."""
-    problems: list[str]
+    problems: list[Advice]
 
     @classmethod
     def of(cls, monitor: Monitor) -> "Shelf":
@@ -29,7 +30,8 @@ class Shelf:
             try:
                 models[saved_title(path.stem)] = open_model(path)
             except ModelError as error:
-                problems.append(str(error).replace(str(path), path.name))
+                cause = error.advice.cause.replace(str(path), path.name)
+                problems.append(Advice(cause, *error.advice.mends))
         shelf = cls(models, problems)
         for site in monitor.statuses():
             if site.model and shelf.title_of(site.model.id) is None:

@@ -1,6 +1,5 @@
 """From a dropped file to a series: the reader's questions, then the capacity."""
 
-import re
 from functools import partial
 
 import streamlit as st
@@ -66,11 +65,11 @@ def settle(upload: Upload) -> bool:
             _ask(upload, problem)
         elif problem:
             show_problem(problem)
-        message = getattr(problem, "question", str(problem))
-        if problem is None or re.search(r"--capacity(?!-)", message):
+        named = problem.advice.options if problem else set()
+        if problem is None or "capacity_mw" in named:
             _confirm_capacity(upload)
         if upload.content:
-            with st.expander("Reading options", expanded="--" in message):
+            with st.expander("Reading options", expanded=bool(named)):
                 show_reading_form(upload)
     with evidence:
         show_evidence(upload)
@@ -82,7 +81,7 @@ def _ask(upload: Upload, question: AmbiguousInputError) -> None:
         bench().put(upload.reread(question.apply(upload.options, choice)))
 
     with card("question", "A question about this file"):
-        st.write(plain(on_page(question.question)))
+        st.write(plain(on_page(question)))
         for place, choice in enumerate(question.choices[:_MOST_BUTTONS]):
             st.button(
                 plain(choice.label[:200]) or "(no name)",

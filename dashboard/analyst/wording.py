@@ -1,9 +1,7 @@
 """The core's messages and terms, as a page says them."""
 
-import re
-
-from core.advice import FLAGS
-from core.labeling.classes import RampClass
+from core.advice import Advice
+from core.errors import WindrampError
 
 SIMULATED = "Simulated data"
 NOT_REAL_SKILL = (
@@ -35,17 +33,19 @@ OPTION_LABELS = {
     "sheet": "Sheet",
     "encoding": "Text encoding",
 }
-_CONTROLS = {FLAGS[field]: label for field, label in OPTION_LABELS.items()} | {
-    "--model-step": "Step"
+_OTHER_LABELS = {
+    "model": "Model",
+    "horizon": "Looking ahead",
+    "classes": "Classes",
+    "model_step": "Step",
+    "door": "Door",
+    "ramp": "Ramp",
+    "critical": "Critical",
 }
-_FLAG = re.compile(r"(--[a-z][a-z-]+)(?: (?:MW|MINUTES)\b)?")
-_PHRASES = {
-    r", or an earlier --from": "",
-    r" \(--[^)]*\)": "",
-    r"with `windramp train[^`]*`": "on the Train page",
-    r"Leave out (?=--)": "Clear ",
+CONTROLS = {option: f"“{label}”" for option, label in (OPTION_LABELS | _OTHER_LABELS).items()} | {
+    "train": "the Train page"
 }
-_COUNTED_CLASS = re.compile(r"\b((?:down|up)(?:_critical)?|no_ramp)(?= \d+ \+ \d)")
+"""What the pages call each option that they have a control for."""
 
 TERMS = {
     "Persistence": "The forecast to beat: the present trend simply goes on.",
@@ -77,14 +77,10 @@ _SERIES_TITLES = {
 }
 
 
-def on_page(message: str) -> str:
-    """Names the page's controls where the message names command-line flags."""
-    for phrase, replacement in _PHRASES.items():
-        message = re.sub(phrase, replacement, message)
-    message = _COUNTED_CLASS.sub(lambda key: RampClass[key[1].upper()].words.lower(), message)
-    return _FLAG.sub(
-        lambda flag: f"“{_CONTROLS[flag[1]]}”" if flag[1] in _CONTROLS else flag[0], message
-    )
+def on_page(message: WindrampError | str) -> str:
+    """An error or a note with the pages' controls in its mends. Plain text stays as it is."""
+    text = message.advice if isinstance(message, WindrampError) else message
+    return text.naming(CONTROLS) if isinstance(text, Advice) else text
 
 
 def series_title(name: str) -> str:

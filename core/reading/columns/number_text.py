@@ -117,7 +117,9 @@ def _decimal_mark(
         if len(unsure) and shown[usual] > max(len(unsure) // 100, 1) and not shown[given]:
             raise InputError(
                 f"The numbers in {table.names[column]!r} have {usual!r} as their decimal mark, "
-                f"not {given!r}. Leave out --decimal, or correct it."
+                f"not {given!r}.",
+                "leave out {decimal}",
+                "correct it",
             )
         return given
     if not len(unsure):

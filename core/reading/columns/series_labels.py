@@ -26,8 +26,9 @@ def wanted_values(table: Table, options: ReadOptions) -> dict[int, list[str]]:
         column = find_column(table, name.strip())
         if column is None:
             raise InputError(
-                f"There is no column {printable(name)!r} for --where. "
-                f"The columns are {_listed(table.names)}."
+                f"There is no column {printable(name)!r} to filter by. "
+                f"The columns are {_listed(table.names)}.",
+                "check {where}",
             )
         wanted.setdefault(column, []).append(value.strip())
     return wanted
@@ -49,7 +50,8 @@ def check_values_exist(table: Table, wanted: dict[int, list[str]]) -> None:
             if not matching_rows(table, {column: [value]}).any():
                 raise InputError(
                     f"No row has {printable(value)!r} in {table.names[column]!r}. "
-                    f"Give --where one of {_listed(_values(table, column))}."
+                    f"It holds {_listed(_values(table, column))}.",
+                    "give {where} one of these",
                 )
 
 

@@ -36,8 +36,8 @@ def to_mw(values: Floats, unit: Unit, hours: Floats | float, capacity_mw: Floats
     if unit in ("pu", "%"):
         if capacity_mw is None:
             raise InputError(
-                "The values are a share of capacity, and the capacity is unknown. "
-                "Give it with --capacity MW."
+                "The values are a share of capacity, and the capacity is unknown.",
+                "give it in MW with {capacity_mw}",
             )
         return values * capacity_mw / (100 if unit == "%" else 1)
     if unit.endswith("h"):
@@ -65,7 +65,9 @@ def _power_unit(
 ) -> tuple[Unit, str]:
     named = {says.unit_in(table.names[n]) for n in columns.power} - {None}
     if len(named) > 1:
-        raise InputError("The columns to sum have different units. Choose one with --power-column.")
+        raise InputError(
+            "The columns to sum have different units.", "choose one with {power_column}"
+        )
     if options.unit:
         return options.unit, "given"
     name = table.names[columns.power[0]]

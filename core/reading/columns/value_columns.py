@@ -63,7 +63,8 @@ def _power(table: Table, numeric: list[int]) -> int:
     if not numeric:
         raise InputError(
             f"Found no column of numbers among {', '.join(map(repr, table.names[:12]))}. "
-            "The file needs a column of power; --power-column names it."
+            "The file needs a column of power.",
+            "{power_column} names it",
         )
     name = table.names
     if "power_mw" in name and name.index("power_mw") in numeric:

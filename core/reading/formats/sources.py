@@ -13,6 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from core.advice import Advice
 from core.errors import InputError
 from core.reading import limits
 from core.reading.ambiguity import AmbiguousInputError, Choice
@@ -107,7 +108,7 @@ def _chosen(tables: list[Table], sheet: str | None) -> list[Table]:
     if chosen:
         return chosen
     if not tables[0].part:
-        raise InputError("This file has no sheets or members. Leave out --sheet.")
+        raise InputError("This file has no sheets or members.", "leave out {sheet}")
     choices = [Choice(table.part, table.part) for table in tables]
     raise AmbiguousInputError(f"No part called {sheet!r} holds data.", "sheet", choices)
 
@@ -147,9 +148,9 @@ def _text_table(part: PackedFile, options: ReadOptions, as_written: bool) -> Tab
         table = delimited_table(text, as_written=as_written or options.decimal == ",")
     if table is None:
         return None
-    notes = [f"The text is not UTF-8; {encoding.name} was assumed. --encoding changes that."]
+    note = Advice(f"The text is not UTF-8; {encoding.name} was assumed.", "{encoding} changes that")
     return replace(
-        table, format=f"{table.format}, {encoding.name}", notes=notes if encoding.guessed else []
+        table, format=f"{table.format}, {encoding.name}", notes=[note] if encoding.guessed else []
     )
 
 

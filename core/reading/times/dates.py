@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from core.advice import Advice
 from core.arrays import Floats, Indices
 from core.instants import DAY, HOUR, MINUTE, SECOND
 from core.reading.ambiguity import AmbiguousInputError, Choice
@@ -231,7 +232,7 @@ def _find_order(
     if len(possible) == 1:
         return possible[0], ()
     if "dmy" in possible and all("." in text for text in dates):
-        return "dmy", ("Dates with dots were read day first; --date-order changes that.",)
+        return "dmy", (Advice("Dates with dots were read day first.", "{date_order} changes that"),)
 
     example, readings = max(dates.items(), key=lambda item: len(set(item[1].values())))
     raise AmbiguousInputError(

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from core.advice import Advice
 from core.arrays import Floats
 from core.errors import InputError
 from core.instants import DAY, HOUR, MINUTE
@@ -278,18 +279,25 @@ def _no_dates(table: Table, given: tuple[int, ...]) -> InputError:
     if given:
         example = next(iter(_filled(table, given[0])), "")[:40]
         return InputError(
-            f"Column {table.names[given[0]]!r} holds no dates that can be read, but {example!r}. "
-            "Check --time-column, or write times as 2025-01-31 14:30."
+            f"Column {table.names[given[0]]!r} holds no dates that can be read, but {example!r}.",
+            "check {time_column}",
+            "write times as 2025-01-31 14:30",
         )
     named = [n for n, name in enumerate(table.names) if says.TIME(name) and _filled(table, n)]
     if named:
         example = _filled(table, named[0])[0][:40]
         return InputError(
-            f"Found no dates: {table.names[named[0]]!r} holds {example!r}. Write times as "
-            "2025-01-31 14:30, name their column with --time-column, or give --file-step MINUTES."
+            f"Found no dates: {table.names[named[0]]!r} holds {example!r}.",
+            "write times as 2025-01-31 14:30",
+            "name their column with {time_column}",
+            "give {step_minutes}",
         )
     return AmbiguousInputError(
-        "Found no column of times. Name it with --time-column, or say how far apart the rows are.",
+        Advice(
+            "Found no column of times.",
+            "name it with {time_column}",
+            "say how far apart the rows are",
+        ),
         "step_minutes",
         [Choice(f"{n} min", str(n)) for n in (1, 5, 10, 15, 30, 60)],
     )
