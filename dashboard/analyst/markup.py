@@ -91,13 +91,13 @@ def headline_html(evaluation: Evaluation, horizon_minutes: int) -> str:
 
     score, minutes = "{:z.2f}".format, "{:z.0f} min".format
     detected = ours.detection_rate, theirs.detection_rate
-    false_alarms = ours.false_alarm_ratio, theirs.false_alarm_ratio
+    false_shares = ours.false_alarm_ratio, theirs.false_alarm_ratio
     leads = ours.median_lead_minutes, theirs.median_lead_minutes
     kappas = card.model.kappa, card.persistence.kappa
     brier_skills = card.brier_skill, card.persistence_brier_skill
     tiles = (
         tile("Ramps warned of", "Detected", detected, _percent),
-        tile("False alarms", "False alarm ratio", false_alarms, _percent),
+        tile("False warnings", "False alarm ratio", false_shares, _percent),
         tile("Typical lead", "Median lead (min)", leads, minutes),
         tile(f"Kappa at {horizon_minutes} min", "Kappa", kappas, score),
         tile(f"Brier skill at {horizon_minutes} min", "Brier skill", brier_skills, score),

@@ -27,7 +27,7 @@ _HELP = {
     "power_column": "The measured power. Type A+B to sum two columns.",
     "timezone": "The zone of times that have no offset, and the zone that pages show.",
     "where": "Keeps only the rows where a column has a value. Type COLUMN=VALUE.",
-    "outlook_column": "A forecast known in advance, such as day-ahead power, to train with.",
+    "outlook_column": "An outside forecast, such as day-ahead power, to train with.",
     "step_minutes": "Only needed for a file with no times.",
     "start": "Only needed for a file with no times.",
     "sheet": "The sheet of a workbook, or the file in a zip.",

@@ -81,7 +81,7 @@ def show_buttons(playback: Playback) -> None:
         jump(label, meaning, ramp_stop(ramp, dataset) if ramp else None)
     alert = _after(playback.stamp, review.false_alarms, lambda alert: alert.raised_at)
     meaning = "Go to the next warning that no ramp followed."
-    jump("Next false alarm", meaning, _false_alarm_stop(alert, dataset) if alert else None)
+    jump("Next false warning", meaning, _false_warning_stop(alert, dataset) if alert else None)
 
 
 def ramp_stop(ramp: ReviewedRamp, dataset: Dataset) -> tuple[datetime, str]:
@@ -154,7 +154,7 @@ def _after(stamp: datetime, stops: Sequence[Stop], key: Callable[[Stop], datetim
     return stops[place] if place < len(stops) else None
 
 
-def _false_alarm_stop(alert: Alert, dataset: Dataset) -> tuple[datetime, str]:
+def _false_warning_stop(alert: Alert, dataset: Dataset) -> tuple[datetime, str]:
     way = "up" if alert.direction > 0 else "down"
-    remark = f"A false alarm: no ramp {way} was under way or began within the hour."
+    remark = f"A false warning: no ramp {way} was under way or began within the hour."
     return alert.raised_at + dataset.timeline.step, remark

@@ -105,5 +105,5 @@ def why_none(dataset: Dataset, stamp: datetime) -> str:
             "model would give other reasons, so none are shown."
         )
     if dataset.timeline.between(stamp, stamp).table["used_outlook"].any():
-        return "This forecast also used a forecast column, which stored history does not keep."
+        return "This forecast also used an outside forecast, which stored history does not keep."
     return "The samples that this forecast was made from are no longer stored."

@@ -27,7 +27,7 @@ OPTION_LABELS = {
     "sum_units": "Sum all series",
     "capacity_mw": "Capacity",
     "capacity_column": "Capacity column",
-    "outlook_column": "Forecast column",
+    "outlook_column": "Outside forecast column",
     "step_minutes": "Minutes between rows",
     "start": "Time of the first row",
     "sheet": "Sheet",
@@ -59,9 +59,11 @@ TERMS = {
     "Calibration error": "The mean gap between a stated chance and how often it came true.",
     "Average precision": "How well the moments before a ramp are ranked first; 1 is perfect.",
     "Detected": "The share of ramps with a warning, from an hour before the start to the end.",
-    "False alarm ratio": "The share of warnings with no ramp of their own, repeats included.",
-    "CSI": "Critical success index: hits over hits, misses and false alarms together.",
-    "Median lead (min)": "From the warning to the start of the ramp. Below 0, it had begun.",
+    "False alarm ratio": "The share of warnings that no ramp followed. Repeats are not false.",
+    "Repeats": "Further warnings during a ramp that has one, counted apart from false ones.",
+    "CSI": "Critical success index: hits over hits, misses and false warnings together.",
+    "Median lead (min)": "From the warning to the start of the ramp. Below 0, it had begun. "
+    "A warning raised during the ramp before earns no lead.",
     "Ramp samples missed": "The share of ramp samples with no warning in their direction.",
     "False warnings": "The share of ramp forecasts that no ramp in that direction followed.",
 }

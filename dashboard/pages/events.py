@@ -17,6 +17,7 @@ from dashboard.analyst.dataset import Dataset
 from dashboard.analyst.markup import shares_table
 from dashboard.analyst.playback import Playback
 from dashboard.analyst.transport import ramp_stop
+from dashboard.analyst.wording import TERMS
 from dashboard.charts.figures import HOURS, MONTHS, ramp_counts_figure
 from dashboard.navigation import switch_to
 from dashboard.palette import caption
@@ -137,6 +138,6 @@ def _columns(dataset: Dataset) -> dict[str, Any]:
         "lead_min": column.NumberColumn(
             "Lead (min)",
             format="%d",
-            help="From the warning to the start. Below 0, the ramp had already begun.",
+            help=TERMS["Median lead (min)"],
         ),
     }

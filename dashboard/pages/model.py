@@ -203,7 +203,7 @@ def _card(model: Model) -> None:
         f"{100 * labels.critical_pu_per_h:g} %",
         "Inputs": f"{len(model.features)}, from the last {settings.lags} samples and the trends "
         "before them",
-        "Forecast column": model.outlook_column or "None: measured power alone",
+        "Outside forecast": model.outlook_column or "None: measured power alone",
         "Mask": "Live: the classes of the open trend are hidden, as they are in operation",
         "Method": f"EasyEnsemble of {trees.members} AdaBoost members with {trees.trees_per_member} "
         f"trees of depth {trees.depth} each, calibrated on later data",

@@ -175,7 +175,7 @@ def _start_button(source: Upload | History, settings: ModelSettings, *, again: b
         if settings.labels != _USUAL or settings.step_minutes not in SHIPPED_STEPS_MINUTES:
             advice += " With these settings there is no shipped model to compare with."
         if settings.outlook_column:
-            advice += f" It also uses the forecast column “{settings.outlook_column}”."
+            advice += f" It also uses the outside forecast “{settings.outlook_column}”."
         viewer = "You are signed in as a viewer. Only operators can train and save models."
         st.caption(text.plain(advice if allowed else viewer))
     if clicked and allowed:

@@ -122,7 +122,10 @@ def test_from_the_list_of_ramps_to_a_link_for_a_colleague(serve, new_page, tmp_p
         expect(colleague.get_by_text(message)).to_be_visible()
 
     choose(colleague, "Data", "Sample: a simulated year")
-    for jump, remark in ("Next miss", "It got no warning"), ("Next false alarm", "A false alarm"):
+    for jump, remark in (
+        ("Next miss", "It got no warning"),
+        ("Next false warning", "A false warning"),
+    ):
         settled(colleague)
         button(colleague, jump).click()
         expect(colleague.locator(".wr-name")).to_contain_text(remark)

@@ -28,7 +28,7 @@ _HELP: dict[str, tuple[Any, str | None, str]] = {
     "date_order": (str | None, "dmy|mdy|ymd", "How to read a date such as 03/04/25."),
     "decimal": (str | None, ".|,", "The decimal mark."),
     "stamps": (str | None, "start|end", "Which end of its interval a stamp marks."),
-    "outlook_column": (str | None, "NAME", "Column of a forecast known in advance."),
+    "outlook_column": (str | None, "NAME", "Column of an outside forecast, known in advance."),
     "capacity_column": (str | None, "NAME", "Column of installed capacity."),
     "step_minutes": (float | None, "MINUTES", "Time between rows, for a file with no times."),
     "start": (str | None, "TIME", "Time of the first row, for a file with no times."),

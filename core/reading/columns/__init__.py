@@ -1,1 +1,1 @@
-"""Which columns hold power, capacity and forecast, and what their numbers mean."""
+"""Which columns hold power, capacity and an outside forecast, and what their numbers mean."""

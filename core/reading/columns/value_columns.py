@@ -1,4 +1,4 @@
-"""Choose the measured power, and the capacity and forecast that go with it."""
+"""Choose the measured power, and the capacity and outside forecast that go with it."""
 
 from dataclasses import dataclass
 
