@@ -1,6 +1,8 @@
-"""The pinned requirements agree with pyproject.toml."""
+"""The imports and the pinned requirements agree with pyproject.toml."""
 
+import ast
 import importlib.metadata
+import sys
 import tomllib
 
 import pytest
@@ -10,6 +12,8 @@ from packaging.utils import canonicalize_name
 from tests.conftest import REPOSITORY
 
 PROJECT = tomllib.loads((REPOSITORY / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+SHIPPED = ("windramp", "dashboard", "core", "trained_models")
+FOR_DEVELOPERS = ("tests", "benchmarks")
 
 
 def pins(file):
@@ -43,3 +47,32 @@ def test_pins_are_exactly_what_pyproject_needs(file, extras):
                 assert need.specifier.contains(pin.version, prereleases=True), need
             waiting += {(name, extra) for extra in ("", *need.extras)} - seen
     assert set(pinned) == {name for name, _ in seen} - {"windramp"}
+
+
+def imports(folders):
+    """The top-level name of each library that is imported anywhere, with a file that does."""
+    found = {}
+    for path in (path for folder in folders for path in (REPOSITORY / folder).rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            if isinstance(node, ast.ImportFrom) and not node.level:
+                names = [node.module]
+            found |= {name.partition(".")[0]: path.name for name in names}
+    own = {*sys.stdlib_module_names, *SHIPPED, *FOR_DEVELOPERS}
+    return {name: file for name, file in found.items() if name not in own}
+
+
+@pytest.mark.parametrize(("folders", "left_out"), [(SHIPPED, {"test"}), (FOR_DEVELOPERS, set())])
+def test_every_imported_library_is_declared(folders, left_out):
+    extras = {"", *PROJECT["optional-dependencies"]} - left_out
+    declared = {canonicalize_name(one.name) for extra in extras for one in needs("windramp", extra)}
+    providers = importlib.metadata.packages_distributions()
+    imported = imports(folders)
+    assert "numpy" in imported
+    undeclared = {
+        name: file
+        for name, file in imported.items()
+        # An extra that is not installed is known by its own name.
+        if declared.isdisjoint(map(canonicalize_name, providers.get(name, [name])))
+    }
+    assert undeclared == {}
