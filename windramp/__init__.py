@@ -2,7 +2,12 @@
 
 from typing import TYPE_CHECKING, Any
 
-from core.errors import InputError, ModelError, WindrampError
+from windramp.name_clashes import require_own
+
+# The API works beside a user's dashboard.py, so only the commands that need ours check for it.
+require_own("core", "trained_models")
+
+from core.errors import InputError, ModelError, WindrampError  # noqa: E402
 
 if TYPE_CHECKING:
     from windramp.api import evaluate, score, train

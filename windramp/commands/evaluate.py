@@ -11,6 +11,7 @@ from windramp.arguments import class_count, label_settings, moment
 from windramp.commands import flags
 from windramp.commands.reading_options import reads_files, write_output
 from windramp.commands.terminal import note, print_table
+from windramp.name_clashes import require_own
 
 if TYPE_CHECKING:
     from core.evaluation.report import Evaluation
@@ -49,6 +50,7 @@ def evaluate(
     for text in scored.notes:
         note(text)
     if report:
+        require_own("dashboard")
         from dashboard.analyst.report import html_report
 
         page = html_report(file.name, timeline, evaluation, scored.notes)

@@ -21,6 +21,7 @@ from core.reading.options import ReadOptions
 from windramp.arguments import class_count
 from windramp.commands import flags
 from windramp.commands.reading_options import reads_files
+from windramp.name_clashes import require_own
 
 if TYPE_CHECKING:
     from core.live.settings import Settings
@@ -59,6 +60,7 @@ def serve(
         with _loading_libraries():
             settings = _settings(config, replay, tail, speed, reading, site)
             settings = settings.with_server(host=host, port=port, state=state)
+            require_own("dashboard")
             from dashboard.server import start
 
         logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
