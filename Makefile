@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 DATA ?= $(or $(WINDRAMP_DATA),../shared/data)
 
-.PHONY: run install test lint bench models reproduce pins
+.PHONY: run install test lint bench models scenarios reproduce pins
 
 run: install
 	$(BIN)/windramp serve $(ARGS)
@@ -12,17 +12,21 @@ install: .venv/.installed
 test: .venv/.test-tools
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
-lint: .venv/.test-tools
+lint: .venv/.test-tools node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 bench: .venv/.test-tools
 	$(BIN)/python -m benchmarks $(DATA) $(ARGS)
 
 models: install
 	$(BIN)/python -m trained_models.rebuild $(DATA)
+
+scenarios: install
+	$(BIN)/python -m trained_models.fit_scenarios $(DATA)
 
 reproduce: .venv/.test-tools
 	$(BIN)/python -m trained_models.reproduce $(DATA)
@@ -46,4 +50,9 @@ $(BIN)/python:
 
 .venv/.test-tools: .venv/.installed requirements-test.txt
 	$(BIN)/pip install --quiet --requirement requirements-test.txt
+	@touch $@
+
+node_modules/.installed: package.json package-lock.json
+	@command -v npm >/dev/null || { echo "make lint needs Node.js 18.18 or later, and npm." >&2; exit 1; }
+	npm ci --ignore-scripts
 	@touch $@

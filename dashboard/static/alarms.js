@@ -5,10 +5,17 @@ import { createOverview } from "./overview.js";
 
 const REFRESH_MS = 3000;
 
+/**
+ * @param {HTMLElement} root
+ * @param {Component<ScreenData>} component
+ * @returns {View<ScreenData>}
+ */
 export default function (root, { data }) {
+  /** @type {Parts["alarms"]} */
   let historyShows;
   let refreshedAt = 0;
-  const cleared = () => screen.latest.alarms.rows.filter((alarm) => alarm.urgent && alarm.cleared);
+  const cleared = () =>
+    screen.latest.alarms?.rows.filter((alarm) => alarm.urgent && alarm.cleared) ?? [];
   const sweep = button("", () => {
     for (const { id, condition } of cleared()) {
       screen.connection.send({ action: "acknowledge", alarm: id, seen_as: condition });
@@ -16,6 +23,7 @@ export default function (root, { data }) {
   });
   sweep.hidden = true;
 
+  /** @param {Parts} parts */
   function onParts(parts) {
     list.show(parts);
     sweep.hidden = !data.mayChange || cleared().length < 2;

@@ -1,6 +1,7 @@
 // The probability of each class at one horizon, and the warning at every horizon.
 import { button, element, setText, syncList, toned } from "./dom.js";
 
+/** @param {Chance} chance */
 function chanceRow({ tone, glyph, words, share, percent, warned }) {
   const bar = element("div", "wr-bar");
   bar.style.width = `${share * 100}%`;
@@ -16,6 +17,8 @@ function chanceRow({ tone, glyph, words, share, percent, warned }) {
 
 export class Chances {
   chosen = 0;
+  /** @type {Forecasts} */
+  chances = { horizons: [], onset: "" };
 
   constructor() {
     this.title = element("div", "wr-label");
@@ -34,6 +37,7 @@ export class Chances {
     );
   }
 
+  /** @param {Forecasts} chances */
   show(chances) {
     this.chances = chances;
     const { horizons, onset } = chances;
@@ -51,13 +55,14 @@ export class Chances {
       horizons.map((horizon, id) => ({ ...horizon, id })),
       ({ id }) => this.horizonButton(id),
       (node, { id, ahead, warning, tone }) => {
-        toned(tone, node).ariaPressed = horizons[id] === shown;
-        setText(node.firstChild, `${ahead} `);
-        setText(node.lastChild, warning);
+        toned(tone, node).ariaPressed = String(horizons[id] === shown);
+        setText(node.children[0], `${ahead} `);
+        setText(node.children[1], warning);
       },
     );
   }
 
+  /** @param {number} id */
   horizonButton(id) {
     const node = button(element("span"), () => {
       this.chosen = id;

@@ -12,11 +12,25 @@ const CONFIG = { displayModeBar: false, showTips: false };
 const ENDS_OF_A_DRAG = ["pointerup", "pointercancel", "contextmenu", "blur"];
 
 export class Chart {
-  zoom = null; // The user's range on a time axis.
-  lookBack = null; // Without a zoom, how many milliseconds before "now" to show.
+  /** @type {number[] | null} The user's range on a time axis. */
+  zoom = null;
+  /** @type {number | null} Without a zoom, how many milliseconds before "now" to show. */
+  lookBack = null;
+  /** @type {Figure | null} */
+  figure = null;
+  /** @type {number | null} */
+  frame = null;
+  held = false;
+  overdue = false;
+  /** @type {(zoom: number[] | null) => void} */
   onZoom = () => {};
+  /** @type {(point: Point) => void} */
   onClick = () => {};
 
+  /**
+   * @param {HTMLElement} node
+   * @param {Record<string, string>} darkTwins
+   */
   constructor(node, darkTwins) {
     this.node = node;
     this.darkTwins = darkTwins;
@@ -31,12 +45,14 @@ export class Chart {
     for (const type of ENDS_OF_A_DRAG) window.addEventListener(type, this.release);
   }
 
+  /** @param {Figure} figure */
   show(figure) {
     this.figure = figure;
     // Drawing takes several frames, and the warning beside the chart must not wait for it.
     requestAnimationFrame(() => setTimeout(() => this.redraw()));
   }
 
+  /** @param {number[] | null} zoom */
   setZoom(zoom) {
     this.zoom = zoom;
     this.onZoom(zoom);
@@ -57,35 +73,43 @@ export class Chart {
     const { node } = this;
     const dark = getComputedStyle(node).colorScheme === "dark";
     const json = JSON.stringify(this.figure);
+    /** @type {Figure} */
     const { data, layout } = JSON.parse(
       dark ? json.replace(/#[0-9a-f]{6}/g, (light) => this.darkTwins[light] ?? light) : json,
     );
     Object.assign(layout, { width: node.clientWidth, height: node.clientHeight });
-    if (layout.meta?.timezone) this.placeTimeAxis(layout, data);
+    if (layout.meta?.timezone) this.placeTimeAxis(layout, data, layout.meta.timezone);
     else layout.uirevision ??= "kept";
-    const first = !node.on;
-    Plotly.react(node, data, layout, {
+    const first = !("on" in node);
+    window.Plotly?.react(node, data, layout, {
       ...CONFIG,
       doubleClick: layout.meta?.timezone ? false : "reset",
     });
     if (first) this.listen();
   }
 
-  placeTimeAxis({ xaxis, meta, width }, data) {
-    const { x } = data.find((trace) => trace.name === "Power");
+  /**
+   * @param {Layout} layout
+   * @param {Trace[]} data
+   * @param {string} timeZone
+   */
+  placeTimeAxis({ xaxis, meta }, data, timeZone) {
+    const x = data.find((trace) => trace.name === "Power")?.x ?? [];
     const [start, end] = xaxis.range ?? [x[0] ?? 0, x.at(-1) ?? 1];
-    xaxis.range = [...(this.zoom ?? [this.lookBack ? meta.now - this.lookBack : start, end])];
-    Object.assign(xaxis, zoneTicks(xaxis.range, meta.timezone, width / 115));
+    const from = this.lookBack ? (meta?.now ?? end) - this.lookBack : start;
+    xaxis.range = [...(this.zoom ?? [from, end])];
+    Object.assign(xaxis, zoneTicks(xaxis.range, timeZone, this.node.clientWidth / 115));
   }
 
   listen() {
-    this.node.on("plotly_click", ({ points }) => this.onClick(points[0]));
-    if (!this.figure.layout.meta?.timezone) return;
-    this.node.on("plotly_doubleclick", () => this.setZoom(null));
-    this.node.on("plotly_relayout", (change) => {
+    const plot = /** @type {Plot} */ (this.node);
+    plot.on("plotly_click", ({ points }) => this.onClick(points[0]));
+    if (!this.figure?.layout.meta?.timezone) return;
+    plot.on("plotly_doubleclick", () => this.setZoom(null));
+    plot.on("plotly_relayout", (change) => {
       if (change["xaxis.autorange"]) this.setZoom(null);
       else if (Object.keys(change).some((name) => name.startsWith("xaxis.range"))) {
-        this.setZoom([...this.node.layout.xaxis.range]);
+        this.setZoom([...plot.layout.xaxis.range]);
       }
     });
   }

@@ -5,10 +5,19 @@ const RETRY_MS = 2000;
 const REFUSED = 1008;
 
 export class Connection {
+  greeting = "";
+
+  /**
+   * @param {object} listeners
+   * @param {(parts: Parts) => void} listeners.onParts
+   * @param {(seconds: number, reason?: string) => void} listeners.onLost
+   */
   constructor({ onParts, onLost }) {
-    Object.assign(this, { onParts, onLost });
+    this.onParts = onParts;
+    this.onLost = onLost;
   }
 
+  /** @param {Greeting} greeting */
   greet(greeting) {
     if (this.greeting === JSON.stringify(greeting)) return;
     this.greeting = JSON.stringify(greeting);
@@ -41,6 +50,7 @@ export class Connection {
     this.timer = setTimeout(() => (this.timer = setTimeout(() => this.lose(), 250)), SILENCE_MS);
   }
 
+  /** @param {string} [reason] */
   lose(reason) {
     this.stop();
     this.heardAt ??= Date.now();
@@ -48,10 +58,13 @@ export class Connection {
     this.timer = setTimeout(() => this.open(), RETRY_MS);
   }
 
-  // Returns whether it could be sent.
+  /**
+   * Returns whether it could be sent.
+   * @param {AlarmRequest} request
+   */
   send(request) {
     const open = this.socket?.readyState === WebSocket.OPEN;
-    if (open) this.socket.send(JSON.stringify(request));
+    if (open) this.socket?.send(JSON.stringify(request));
     return open;
   }
 

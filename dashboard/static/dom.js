@@ -1,5 +1,11 @@
 // Text only ever goes in through textContent, so a user's words cannot become markup.
 
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {string} [className]
+ * @param {...(Node | string)} children
+ */
 export function element(tag, className = "", ...children) {
   const node = document.createElement(tag);
   if (className) node.className = className;
@@ -7,22 +13,46 @@ export function element(tag, className = "", ...children) {
   return node;
 }
 
+/**
+ * @template {HTMLElement} Toned
+ * @param {string} tone
+ * @param {Toned} node
+ */
 export function toned(tone, node) {
   node.dataset.tone = tone;
   return node;
 }
 
+/**
+ * @param {Node} node
+ * @param {string} text
+ */
 export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
+/**
+ * @param {Node | string} label
+ * @param {() => void} onclick
+ * @returns {HTMLButtonElement}
+ */
 export function button(label, onclick, className = "") {
   return Object.assign(element("button", className, label), { type: "button", onclick });
 }
 
-// Keeps one child for each item's id, so that a click or a half-typed note survives an update.
+/**
+ * Keeps one child for each item's id, so that a click or a half-typed note survives an update.
+ * @template {{ id: string | number }} Item
+ * @template {HTMLElement} Row
+ * @param {HTMLElement} parent
+ * @param {Item[]} items
+ * @param {(item: Item) => Row} create
+ * @param {(node: Row, item: Item) => void} update
+ * @param {(node: Row) => boolean} [mustStay]
+ */
 export function syncList(parent, items, create, update, mustStay = () => false) {
-  const unused = new Map([...parent.children].map((node) => [node.dataset.id, node]));
+  const children = /** @type {Row[]} */ ([...parent.children]);
+  const unused = new Map(children.map((node) => [node.dataset.id, node]));
   const nodes = items.map((item) => {
     const id = String(item.id);
     const node = unused.get(id) ?? create(item);

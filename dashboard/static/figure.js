@@ -2,6 +2,11 @@
 import { Chart } from "./chart.js";
 import { button, element } from "./dom.js";
 
+/**
+ * @param {HTMLElement} root
+ * @param {Component<FigureData>} component
+ * @returns {View<FigureData>}
+ */
 export default function (root, { data }) {
   const chart = new Chart(element("div", "wr-plot"), data.darkTwins);
   const reset = Object.assign(

@@ -4,12 +4,21 @@ import { button, element, setText } from "./dom.js";
 import { Panel } from "./panel.js";
 import { Screen } from "./screen.js";
 
+/**
+ * @param {LiveData} data
+ * @param {Screen} screen
+ */
 function siteChooser({ sites, greeting }, screen) {
   const chooser = element("select", "wr-name", ...sites.map(([id, name]) => new Option(name, id)));
   chooser.onchange = () => screen.report("go", { site: chooser.value });
   return Object.assign(chooser, { value: greeting.site, ariaLabel: "Site" });
 }
 
+/**
+ * @param {HTMLElement} root
+ * @param {Component<LiveData>} component
+ * @returns {View<LiveData>}
+ */
 export default function (root, { data }) {
   const panel = new Panel(root, data.darkTwins);
   const notes = element("div", "wr-notes");
@@ -32,7 +41,7 @@ export default function (root, { data }) {
         note: "No connection",
         tone: "fault",
       };
-      panel.show({ banner, age, chances: { horizons: [] } });
+      panel.show({ banner, age, chances: { horizons: [], onset: "" } });
     },
   });
   const alarms = new AlarmList(screen, { withSite: false });

@@ -1,5 +1,7 @@
 // Streamlit calls this whenever the data or the theme changes. Each module it can load has a
-// default export (root, component) => { update(component), stop() }.
+// default export (root, component) => View.
+
+/** @param {Component<unknown>} component */
 export default function (component) {
   const host = component.parentElement;
   host.view ??= import(`${location.origin}/ui/static/${component.data.module}.js`).then((module) =>

@@ -3,9 +3,17 @@ import { createBanner } from "./banner.js";
 import { element, setText } from "./dom.js";
 import { Screen } from "./screen.js";
 
+/**
+ * @param {HTMLElement} root
+ * @param {string} title
+ * @param {(parts: Parts) => void} onParts
+ * @param {...HTMLElement} buttons
+ * @returns {Screen}
+ */
 export function createOverview(root, title, onParts, ...buttons) {
   const banner = createBanner();
   const summary = element("span", "wr-label");
+  /** @param {Banner | null} shown */
   const alert = (shown) => {
     banner.node.hidden = !shown;
     if (shown) banner.show(shown);
@@ -14,7 +22,7 @@ export function createOverview(root, title, onParts, ...buttons) {
     onLost: alert,
     onParts(parts) {
       const { problem, unacknowledged } = screen.latest;
-      alert(problem && { tone: "fault", title: "✕ Monitoring has stopped", detail: problem });
+      alert(problem ? { tone: "fault", title: "✕ Monitoring has stopped", detail: problem } : null);
       setText(
         summary,
         unacknowledged ? `${unacknowledged} to acknowledge` : "Nothing to acknowledge",

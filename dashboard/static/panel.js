@@ -7,6 +7,7 @@ import { button, element, setText, toned } from "./dom.js";
 const HOUR = 3600e3;
 const STORED_HOURS = "windramp-hours";
 
+/** @param {Reading} reading */
 function readingTile({ label, value, unit, note, tone }) {
   const number = element("div", "wr-value", value, " ", element("small", "", unit));
   const lines = [element("div", "wr-label", label), number, element("div", "wr-label", note)];
@@ -14,6 +15,10 @@ function readingTile({ label, value, unit, note, tone }) {
 }
 
 export class Panel {
+  /**
+   * @param {HTMLElement} root
+   * @param {Record<string, string>} darkTwins
+   */
   constructor(root, darkTwins) {
     this.banner = createBanner();
     this.chances = new Chances();
@@ -35,6 +40,7 @@ export class Panel {
         this.chances.node,
       ),
     );
+    /** @type {{ [Name in keyof PanelParts]: (part: PanelParts[Name]) => void }} */
     this.drawers = {
       heading: (heading) => {
         setText(this.name, heading.name);
@@ -55,27 +61,47 @@ export class Panel {
 
   rangeButtons() {
     const { chart } = this;
+    /** @param {number} hours */
     const choose = (hours) => {
-      localStorage.setItem(STORED_HOURS, hours);
+      localStorage.setItem(STORED_HOURS, String(hours));
       chart.lookBack = hours * HOUR;
       chart.setZoom(null);
     };
     const back = button("Zoomed: back to now", () => chart.setZoom(null), "wr-primary");
-    const spans = [3, 6, 24].map((hours) => [hours, button(`${hours} h`, () => choose(hours))]);
+    const spans = new Map(
+      [3, 6, 24].map((hours) => [hours, button(`${hours} h`, () => choose(hours))]),
+    );
     chart.onZoom = (zoom) => {
       back.hidden = !zoom;
       for (const [hours, node] of spans)
-        node.ariaPressed = !zoom && chart.lookBack === hours * HOUR;
+        node.ariaPressed = String(!zoom && chart.lookBack === hours * HOUR);
     };
     choose(Number(localStorage.getItem(STORED_HOURS)) || 24);
-    return element("div", "wr-ranges", back, ...spans.map(([, node]) => node));
+    return element("div", "wr-ranges", back, ...spans.values());
   }
 
+  /** @param {Partial<PanelParts>} parts */
   show(parts) {
-    for (const [name, part] of Object.entries(parts)) this.drawers[name]?.(part);
+    // A pushed message also holds parts that are not the panel's.
+    const names = Object.keys(parts).filter((name) => name in this.drawers);
+    for (const name of /** @type {(keyof PanelParts)[]} */ (names)) this.draw(name, parts[name]);
+  }
+
+  /**
+   * @template {keyof PanelParts} Name
+   * @param {Name} name
+   * @param {PanelParts[Name] | undefined} part
+   */
+  draw(name, part) {
+    if (part) this.drawers[name](part);
   }
 }
 
+/**
+ * @param {HTMLElement} root
+ * @param {Component<PanelData>} component
+ * @returns {View<PanelData>}
+ */
 export default function (root, { data }) {
   const panel = new Panel(root, data.darkTwins);
   return {

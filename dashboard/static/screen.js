@@ -2,6 +2,10 @@
 import { Connection } from "./connection.js";
 import { Sound } from "./sound.js";
 
+/**
+ * @param {number} seconds
+ * @param {string} [reason]
+ */
 function lostBanner(seconds, reason) {
   const silence = seconds < 120 ? `${seconds} s` : `${Math.floor(seconds / 60)} min`;
   return {
@@ -12,10 +16,15 @@ function lostBanner(seconds, reason) {
 }
 
 export class Screen {
+  /** @type {Parts} */
   latest = {};
   sound = new Sound();
 
-  // `onParts` gets the parts that changed: all of them after each reconnection.
+  /**
+   * `onParts` gets the parts that changed: all of them after each reconnection.
+   * @param {HTMLElement} root
+   * @param {{ onParts: (parts: Parts) => void, onLost: (banner: Banner) => void }} listeners
+   */
   constructor(root, { onParts, onLost }) {
     root.classList.add("wr", "wr-screen");
     this.connection = new Connection({
@@ -23,7 +32,7 @@ export class Screen {
         root.classList.remove("wr-lost");
         Object.assign(this.latest, parts);
         onParts(parts);
-        this.sound.update(this.latest.unacknowledged + Boolean(this.latest.problem));
+        this.sound.update((this.latest.unacknowledged ?? 0) + (this.latest.problem ? 1 : 0));
       },
       onLost: (seconds, reason) => {
         root.classList.add("wr-lost");
@@ -33,13 +42,18 @@ export class Screen {
     });
   }
 
+  /** @param {Component<ScreenData>} component */
   update(component) {
     this.component = component;
     this.connection.greet(component.data.greeting);
   }
 
+  /**
+   * @param {string} name
+   * @param {unknown} value
+   */
   report(name, value) {
-    this.component.setTriggerValue(name, value);
+    this.component?.setTriggerValue(name, value);
   }
 
   stop() {

@@ -3,11 +3,14 @@ import { button, setText } from "./dom.js";
 
 const REPEAT_MS = 8000;
 const STORED = "windramp-sound";
-let audio;
+/** @type {AudioContext | undefined} */
+let context;
 
+const audioContext = () => (context ??= new AudioContext());
 const wanted = () => localStorage.getItem(STORED) === "on";
 
 function beep() {
+  const audio = audioContext();
   [880, 660].forEach((frequency, at) => {
     const tone = new OscillatorNode(audio, { frequency });
     tone.connect(new GainNode(audio, { gain: 0.25 })).connect(audio.destination);
@@ -19,6 +22,7 @@ function beep() {
 export class Sound {
   beepedAt = 0;
   count = 0;
+  blocked = false;
 
   constructor() {
     this.node = button("", () => this.toggle());
@@ -29,16 +33,19 @@ export class Sound {
   toggle() {
     const on = !wanted() || this.blocked;
     localStorage.setItem(STORED, on ? "on" : "off");
-    if (on) (audio ??= new AudioContext()).resume().then(beep);
+    if (on) audioContext().resume().then(beep);
     this.blocked = false;
     this.label();
   }
 
-  // Called every second or so, with how many things need an operator.
+  /**
+   * Called every second or so, with how many things need an operator.
+   * @param {number} count
+   */
   update(count) {
-    if (wanted()) (audio ??= new AudioContext()).resume();
+    if (wanted()) audioContext().resume();
     // After a reload, browsers stay mute until the page has been clicked.
-    this.blocked = wanted() && audio.state !== "running";
+    this.blocked = wanted() && audioContext().state !== "running";
     const due = count > this.count || (count > 0 && Date.now() - this.beepedAt > REPEAT_MS);
     if (wanted() && !this.blocked && due) {
       this.beepedAt = Date.now();
@@ -51,6 +58,6 @@ export class Sound {
   label() {
     setText(this.node, this.blocked ? "Click to allow sound" : wanted() ? "Sound on" : "Sound off");
     this.node.classList.toggle("wr-primary", this.blocked);
-    this.node.ariaPressed = wanted();
+    this.node.ariaPressed = String(wanted());
   }
 }

@@ -11,24 +11,28 @@ const SPACINGS = [
   ...[1, 3, 6, 12, 24, 60].map((count) => count * MONTH),
 ];
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+/** @type {Map<string, Intl.DateTimeFormat>} */
 const formats = new Map();
 
+/**
+ * @param {number} time
+ * @param {string} timeZone
+ */
 function offsetAt(time, timeZone) {
-  if (!formats.has(timeZone)) {
-    formats.set(
-      timeZone,
-      new Intl.DateTimeFormat("en-US", { timeZone, timeZoneName: "longOffset" }),
-    );
-  }
-  const [, sign, hours, minutes] =
-    formats
-      .get(timeZone)
-      .format(time)
-      .match(/([+−-])(\d\d):(\d\d)/) ?? [];
-  return sign ? (sign === "+" ? 1 : -1) * (hours * HOUR + minutes * MINUTE) : 0;
+  const format =
+    formats.get(timeZone) ??
+    new Intl.DateTimeFormat("en-US", { timeZone, timeZoneName: "longOffset" });
+  formats.set(timeZone, format);
+  const [, sign, hours, minutes] = format.format(time).match(/([+−-])(\d\d):(\d\d)/) ?? [];
+  return sign ? (sign === "+" ? 1 : -1) * (Number(hours) * HOUR + Number(minutes) * MINUTE) : 0;
 }
 
-// Round readings of a wall clock, as milliseconds.
+/**
+ * Round readings of a wall clock, as milliseconds.
+ * @param {number} first
+ * @param {number} last
+ * @param {number} spacing
+ */
 function* roundTimes(first, last, spacing) {
   if (spacing < MONTH) {
     for (let wall = Math.floor(first / spacing) * spacing; wall <= last; wall += spacing)
@@ -40,11 +44,17 @@ function* roundTimes(first, last, spacing) {
     yield Date.UTC(year, month);
 }
 
+/**
+ * @param {number[]} range
+ * @param {string} timeZone
+ * @param {number} most
+ */
 export function zoneTicks([first, last], timeZone, most) {
-  const spacing = SPACINGS.find((one) => (last - first) / one <= most) ?? SPACINGS.at(-1);
+  const spacing = SPACINGS.find((one) => (last - first) / one <= most) ?? Math.max(...SPACINGS);
   const offsets = new Set(
     [first, (first + last) / 2, last].map((time) => offsetAt(time, timeZone)),
   );
+  /** @type {Map<number, number>} */
   const ticks = new Map();
   for (const wall of roundTimes(
     first + Math.min(...offsets),
@@ -59,10 +69,12 @@ export function zoneTicks([first, last], timeZone, most) {
         ticks.set(time, wall);
     }
   }
-  const tickvals = [...ticks.keys()].sort((a, b) => a - b);
+  const inOrder = [...ticks].sort(([a], [b]) => a - b);
+  const tickvals = inOrder.map(([time]) => time);
+  /** @type {string | number | undefined} */
   let above;
-  const ticktext = tickvals.map((time) => {
-    const wall = new Date(ticks.get(time));
+  const ticktext = inOrder.map(([, reading]) => {
+    const wall = new Date(reading);
     const day = `${wall.getUTCDate()} ${MONTHS[wall.getUTCMonth()]}`;
     const [fine, coarse] =
       spacing < DAY ? [wall.toISOString().slice(11, 16), day] : [day, wall.getUTCFullYear()];

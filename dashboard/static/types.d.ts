@@ -1,0 +1,129 @@
+// The JSON that the Python side sends, and the parts of Streamlit and Plotly that are used.
+// Only the type check reads this file.
+
+// dashboard/panel/
+type Banner = { tone: string; title: string; detail: string };
+type Reading = { label: string; value: string; unit: string; note: string; tone: string };
+type Chance = {
+  tone: string;
+  glyph: string;
+  words: string;
+  share: number;
+  percent: string;
+  warned: boolean;
+};
+type Horizon = {
+  ahead: string;
+  interval: string;
+  tone: string;
+  warning: string;
+  why: string;
+  classes: Chance[];
+};
+type Forecasts = { horizons: Horizon[]; onset: string };
+type PanelParts = {
+  heading: { name: string; marks: string[] };
+  clock: { day: string; time: string };
+  banner: Banner;
+  readings: Reading[];
+  age: Reading;
+  chances: Forecasts;
+  legend: { tone: string; words: string }[];
+  figure: Figure;
+};
+
+// dashboard/push/
+type Alarm = {
+  id: number;
+  site: string;
+  condition: string;
+  tone: string;
+  words: string;
+  raised: string;
+  state: string;
+  urgent: boolean;
+  acknowledged: boolean;
+  cleared: boolean;
+  shelved: boolean;
+};
+type Site = {
+  id: string;
+  name: string;
+  about: string;
+  tone: string;
+  state: string;
+  power: string;
+  rate: string;
+  age: string;
+  alarms: { tone: string; words: string; state: string; urgent: boolean };
+  trend: (number | null)[];
+};
+type Answer = { alarm: number; error: string };
+/** A message holds only the parts that changed. */
+type Parts = Partial<
+  PanelParts & {
+    unacknowledged: number;
+    problem: string | null;
+    elsewhere: number;
+    notes: string[];
+    sites: Site[];
+    alarms: { count: number; rows: Alarm[] };
+    answer: Answer;
+  }
+>;
+type Greeting = { ticket: string; view: string; site: string | null };
+type AlarmRequest = {
+  action: "acknowledge" | "shelve" | "unshelve";
+  alarm: number;
+  seen_as: string;
+  note?: string;
+  hours?: number;
+};
+
+// What `mount` in dashboard/panel/components.py is given for each module.
+type ScreenData = { greeting: Greeting; mayChange: boolean };
+type LiveData = ScreenData & { sites: [id: string, name: string][] };
+type PanelData = { parts: Partial<PanelParts>; height: number };
+type FigureData = { figure: Figure; height: number; reportZoom?: boolean; reportClick?: boolean };
+type ScrubberData = {
+  query: string;
+  first: number;
+  last: number;
+  now: number;
+  words: string;
+  hours: [row: number, words: string][];
+  spans: { first: number; last: number; tone: string; title: string }[];
+};
+
+// Streamlit
+type Component<Data> = {
+  data: Data & { module: string; darkTwins: Record<string, string> };
+  parentElement: HTMLElement & { view?: Promise<View<Data>> };
+  setStateValue(name: string, value: unknown): void;
+  setTriggerValue(name: string, value: unknown): void;
+};
+type View<Data> = { update(component: Component<Data>): void; stop(): void };
+
+// Plotly
+type Trace = { name?: string; x: number[] };
+type Layout = {
+  meta?: { timezone?: string; now?: number };
+  xaxis: { range?: number[] };
+  uirevision?: string;
+};
+type Figure = { data: Trace[]; layout: Layout };
+type Point = { x: unknown; y: unknown; customdata?: unknown };
+/** An element once Plotly has drawn in it. */
+interface Plot extends HTMLElement {
+  layout: { xaxis: { range: number[] } };
+  on(type: "plotly_click", listener: (event: { points: Point[] }) => void): void;
+  on(type: "plotly_doubleclick", listener: () => void): void;
+  on(type: "plotly_relayout", listener: (change: Record<string, unknown>) => void): void;
+}
+interface Window {
+  /** Absent until its script has loaded. */
+  Plotly?: {
+    react(node: HTMLElement, data: Trace[], layout: Layout, config: object): Promise<Plot>;
+    purge(node: HTMLElement): void;
+  };
+}
