@@ -68,6 +68,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Line]]] = {
 
 
 def main(data: Path, groups: list[str]) -> int:
+    """Measure the named groups, or else all, and print a table. Returns 1 on a missed target."""
     if unknown := set(groups) - set(GROUPS):
         raise InputError(f"There is no group {unknown.pop()}. Choose from {', '.join(GROUPS)}.")
     lines = []

@@ -17,6 +17,7 @@ _WINDRAMP = Path(sys.executable).with_name("windramp")
 
 
 def measure() -> Iterator[Line]:
+    """Time the command on 35,040 to a million simulated rows, and take its peak memory."""
     with TemporaryDirectory() as folder:
         score = partial(_score, Path(folder))
         imports = [sys.executable, "-c", "import pandas, sklearn.ensemble"]

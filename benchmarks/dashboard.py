@@ -55,6 +55,8 @@ _NOTE_PAINTS = """() => {
 
 
 class Load(NamedTuple):
+    """What the server and one browser use at a moment of a long replay."""
+
     server_megabytes: float
     browser_heap_megabytes: float
     server_read_seconds: float
@@ -63,6 +65,8 @@ class Load(NamedTuple):
 
 
 class Endurance(NamedTuple):
+    """The load a quarter of the way through a year's replay, and near its end."""
+
     after_warm_up: Load
     at_end: Load
 

@@ -28,7 +28,10 @@ _PAPER_COLUMNS = len(paper_features(_SETTINGS.lags))
 
 
 def measure(series: PowerSeries) -> Iterator[Line]:
-    """`series` is measured power: a year to train on, and what follows it to score."""
+    """Time training, forecasts and features against the libraries, and compare their skill.
+
+    `series` is measured power: a year to train on, and what follows it to score.
+    """
     year = timedelta(days=365) // series.step
     checked = prepare(series, series.step)
     examples = examples_of(checked, _SETTINGS, complexity_tables(_SETTINGS.lags), 0)

@@ -11,7 +11,10 @@ _NO_CLASS, _MASKED = -1, -2
 
 
 def plain_features(power: Floats) -> Matrix:
-    """One row for each sample from the fourth on. `power` is per unit and has no gap."""
+    """Compute the paper's features, one row for each sample from the fourth on.
+
+    `power` is per unit and has no gap.
+    """
     labels, pivot, rows = [_NO_CLASS], 0, []
     for now in range(1, len(power)):
         line = np.linspace(power[pivot], power[now], now - pivot + 1)

@@ -15,7 +15,7 @@ _REPEATS = 3
 
 
 def measure() -> list[tuple[str, float, float]]:
-    """Name, baseline seconds and our seconds."""
+    """Time reading with and without a zone: each case's name, pandas' seconds and ours."""
     power_mw = np.random.default_rng(0).uniform(0, 1600, ROWS).round(2)
     results = []
     with tempfile.TemporaryDirectory() as folder:

@@ -53,6 +53,7 @@ class Advice(str):
     subject: str | None
 
     def __new__(cls, cause: str, *mends: str, subject: str | None = None) -> Self:
+        """Word the text with the command line's flags, and keep its parts."""
         advice = super().__new__(cls, _worded(subject, cause, mends, FLAGS))
         advice.cause, advice.mends, advice.subject = cause, mends, subject
         return advice

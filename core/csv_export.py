@@ -13,7 +13,10 @@ _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
 
 def to_csv_bytes(frame: pd.DataFrame) -> bytes:
-    """UTF-8 CSV without the index. Text that a spreadsheet would run gets a leading quote mark."""
+    """Write a table as UTF-8 CSV, without its index.
+
+    Text that a spreadsheet would run gets a leading quote mark.
+    """
     header = _safe_text(pa.array([str(name) for name in frame.columns], pa.large_string()))
     head = ",".join(header.to_pylist()).encode() + b"\n"
     if frame.empty:

@@ -6,7 +6,7 @@ from core.advice import Advice
 
 
 class WindrampError(ValueError):
-    """The message names the cause and the mend. `advice` holds both as data."""
+    """Anything that a user can mend. `advice` holds the message's cause and mends as data."""
 
     def __init__(self, cause: str = "", *mends: str) -> None:
         self.advice = cause if isinstance(cause, Advice) else Advice(str(cause), *mends)

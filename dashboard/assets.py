@@ -17,11 +17,13 @@ PLOTLY_JS = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
 
 @cache
 def styles() -> str:
+    """All of the dashboard's CSS, after the palette's variables."""
     sheets = [path.read_text(encoding="utf-8") for path in sorted(STATIC.glob("*.css"))]
     return "\n".join([css_variables(), *sheets])
 
 
 def asset_routes(page_names: Iterable[str]) -> list[Route]:
+    """The routes that serve the scripts, Plotly, and the HTML of each named page."""
     paths = {f"/ui/static/{path.name}": path for path in STATIC.glob("*.js")}
     paths["/ui/plotly.min.js"] = PLOTLY_JS
     scripts = [Route(url, partial(_script, path)) for url, path in paths.items()]

@@ -21,6 +21,8 @@ _TITLES: dict[PageName, tuple[str, str]] = {
 
 
 def page(name: PageName) -> StreamlitPage:
+    """The Streamlit page of this name, with its title, icon and address."""
+
     def show() -> None:
         # Imported on use, so that Live does not wait for what the other pages need.
         import_module(f"dashboard.pages.{name}").show()
@@ -32,12 +34,15 @@ def page(name: PageName) -> StreamlitPage:
 
 
 def all_pages() -> list[StreamlitPage]:
+    """Every page, in the order of the menu."""
     return [page(name) for name in _TITLES]
 
 
 def link_to(name: PageName, label: str, **query: str) -> None:
+    """Show a link to a page, with `query` in its address."""
     st.page_link(page(name), label=label, query_params=query)
 
 
 def switch_to(name: PageName, **query: str) -> NoReturn:
+    """End this run and open a page, with `query` in its address."""
     st.switch_page(page(name), query_params=query)

@@ -10,6 +10,8 @@ from core.labeling.classes import RampClass
 
 
 class Colour(NamedTuple):
+    """One colour's hex codes in the light and the dark theme."""
+
     light: str
     dark: str
 
@@ -45,11 +47,11 @@ DARK_TWINS = {colour.light: colour.dark for colour in _NAMED.values()}
 
 
 def caption(ramp: RampClass) -> str:
-    """Such as "▼▼ Critical ramp down"."""
+    """A class's glyph and words, such as "▼▼ Critical ramp down"."""
     return f"{GLYPHS[ramp]} {ramp.words}"
 
 
 def css_variables() -> str:
-    """Declares --wr-down_critical, --wr-text and so on, which follow the theme."""
+    """CSS that declares --wr-down_critical, --wr-text and so on, which follow the theme."""
     lines = [f"--wr-{name}: light-dark({light}, {dark});" for name, (light, dark) in _NAMED.items()]
     return f":root {{ {' '.join(lines)} }}"

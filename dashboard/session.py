@@ -11,24 +11,28 @@ _monitor: Monitor | None = None
 
 @dataclass(frozen=True)
 class User:
+    """Who is looking, under the name that their actions are recorded with."""
+
     name: str
     may_change: bool
     """May acknowledge and shelve alarms, train, and save models."""
 
 
 def attach(running: Monitor | None) -> None:
-    """The server calls this once, before it serves any page."""
+    """Give the pages their monitor. The server does so once, before it serves any."""
     global _monitor
     _monitor = running
 
 
 def monitor() -> Monitor:
+    """The running monitor that all sessions share."""
     if _monitor is None:
         raise RuntimeError("No monitor is running. Start the dashboard with `windramp serve`.")
     return _monitor
 
 
 def current_user() -> User:
+    """Who is looking at this page. Without sign-in or a proxy, everyone is an operator."""
     server = monitor().settings.server
     name = known_name()
     if server.sign_in or server.behind_auth_proxy:

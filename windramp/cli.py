@@ -33,6 +33,7 @@ app.command()(backup)
 
 
 def main() -> None:
+    """Run the command line. An error that a user can mend ends it with its text and status 2."""
     try:
         app()
     except WindrampError as error:

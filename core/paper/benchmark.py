@@ -33,6 +33,8 @@ LEARNERS = (*CONTENDERS, SERVED)
 
 @dataclass(frozen=True)
 class Budget:
+    """Which learners a benchmark runs, and how much work each may take."""
+
     learners: tuple[str, ...] = ()
     """Empty means every one that is installed. The baselines always run."""
     trials: int = 0
@@ -49,6 +51,7 @@ def run_benchmark(
     budget: Budget,
     progress: Progress = lambda done, doing: None,
 ) -> Benchmark:
+    """Train the chosen learners on the earlier part of a series and score them on the rest."""
     learners, notes = _chosen_learners(budget, settings)
     progress(0, "Labelling and computing features")
     split = split_series(series, settings)

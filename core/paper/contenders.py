@@ -37,6 +37,8 @@ _DEEP_TREE_SPACE: Space = _TREE_SPACE | {"max_depth": (1, 40)}
 
 @dataclass(frozen=True)
 class Contender:
+    """One learner: how to build it, its settings for each class count, and where to search."""
+
     name: str
     build: Callable[[Parameters, int], Any]
     """From parameters and a number of cores to a scikit-learn classifier."""

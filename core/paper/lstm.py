@@ -31,7 +31,10 @@ class _Network(nn.Module):  # type: ignore[misc]
 
 @dataclass
 class WeightedLstm:
-    """Takes rows of the paper's features. The paper gives no optimiser or number of epochs."""
+    """An LSTM with scikit-learn's `fit` and `predict`, on rows of the paper's features.
+
+    The paper gives no optimiser or number of epochs.
+    """
 
     hidden: int
     layers: int
@@ -40,6 +43,7 @@ class WeightedLstm:
     epochs: int = 8
 
     def fit(self, features: Matrix, targets: Indices) -> Self:
+        """Train from a fixed seed on classes counted from 0. It limits PyTorch to one thread."""
         # On a busy machine, threads that wait for each other make so small a network far slower.
         torch.set_num_threads(1)
         torch.manual_seed(0)
@@ -59,6 +63,7 @@ class WeightedLstm:
         return self
 
     def predict(self, features: Matrix) -> Indices:
+        """The likeliest class of each row, counted from 0."""
         with torch.no_grad():
             return np.asarray(self._network(*self._inputs(features)).argmax(dim=1))
 

@@ -23,7 +23,7 @@ _TRAINING_SHARE = 0.8
 
 @dataclass(frozen=True, eq=False)
 class BenchmarkRows:
-    """Classes are counted from 0."""
+    """The examples of one part of a split, with classes counted from 0."""
 
     rows: Indices
     features: Matrix
@@ -38,6 +38,8 @@ class BenchmarkRows:
 
 @dataclass(frozen=True, eq=False)
 class Split:
+    """A series' examples under one protocol, divided in time into training and test."""
+
     settings: ModelSettings
     series: PowerSeries
     training: BenchmarkRows
@@ -45,13 +47,16 @@ class Split:
 
     @property
     def class_entropy(self) -> float:
-        """1 when the classes are equally common, 0 when there is only one."""
+        """How evenly the classes occur: 1 when equally common, 0 when there is only one."""
         counts = np.bincount(np.concatenate([self.training.targets, self.test.targets]))
         shares = counts / counts.sum()
         return float(-shares @ np.log(shares) / np.log(self.settings.classes))
 
     def folds(self) -> list[tuple[Indices, Indices]]:
-        """Of the training part. Live rows overlap, so only a split in time keeps them apart."""
+        """The training part's rows to fit and to validate on, for each fold of a search.
+
+        Live rows overlap, so only a split in time keeps them apart.
+        """
         splitter = (
             StratifiedKFold(FOLDS, shuffle=True, random_state=0)
             if self.settings.mask == "paper"
@@ -61,7 +66,10 @@ class Split:
 
 
 def split_series(series: PowerSeries, settings: ModelSettings) -> Split:
-    """The first 80 % of the examples train and the rest test. `settings.mask` is the protocol."""
+    """Make a series' examples: the first 80 % to train on, and the rest to test.
+
+    `settings.mask` is the protocol.
+    """
     checked, lags, paper = prepare(series, settings.step), settings.lags, settings.mask == "paper"
     segmentation = segment(checked.good_power_pu, settings.step, settings.labels)
     source = FeatureSource.of(segmentation, complexity_tables(lags), settings.classes)

@@ -55,7 +55,10 @@ Runs = dict[tuple[str, int, int], Benchmark]
 
 
 def benchmark_tables() -> list[TextTable]:
-    """Five classes, three classes, the lags, then the times. Ours are on elia_offshore."""
+    """Set the paper's figures beside the stored reproduction, which is on elia_offshore.
+
+    In order: five classes, three classes, the lags, then the times.
+    """
     runs: Runs = {
         (run.protocol, run.classes, run.lags): run
         for run in BENCHMARKS.validate_json(REPRODUCTION_FILE.read_bytes())

@@ -10,6 +10,8 @@ from core.labeling.classes import ClassCount
 
 
 class Result(ClassScores, frozen=True):
+    """One forecaster's test scores, with its settings and the time that it took."""
+
     key: str
     name: str
     parameters: dict[str, Any]
@@ -18,6 +20,8 @@ class Result(ClassScores, frozen=True):
 
 
 class Benchmark(BaseModel, frozen=True):
+    """Every forecaster's result on one split, and what that split was."""
+
     protocol: Literal["live", "paper"]
     classes: ClassCount
     lags: int
@@ -29,9 +33,11 @@ class Benchmark(BaseModel, frozen=True):
     notes: list[str]
 
     def result(self, key: str) -> Result | None:
+        """The result of the forecaster with this key, or None if it did not run."""
         return next((result for result in self.results if result.key == key), None)
 
     def table(self) -> TextTable:
+        """The scores and times for printing, one row a forecaster."""
         mask = "The paper's mask (sees the target)" if self.protocol == "paper" else "Live mask"
         return TextTable(
             f"{mask}, {self.classes} classes, {self.lags} lags: {self.test_rows:,} test examples, "

@@ -31,10 +31,11 @@ def search(
     jobs: int,
     on_trial: Callable[[int, float], None],
 ) -> Parameters:
-    """`on_trial` gets the number of trials done and the best score so far.
+    """Find the settings in `space` with the best cross-validated weighted F1.
 
-    The search is seeded and every score is saved at once. After an interruption it proposes the
-    same settings again, finds their scores on disk, and so ends as an unbroken run would have.
+    `on_trial` gets the number of trials done and the best score so far. The search is seeded and
+    every score is saved at once. After an interruption it proposes the same settings again, finds
+    their scores on disk, and so ends as an unbroken run would have.
     """
     require_extra("hyperopt", "search", "A search")
     from hyperopt import fmin, tpe
@@ -63,7 +64,10 @@ def search(
 
 
 def fit_or_none(estimator: Any, features: Matrix, targets: Indices) -> Any:
-    """Much of the paper's space gives trees no better than chance, which boosting refuses."""
+    """Fit an estimator on one thread, or return None if boosting refuses its trees.
+
+    Much of the paper's space gives trees no better than chance.
+    """
     try:
         with np.errstate(all="ignore"), threadpool_limits(1):
             return estimator.fit(features, targets)

@@ -13,6 +13,7 @@ MAX_PARTS = 1_000
 
 
 def check_limit(count: int, limit: int, what: str) -> None:
+    """Refuse input whose `count` of `what`, such as "rows", is above the limit."""
     if count > limit:
         raise InputError(
             f"The input has more than the limit of {limit:,} {what}. "
@@ -21,6 +22,7 @@ def check_limit(count: int, limit: int, what: str) -> None:
 
 
 def check_shape(rows: int, columns: int) -> None:
+    """Refuse a table with too many rows, columns or cells."""
     check_limit(rows, MAX_ROWS, "rows")
     check_limit(columns, MAX_COLUMNS, "columns")
     check_limit(rows * columns, MAX_CELLS, "cells")

@@ -33,7 +33,10 @@ _OTHER_SPELLINGS = {
 
 
 class ReadOptions(BaseModel):
-    """A column is given by name or by position from 1; "A+B" joins or sums two columns."""
+    """What a user says about a file, in place of what the reader would detect.
+
+    A column is given by name or by position from 1; "A+B" joins or sums two columns.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
@@ -58,7 +61,7 @@ class ReadOptions(BaseModel):
 
     @classmethod
     def checked(cls, **values: Any) -> "ReadOptions":
-        """Like the constructor, but a bad value is an InputError that names its flag."""
+        """Build options from a user's values. A bad one is an InputError that names its option."""
         try:
             return cls(**values)
         except ValidationError as error:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Report:
-    """Every row is used, merged or dropped. Texts hold a user's words: show them as plain text.
+    """How a file was read, and whether each row was used, merged or dropped.
 
     `values_read`, `mean_mw` and `max_mw` are of the values as written, before repeats are merged;
-    the last two leave error codes out.
+    the last two leave error codes out. Texts hold a user's words: show them as plain text.
     """
 
     understood: Mapping[str, str]
@@ -25,7 +25,7 @@ class Report:
     notes: tuple[str, ...]
 
     def facts(self) -> list[tuple[str, str]]:
-        """Labels and their texts."""
+        """The report as pairs of a label and its text, in the order to show them."""
         figures = f"mean {self.mean_mw:,.3f} MW, maximum {self.max_mw:,.3f} MW"
         facts = [
             *self.understood.items(),

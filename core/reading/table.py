@@ -21,10 +21,11 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u200b-\u200f\u202a-\u202e\u2066-\u20
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A column holds trimmed text, or numbers or timestamps where there was no doubt of them.
+    """A file's cells by column, before any column has a meaning.
 
-    `broken` marks rows whose fields do not line up with the header. `point_is_usual` says that
-    the format itself speaks for a decimal point, as a comma between fields does.
+    A column holds trimmed text, or numbers or timestamps where there was no doubt of them. `broken`
+    marks rows whose fields do not line up with the header. `point_is_usual` says that the format
+    itself speaks for a decimal point, as a comma between fields does.
     """
 
     names: Sequence[str]
@@ -40,6 +41,7 @@ class Table:
         return len(self.columns[0]) if self.columns else 0
 
     def take(self, rows: Indices) -> "Table":
+        """The table with only these rows, in this order."""
         return replace(
             self,
             columns=[column.take(rows) for column in self.columns],
@@ -47,6 +49,7 @@ class Table:
         )
 
     def text(self, column: int) -> pa.Array:
+        """A column's cells as text, with missing ones empty."""
         return pc.fill_null(self.columns[column].cast(TEXT), "")
 
     @cached_property
@@ -85,6 +88,7 @@ def cell_text(value: object) -> str:
 
 
 def text_column(cells: Sequence[object]) -> pa.Array:
+    """Turn cells of any type into a column of text that can only be read one way."""
     texts = [cell_text(cell) for cell in cells]
     try:
         return pa.array(texts, TEXT)
@@ -98,6 +102,7 @@ def printable(text: str) -> str:
 
 
 def unique_names(names: Sequence[str]) -> list[str]:
+    """Make column names printable and distinct. An empty one becomes "Column N"."""
     unique: dict[str, None] = {}
     for position, raw in enumerate(names, start=1):
         name = printable(raw) or f"Column {position}"

@@ -18,13 +18,17 @@ def words(name: str) -> str:
 
 
 class Topic:
-    """`parts` may stand anywhere in a name, `whole` only as words of their own."""
+    """A test of whether a column's name is about one subject.
+
+    `parts` may stand anywhere in a name, `whole` only as words of their own.
+    """
 
     def __init__(self, parts: str, whole: str = "") -> None:
         patterns = [*parts.split(), *(rf"\b{word}\b" for word in whole.split())]
         self._pattern = re.compile("|".join(patterns).replace("_", " ?"))
 
     def __call__(self, name: str) -> bool:
+        """Whether this name has one of the topic's words, ignoring case and accents."""
         return self._pattern.search(words(name)) is not None
 
 
@@ -107,6 +111,7 @@ def unit_in(name: str) -> Unit | None:
 
 
 def is_unit(cell: str) -> bool:
+    """Whether a cell is nothing but a unit, such as "kW" or "megawatt hours"."""
     return _abbreviated(cell) in _UNITS
 
 

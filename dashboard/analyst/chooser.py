@@ -18,9 +18,10 @@ _WIDGET = "data_choice"
 
 
 def choose_data(title: str, *, about_files: bool = False) -> Upload | History | None:
-    """Data that is ready for use. Otherwise the page shows what is still needed, and gets None.
+    """Draw a page's title and choice of data, and return that data if it is ready for use.
 
-    A page that is `about_files` starts with an upload rather than a site.
+    Otherwise the page shows what is still needed, and gets None. A page that is `about_files`
+    starts with an upload rather than a site.
     """
     state, sites = bench(), session.monitor().site_ids
     choice = state.choice or (OWN_FILE if about_files else st.session_state.get("live_site"))
@@ -52,6 +53,7 @@ def choose_data(title: str, *, about_files: bool = False) -> Upload | History | 
 
 
 def forecasts_of(source: Upload | History | None) -> Dataset | None:
+    """The chosen data with its forecasts. On an error, shows it and gives None."""
     try:
         with st.spinner("Forecasting at every row…"):
             return source.dataset if source else None

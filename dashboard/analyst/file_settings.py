@@ -20,7 +20,7 @@ LEAST_CAPACITY_MW = 0.001
 
 
 def show_file_settings(upload: Upload, *, expanded: bool = False) -> None:
-    """For a file that has been read: what was understood, and the means to change it."""
+    """Show what was understood about a file that has been read, and the means to change it."""
     assert isinstance(upload.reading, Reading)
     report = upload.reading.report
     understood = report.understood
@@ -38,7 +38,7 @@ def show_file_settings(upload: Upload, *, expanded: bool = False) -> None:
 
 
 def capacity_input(upload: Upload) -> None:
-    """Changes the capacity of a file that already has one."""
+    """Show the field that changes the capacity, in MW, of a file that already has one."""
     assert upload.series.capacity_mw is not None
     key = f"capacity_{upload.key}"
     st.number_input(
@@ -55,6 +55,7 @@ def capacity_input(upload: Upload) -> None:
 
 
 def show_scoring_inputs(upload: Upload) -> None:
+    """Show the controls for an upload's capacity, model and sensitivity."""
     capacity_input(upload)
     shelf, step = Shelf.of(session.monitor()), upload.series.step
     fitting = {title: model for title, model in shelf.models.items() if model.step >= step}
@@ -90,6 +91,7 @@ def show_scoring_inputs(upload: Upload) -> None:
 
 
 def show_evidence(upload: Upload, *, notes: bool = True) -> None:
+    """Show the reader's report and the file's first rows, as far as there are any."""
     if isinstance(upload.reading, Reading):
         report = upload.reading.report
         st.html(facts_html("What was understood", report.facts()))

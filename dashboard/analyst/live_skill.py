@@ -20,11 +20,13 @@ _WEEKS_SHOWN = 12
 
 
 def show_warnings() -> None:
+    """Point out each measured site whose live skill is below persistence, of the first 25."""
     for site in _measured_sites()[:_MOST_CHECKED_UNASKED]:
         _warn_if_below(site)
 
 
 def show_site() -> None:
+    """Show a chosen site's recent scores, and its kappa week by week."""
     sites = _measured_sites()
     if not sites:
         st.info(

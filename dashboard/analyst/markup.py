@@ -17,7 +17,7 @@ from dashboard.palette import GLYPHS, caption
 
 
 def table_html(table: TextTable, *, text_columns: int = 1) -> str:
-    """The first `text_columns` are aligned left, and the figures after them right."""
+    """Render a table, with the first `text_columns` aligned left and the figures right."""
 
     def row(tag: str, cells: Iterable[str]) -> str:
         sides = ['class="wb-text"'] * text_columns + [""] * len(table.header)
@@ -29,7 +29,7 @@ def table_html(table: TextTable, *, text_columns: int = 1) -> str:
 
 
 def titled_table(title: str, head: str, body: str, kind: str = "") -> str:
-    """`head` and `body` are rows of HTML already."""
+    """Frame rows that are HTML already as a table with a caption. `kind` is a CSS class."""
     return (
         f'<div class="wb-table {kind}"><table><caption>{escape(title)}</caption>'
         f"<thead>{head}</thead><tbody>{body}</tbody></table></div>"
@@ -37,19 +37,23 @@ def titled_table(title: str, head: str, body: str, kind: str = "") -> str:
 
 
 def facts_html(title: str, facts: Iterable[tuple[str, str]]) -> str:
+    """Render pairs of a label and its text as a table of two columns."""
     rows = (f"<tr><th>{escape(label)}</th><td>{escape(fact)}</td></tr>" for label, fact in facts)
     return titled_table(title, "", "".join(rows), "wb-facts")
 
 
 def terms_html() -> str:
+    """Render the glossary of scores."""
     return facts_html("", TERMS.items())
 
 
 def notes_html(notes: Iterable[str]) -> str:
+    """Render plain notes as a list."""
     return f'<ul class="wb-notes">{"".join(f"<li>{escape(note)}</li>" for note in notes)}</ul>'
 
 
 def shares_table(timeline: Timeline) -> TextTable:
+    """Tabulate how many samples each class has, and their share in percent."""
     shares = class_shares(timeline)
     rows: list[list[Cell]] = [
         [caption(ramp), count, None if share is None else f"{100 * share:.1f} %"]
@@ -61,7 +65,7 @@ def shares_table(timeline: Timeline) -> TextTable:
 
 
 def confusion_html(title: str, scores: ClassScores) -> str:
-    """Counts, with each one's share of its row beneath it and as its shade."""
+    """Render a confusion matrix: counts, each with its share of its row as a figure and a shade."""
     ramps = classes_of(3 if len(scores.confusion) == 3 else 5)
     head = "".join(
         f'<th title="{ramp.words}" style="color: var(--wr-{ramp.key})">{GLYPHS[ramp]}</th>'
@@ -76,7 +80,7 @@ def confusion_html(title: str, scores: ClassScores) -> str:
 
 
 def headline_html(evaluation: Evaluation, horizon_minutes: int) -> str:
-    """The five figures that matter most, each beside persistence's."""
+    """Render the five figures that matter most as tiles, each beside persistence's."""
     card = next(one for one in evaluation.horizons if one.horizon_minutes == horizon_minutes)
     ours, theirs = evaluation.events, evaluation.persistence_events
 

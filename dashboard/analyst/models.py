@@ -14,12 +14,15 @@ from core.models.model import Model
 
 @dataclass(frozen=True)
 class Shelf:
+    """The models on offer, and what is wrong with any saved one that cannot be opened."""
+
     models: dict[str, Model]
     """By title: the shipped ones, the saved ones, and any others that sites run."""
     problems: list[Advice]
 
     @classmethod
     def of(cls, monitor: Monitor) -> "Shelf":
+        """Gather the shipped, saved and running models as they are now."""
         counts = sorted(get_args(ClassCount), reverse=True)
         models = {
             shipped_title(step, classes): open_model(shipped_path(step, classes))
@@ -39,12 +42,15 @@ class Shelf:
         return shelf
 
     def title_of(self, model_id: str) -> str | None:
+        """The first title under which this model is on offer, if any."""
         return next((title for title, model in self.models.items() if model.id == model_id), None)
 
 
 def shipped_title(step_minutes: int, classes: int) -> str:
+    """What the lists call a shipped model."""
     return f"Shipped: {step_minutes} min, {classes} classes"
 
 
 def saved_title(name: str) -> str:
+    """What the lists call the model saved under this name."""
     return f"Saved: {name}"

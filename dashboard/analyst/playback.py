@@ -15,6 +15,8 @@ _LONGEST_TICK_SECONDS = 2.0
 
 @dataclass
 class Playback:
+    """One tab's place in a dataset, and whether it is playing."""
+
     dataset: Dataset
     stamp: datetime
     """Of the newest sample on screen."""
@@ -27,6 +29,7 @@ class Playback:
 
     @classmethod
     def at(cls, dataset: Dataset, now: datetime, remark: str = "") -> "Playback":
+        """A paused replay with the operator's clock as near to `now` as the data allows."""
         playback = cls(dataset, now, now)
         playback.go_to(now, remark)
         return playback
@@ -38,26 +41,32 @@ class Playback:
 
     @property
     def day(self) -> date:
+        """The date on the operator's clock, in the data's zone."""
         return text.local(self.now, self.dataset.timeline.timezone).date()
 
     @property
     def playing(self) -> bool:
+        """Whether the replay moves on by itself."""
         return self.moved_at is not None
 
     @property
     def at_start(self) -> bool:
+        """Whether the first sample is the newest on screen."""
         return bool(self.stamp == self.dataset.timeline.stamps[0])
 
     @property
     def at_end(self) -> bool:
+        """Whether the last sample is on screen."""
         return bool(self.stamp == self.dataset.timeline.stamps[-1])
 
     def go_to(self, now: datetime, remark: str = "") -> None:
+        """Set the operator's clock near `now`, and count the scores from that day's midnight."""
         timeline = self.dataset.timeline
         self.stamp, self.remark = nearest_sample(timeline, now - timeline.step), remark
         self.since = midnight(self.day, timeline.timezone)
 
     def step(self, steps: int) -> None:
+        """Move by some samples, back if negative, without restarting the running scores."""
         since, day = self.since, self.day
         self.go_to(self.now + steps * self.dataset.timeline.step, self.remark)
         self.since = min(since, self.since)
@@ -65,6 +74,7 @@ class Playback:
             self.remark = ""
 
     def tick_seconds(self, per_second: timedelta) -> float:
+        """The real seconds between redraws, when `per_second` of data plays each second."""
         return max(self.dataset.timeline.step / per_second, _SHORTEST_TICK_SECONDS)
 
     def advance(self, seconds: float, per_second: timedelta) -> None:
@@ -79,7 +89,10 @@ class Playback:
 
 
 def midnight(day: date, zone: str | None) -> datetime:
-    """In UTC, because Python adds to a local time as if clocks never changed."""
+    """The start of a local day.
+
+    It is in UTC, because Python adds to a local time as if clocks never changed.
+    """
     return datetime.combine(day, time(), ZoneInfo(zone or "UTC")).astimezone(UTC)
 
 

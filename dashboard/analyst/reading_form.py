@@ -35,6 +35,7 @@ _HELP = {
 
 
 def show_reading_form(upload: Upload) -> None:
+    """Show the reading options, and read the file again when they are submitted."""
     options, columns = upload.options, [] if upload.first_rows is None else list(upload.first_rows)
     values: dict[str, Any] = {}
 

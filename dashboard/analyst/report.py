@@ -45,7 +45,7 @@ for (const node of document.querySelectorAll("figure")) {
 
 
 def html_report(title: str, timeline: Timeline, evaluation: Evaluation, notes: list[str]) -> str:
-    """`title` and `notes` are plain text."""
+    """Render an evaluation as a whole HTML document. `title` and `notes` are plain text."""
     zone, card, review = timeline.timezone, evaluation.horizons[0], RampReview.of(timeline)
     ramps: list[Episode] = [ramp.episode for ramp in review.ramps]
     capacity_mw = float(timeline.table["capacity_mw"].max())

@@ -17,6 +17,7 @@ from dashboard.panel.components import show_figure
 
 
 def choose_horizon(horizons_minutes: tuple[int, ...], *, page: str) -> int:
+    """Show the choice of how far to look ahead, and return it in minutes."""
     chosen = st.segmented_control(
         "Looking ahead",
         horizons_minutes,
@@ -29,10 +30,12 @@ def choose_horizon(horizons_minutes: tuple[int, ...], *, page: str) -> int:
 
 
 def scores_at(evaluation: Evaluation, horizon_minutes: int) -> HorizonScores:
+    """An evaluation's scores at one of its horizons."""
     return next(one for one in evaluation.horizons if one.horizon_minutes == horizon_minutes)
 
 
 def show_skill(evaluation: Evaluation) -> None:
+    """Show the skill at each horizon, the gain over persistence, and the onset's scores."""
     left, right = st.columns([3, 2])
     with left:
         show_table(skill_table(evaluation))
@@ -46,6 +49,7 @@ def show_skill(evaluation: Evaluation) -> None:
 
 
 def show_warnings(evaluation: Evaluation) -> None:
+    """Show how the warnings did against whole ramps, and what each sensitivity costs."""
     show_table(event_table(evaluation))
     show_table(sensitivity_table(evaluation))
     if evaluation.sensitivity:
@@ -56,6 +60,7 @@ def show_warnings(evaluation: Evaluation) -> None:
 
 
 def show_reliability(scores: HorizonScores) -> None:
+    """Show how often each stated chance came true, as a diagram."""
     with card("reliability", f"Can the chances be trusted, {scores.horizon_minutes} min ahead?"):
         st.caption(
             "A reliability diagram. On the dashed line, a ramp that is given 60 % comes 6 times "
@@ -65,5 +70,6 @@ def show_reliability(scores: HorizonScores) -> None:
 
 
 def show_terms() -> None:
+    """Show the glossary of scores, folded away."""
     with st.expander("What the terms mean", icon=":material/help:"):
         st.html(terms_html())

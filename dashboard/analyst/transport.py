@@ -28,11 +28,15 @@ Stop = TypeVar("Stop")
 
 
 def speed() -> timedelta:
+    """How much of the data's time this tab plays in a second."""
     return SPEEDS[st.session_state.setdefault("replay_speed", "1 h a second")]
 
 
 def show_buttons(playback: Playback) -> None:
-    """Each reruns the whole page, which is what starts, stops or retimes the ticks."""
+    """Show the buttons that play, step and jump, and the choice of speed.
+
+    Each reruns the whole page, which is what starts, stops or retimes the ticks.
+    """
 
     def pause_and(move: Callable[[], None] = lambda: None) -> None:
         playback.moved_at = None
@@ -101,7 +105,10 @@ def ramp_stop(ramp: ReviewedRamp, dataset: Dataset) -> tuple[datetime, str]:
 
 
 def show_scrubber(playback: Playback, query: str) -> None:
-    """Over the day on screen, with its ramps marked. Any `query` goes into the address bar."""
+    """Show a slider over the day on screen, with its ramps marked.
+
+    Any `query` goes into the address bar.
+    """
     dataset, timeline = playback.dataset, playback.dataset.timeline
     origin, step, zone = timeline.stamps[0].to_pydatetime(), timeline.step, timeline.timezone
     start, stop = (midnight(playback.day + timedelta(days), zone) for days in (0, 1))
@@ -141,7 +148,7 @@ def show_scrubber(playback: Playback, query: str) -> None:
 
 
 def follow_scrubber(playback: Playback) -> None:
-    """Call this before anything is drawn."""
+    """Move the replay to where the slider was dragged. Call this before anything is drawn."""
     moved = st.session_state.get("replay_scrubber", {}).get("moved")
     if isinstance(moved, int):
         timeline = playback.dataset.timeline

@@ -21,6 +21,7 @@ _MOST_BUTTONS = 6
 
 
 def show_uploader() -> None:
+    """Show the field for a file, which becomes this tab's chosen data."""
     # A new key empties the widget, so that the same file can be dropped in again.
     key = f"file_{st.session_state.setdefault('files_taken', 0)}"
 
@@ -34,6 +35,7 @@ def show_uploader() -> None:
 
 
 def invite_upload() -> None:
+    """Ask for a first file, and offer the sample instead."""
     own, other = st.columns([3, 2])
     with own, card("own_file", "Drop in a file of wind power"):
         st.write(
@@ -51,7 +53,7 @@ def invite_upload() -> None:
 
 
 def settle(upload: Upload) -> bool:
-    """True if the series and its capacity are known. Otherwise shows the next step."""
+    """Show the next step towards a series with a known capacity. True if none is left."""
     problem = None
     try:
         with st.spinner("Reading the file…"):

@@ -16,6 +16,8 @@ _MOST_NAMED = 7
 
 
 class Reason(NamedTuple):
+    """One input's part in a forecast: its name, its value in words, and its weight."""
+
     words: str
     reading: str
     points: float
@@ -33,6 +35,7 @@ def reasons(explanation: Explanation, ramp: RampClass) -> list[Reason]:
 
 
 def reasons_html(explanation: Explanation, ramp: RampClass) -> str:
+    """Render the reasons for a class as a table of bars, from the baseline to the score."""
     listed = reasons(explanation, ramp)
     longest = max(abs(reason.points) for reason in listed) or 1
 
@@ -61,6 +64,7 @@ def reasons_html(explanation: Explanation, ramp: RampClass) -> str:
 
 
 def window_html(explanation: Explanation, dataset: Dataset) -> str:
+    """Render the samples that a forecast saw, in MW, with their classes unless hidden."""
     step, zone = dataset.timeline.step, dataset.timeline.timezone
     table = TextTable(
         "The samples that the model saw",
@@ -82,6 +86,7 @@ def window_html(explanation: Explanation, dataset: Dataset) -> str:
 
 
 def door_words(explanation: Explanation, dataset: Dataset) -> str:
+    """Say when the present trend began, and where the next sample must land to continue it."""
     door, timeline = explanation.door, dataset.timeline
     since = text.clock_time(door.pivot + timeline.step, timeline.timezone)
     began = f"The present trend began at {since}"
@@ -98,7 +103,7 @@ def door_words(explanation: Explanation, dataset: Dataset) -> str:
 
 
 def why_none(dataset: Dataset, stamp: datetime) -> str:
-    """For a forecast that was issued, and cannot be explained."""
+    """Say why a forecast that was issued cannot be explained."""
     if dataset.model_at(stamp) is None:
         return (
             "This forecast came from an earlier model that is no longer on this server. Today's "

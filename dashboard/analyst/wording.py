@@ -86,5 +86,5 @@ def on_page(message: WindrampError | str) -> str:
 
 
 def series_title(name: str) -> str:
-    """For the data that the shipped models were trained and tested on; others keep their name."""
+    """A readable name for data that the shipped models used. Other data keeps its name."""
     return _SERIES_TITLES.get(name, name)

@@ -21,7 +21,7 @@ _SYMBOLS = ("triangle-down", "triangle-down-open", "circle", "triangle-up-open",
 
 
 def calendar_figure(days: pd.DataFrame, chosen: date, capacity_mw: float) -> Figure:
-    """A row for each month of `daily_activity`. A cell's customdata is its ISO date."""
+    """Draw `daily_activity` as a calendar, a row a month. A cell's customdata is its ISO date."""
     dates = [stamp.date() for stamp in pd.DatetimeIndex(days.index)]
     months = list(dict.fromkeys(day.replace(day=1) for day in dates))
     grids: dict[str, list[list[Any]]] = {
@@ -77,6 +77,7 @@ def calendar_figure(days: pd.DataFrame, chosen: date, capacity_mw: float) -> Fig
 def ramp_counts_figure(
     counts: Mapping[RampClass, Sequence[int]], slots: Sequence[str], axis_title: str
 ) -> Figure:
+    """Draw the number of ramps in each slot, such as an hour, as bars stacked by class."""
     bars = [
         {
             "type": "bar",
@@ -99,7 +100,10 @@ def ramp_counts_figure(
 
 
 def reliability_figure(card: Scorecard) -> Figure:
-    """Chances that were given too seldom to judge are left out."""
+    """Draw how often each class came against the chance that it was given.
+
+    Chances that were given too seldom to judge are left out.
+    """
     diagonal = {
         "name": "Perfect",
         "x": [0, 1],
@@ -134,7 +138,7 @@ def reliability_figure(card: Scorecard) -> Figure:
 
 
 def ranking_figure(values: Mapping[str, float], axis_title: str, form: str) -> Figure:
-    """Horizontal bars, from the top in the given order. `form` is a d3 number format."""
+    """Draw horizontal bars, from the top in the given order. `form` is a d3 number format."""
     bars = {
         "type": "bar",
         "orientation": "h",
@@ -151,6 +155,7 @@ def ranking_figure(values: Mapping[str, float], axis_title: str, form: str) -> F
 
 
 def rolling_skill_figure(cards: Mapping[date, Scorecard]) -> Figure:
+    """Draw the model's and persistence's kappa against the last day of each window."""
     days = [day.isoformat() for day in cards]
     lines = [
         {"name": name, "x": days, "y": kappas, "mode": "lines+markers", "line": line}

@@ -28,16 +28,21 @@ _TICK_HOURS = (1, 3, 6, 12, 24, 48, 168, 730, 2190, 8760)
 
 
 def milliseconds(moment: datetime) -> int:
+    """A moment's place on the x axis, in milliseconds since 1970."""
     return round(moment.timestamp() * 1000)
 
 
 def interval_ends(timeline: Timeline) -> Indices:
+    """Where each sample is drawn: the end of its interval, in milliseconds since 1970."""
     ends = (timeline.stamps + timeline.step).tz_localize(None).to_numpy()
     return ends.astype("datetime64[ms]").astype(np.int64)
 
 
 def power_figure(timeline: Timeline, detail: tuple[datetime, datetime] | None = None) -> Figure:
-    """Long series are thinned, keeping the extremes; less so between the ends of `detail`."""
+    """Draw power in MW over time, coloured by ramp class.
+
+    Long series are thinned, keeping the extremes; less so between the ends of `detail`.
+    """
     power_mw = trusted_power(timeline)
     kept = thinned(power_mw)
     if detail:
@@ -53,6 +58,7 @@ def power_figure(timeline: Timeline, detail: tuple[datetime, datetime] | None = 
 
 
 def trusted_power(timeline: Timeline) -> Floats:
+    """Power in MW, with NaN wherever a sample is missing or faulty."""
     return np.where(timeline.codes("quality") == Quality.GOOD, timeline.floats("power_mw"), np.nan)
 
 
@@ -130,6 +136,7 @@ def hover_trace(timeline: Timeline, kept: Indices, more: list[str] | None = None
 
 
 def power_layout(timeline: Timeline) -> dict[str, Any]:
+    """The axes of a power chart: time in the data's zone, and MW up to at least the capacity."""
     top_mw = float(np.nanmax(timeline.floats("capacity_mw"), initial=0)) or 1
     top_mw = float(np.nanmax(trusted_power(timeline), initial=top_mw))
     return {
@@ -162,6 +169,7 @@ def runs(chosen: NDArray[np.bool_]) -> list[list[int]]:
 
 
 def json_numbers(values: Floats) -> list[float | None]:
+    """Values for JSON: rounded to three decimals, with None for NaN."""
     return [None if np.isnan(value) else value for value in values.round(3).tolist()]
 
 

@@ -33,4 +33,5 @@ _TEMPLATE = {
 
 
 def themed(figure: Figure) -> Figure:
+    """A copy of a figure with the dashboard's fonts, colours and margins."""
     return figure | {"layout": figure.get("layout", {}) | {"template": _TEMPLATE}}

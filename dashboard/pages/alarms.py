@@ -21,6 +21,7 @@ _MOST_SITES_BY_DEFAULT = 20
 
 
 def show() -> None:
+    """Draw the open alarms, and the history of the chosen sites and period."""
     show_screen("alarms")
     monitor = session.monitor()
     names = {site.id: site.name or site.id for site in monitor.settings.sites}

@@ -39,6 +39,7 @@ _CAPTIONS = {ramp.key: caption(ramp) for ramp in RampClass}
 
 
 def show() -> None:
+    """Draw the chosen data's list of ramps, and their counts by hour, month and class."""
     dataset = forecasts_of(choose_data("Events"))
     if dataset is None:
         return

@@ -4,4 +4,5 @@ from dashboard.push.screen import show_screen
 
 
 def show() -> None:
+    """Draw the list of sites, which the server keeps up to date."""
     show_screen("fleet")

@@ -11,6 +11,7 @@ _LAST_SITE = "live_site"
 
 
 def show() -> None:
+    """Draw the site that the address names, or else the one last seen, or else the first."""
     names = {site.id: site.name or site.id for site in session.monitor().settings.sites}
     site_id = st.query_params.get("site") or st.session_state.get(_LAST_SITE) or next(iter(names))
     if site_id not in names:

@@ -20,6 +20,7 @@ _MOST_INPUTS = 15
 
 
 def show() -> None:
+    """Draw the choice of model, and the tab that is open."""
     monitor = session.monitor()
     shelf = Shelf.of(monitor)
     running = monitor.status(monitor.site_ids[0]).model

@@ -25,6 +25,7 @@ _MOST_MONTHS_SHOWN = 14
 
 
 def show() -> None:
+    """Draw the player for the chosen data, or for the site and moment that a link names."""
     site_id, moment = _new_link()
     if site_id is not None:
         if site_id not in session.monitor().site_ids:

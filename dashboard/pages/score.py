@@ -28,6 +28,7 @@ from dashboard.text import counted
 
 
 def show() -> None:
+    """Draw the chosen data's scores, chart and downloads."""
     source = choose_data("Score a file", about_files=True)
     dataset = forecasts_of(source)
     if dataset is None:

@@ -52,6 +52,7 @@ class _Run:
 
 
 def show() -> None:
+    """Draw the ramp settings with their preview, and this tab's training or its result."""
     source = choose_data("Train", about_files=True)
     settings = source and _define_ramps(source)
     run: _Run | None = st.session_state.get(_RUN)

@@ -12,6 +12,8 @@ from dashboard.text import percent
 
 
 class Banner(TypedDict):
+    """A headline, the line beneath it, and the tone that colours both."""
+
     tone: str
     """A ramp class's key, "fault" or "waiting"."""
     title: str
@@ -19,19 +21,22 @@ class Banner(TypedDict):
 
 
 def fault_banner(title: str, detail: str) -> Banner:
+    """A banner for data that cannot be trusted."""
     return {"tone": "fault", "title": f"✕ {title}", "detail": detail}
 
 
 def waiting_banner(title: str, detail: str) -> Banner:
+    """A banner for when nothing is wrong, but there is no forecast yet."""
     return {"tone": "waiting", "title": f"… {title}", "detail": detail}
 
 
 def warning_words(forecast: Forecast) -> str:
-    """Such as "▼▼ Critical ramp down, 62 %"."""
+    """A forecast's warning with its chance, such as "▼▼ Critical ramp down, 62 %"."""
     return f"{caption(forecast.warning)}, {percent(forecast.probabilities[forecast.warning])}"
 
 
 def banner(moment: Moment) -> Banner:
+    """Sum a moment up: the next warning, a large ramp under way, or why there is no forecast."""
     forecasts = moment.forecasts
     if not forecasts:
         quality = Quality(moment.known.codes("quality")[-1])
@@ -89,7 +94,7 @@ def _calm(moment: Moment, later: list[Forecast]) -> str:
 
 
 def why_this_warning(forecast: Forecast) -> str:
-    """Empty unless the warning is not the most probable class."""
+    """Explain a warning that is not the most probable class. Empty if it is."""
     likeliest = max(RampClass, key=lambda ramp: forecast.probabilities[ramp])
     if likeliest is forecast.warning:
         return ""

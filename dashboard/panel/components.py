@@ -47,7 +47,7 @@ def show_panel(
     door: Door | None = None,
     height: int = 620,
 ) -> None:
-    """What Live showed when the sample stamped `stamp` had just arrived.
+    """Draw what Live showed when the sample stamped `stamp` had just arrived.
 
     `labels` is `model.labels`. `reveal` adds what happened next. `name` and `marks` are plain text.
     """
@@ -61,7 +61,10 @@ def show_panel(
 
 @st.fragment
 def show_power_chart(timeline: Timeline, *, key: str, height: int = 420) -> None:
-    """Any length of power, with more detail as the user zooms in. Give other data another key."""
+    """Draw any length of power, with more detail as the user zooms in.
+
+    Give other data another key.
+    """
     detail = None
     if zoom := st.session_state.get(key, {}).get("zoom"):
         first, last = (datetime.fromtimestamp(end / 1000, UTC) for end in zoom)
@@ -73,9 +76,10 @@ def show_power_chart(timeline: Timeline, *, key: str, height: int = 420) -> None
 def show_figure(
     figure: Figure, *, key: str, height: int = 360, clickable: bool = False
 ) -> dict[str, Any] | None:
-    """Any Plotly figure dict; it may hold arrays, NaN and times. Use the palette's light colours.
+    """Draw any Plotly figure dict, `height` pixels tall.
 
-    If `clickable`, the run after a click returns the point's `x`, `y` and `customdata`.
+    It may hold arrays, NaN and times. Use the palette's light colours. If `clickable`, the run
+    after a click returns the point's `x`, `y` and `customdata`.
     """
     from plotly.io.json import to_json_plotly
 

@@ -18,7 +18,10 @@ HISTORY = timedelta(hours=24)
 
 @dataclass(frozen=True)
 class Moment:
-    """`known` ends with the newest sample. `labels` are the thresholds of its model."""
+    """What was known of a site when one sample had just arrived.
+
+    `known` ends with that sample. `labels` are the thresholds of its model.
+    """
 
     known: Timeline
     labels: LabelSettings
@@ -27,19 +30,23 @@ class Moment:
 
     @classmethod
     def of(cls, timeline: Timeline, labels: LabelSettings, stamp: datetime) -> Self:
+        """Cut a timeline to the day up to `stamp`, without what became known later."""
         return cls(timeline.between(stamp - HISTORY, stamp).as_known_at(stamp), labels)
 
     @property
     def stamp(self) -> datetime:
+        """The start of the newest sample's interval."""
         return self.known.stamps[-1].to_pydatetime()
 
     @property
     def provisional(self) -> RampClass | None:
+        """The class of the open segment so far, if it has one."""
         code = self.known.codes("provisional")[-1]
         return None if code == NO_CLASS else RampClass(code)
 
     @cached_property
     def forecasts(self) -> list[Forecast]:
+        """The forecast at each horizon. Empty if none was issued, or if it is withdrawn."""
         known = self.known
         return [
             Forecast(horizon, RampClass(code), tuple(known.probabilities(horizon)[-1].tolist()))
@@ -48,19 +55,23 @@ class Moment:
         ]
 
     def value(self, column: str) -> float | None:
+        """The newest row's number in a column of the timeline, or None if it is missing."""
         value = float(self.known.floats(column)[-1])
         return None if np.isnan(value) else value
 
     def megawatts(self, value: float, *, signed: bool = False) -> str:
+        """Write MW without the unit, with the decimals that suit this site."""
         return text.megawatts(value, self.value("capacity_mw") or 0, signed=signed)
 
     def threshold(self, *, critical: bool) -> str:
-        """The rate from which a change is a ramp, or a critical one."""
+        """Write the rate, in MW/h, from which a change is a ramp, or a critical one."""
         rate_pu = self.labels.critical_pu_per_h if critical else self.labels.ramp_pu_per_h
         return f"{self.megawatts(rate_pu * (self.value('capacity_mw') or 0))} MW/h"
 
     def target(self, forecast: Forecast) -> datetime:
+        """The start of the interval that a forecast is about."""
         return self.stamp + timedelta(minutes=forecast.horizon_minutes)
 
     def interval(self, forecast: Forecast) -> str:
+        """Write the interval that a forecast is about, in the site's zone."""
         return text.interval(self.target(forecast), self.known.step, self.known.timezone)

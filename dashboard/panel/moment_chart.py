@@ -32,7 +32,10 @@ _FORECAST_ROW, _OUTCOME_ROW = 1, 0
 def moment_figure(
     moment: Moment, hindsight: Timeline | None = None, door: Door | None = None
 ) -> Figure:
-    """`hindsight` starts where the moment's timeline does, and goes on past it."""
+    """Draw a day of power and the forecast, above strips of past warnings and outcomes.
+
+    `hindsight` starts where the moment's timeline does, and goes on past it.
+    """
     known = moment.known
     drawn = known if hindsight is None else hindsight
     everything = np.arange(len(drawn))

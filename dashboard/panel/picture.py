@@ -17,6 +17,7 @@ Parts = dict[str, Any]
 
 
 def picture(moment: Moment, hindsight: Timeline | None = None, door: Door | None = None) -> Parts:
+    """Build the panel's parts for a moment. `hindsight` and `door` add to its chart."""
     legend = [{"tone": r.key, "words": caption(r)} for r in classes_of(moment.known.classes)]
     return {
         "banner": banner(moment),
@@ -28,10 +29,12 @@ def picture(moment: Moment, hindsight: Timeline | None = None, door: Door | None
 
 
 def reading(label: str, value: str, unit: str = "", note: str = "", tone: str = "") -> Parts:
+    """One tile of the panel: a labelled value with its unit, and a note beneath."""
     return {"label": label, "value": value, "unit": unit, "note": note, "tone": tone}
 
 
 def clock(now: datetime, zone: str | None) -> Parts:
+    """The panel's time of day, date and zone."""
     return {
         "time": text.clock_time(now, zone),
         "day": f"{text.day(now, zone)} · {zone or 'no time zone given'}",

@@ -11,6 +11,11 @@ from dashboard.session import User
 
 
 class Request(BaseModel):
+    """One action on one alarm, as a page sends it.
+
+    `seen_as` is the condition that the operator saw, and `hours` is how long to shelve.
+    """
+
     action: Literal["acknowledge", "shelve", "unshelve"]
     alarm: int = Field(ge=0, lt=2**63)
     note: str = ""
@@ -19,6 +24,7 @@ class Request(BaseModel):
 
 
 def carry_out(request: Request, user: User, store: Store) -> None:
+    """Record an action in the store under the user's name. A viewer gets an InputError."""
     if not user.may_change:
         raise InputError("Viewers cannot change alarms. Ask an operator.")
     note = request.note.strip()

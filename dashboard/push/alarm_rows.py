@@ -12,15 +12,20 @@ from dashboard.panel.picture import Parts
 
 
 def needs_operator(alarm: Alarm) -> bool:
+    """Whether an alarm waits to be acknowledged, even if it has cleared."""
     return alarm.state in (AlarmState.UNACKNOWLEDGED, AlarmState.CLEARED_UNACKNOWLEDGED)
 
 
 def condition_words(condition: Condition) -> str:
+    """What an alarm is about, with its glyph: a ramp class or a fault of the feed."""
     return caption(condition) if isinstance(condition, RampClass) else f"✕ {condition.words}"
 
 
 def alarm_list(statuses: Iterable[SiteStatus], most: int) -> Parts:
-    """Those that need an operator first, and shelved ones last."""
+    """Count these sites' open alarms, and give rows for at most `most` of them.
+
+    Those that need an operator come first, and shelved ones last.
+    """
     found = [(alarm, status) for status in statuses for alarm in status.alarms]
     found.sort(key=lambda pair: _urgency(pair[0]), reverse=True)
     return {"count": len(found), "rows": [_row(alarm, status) for alarm, status in found[:most]]}

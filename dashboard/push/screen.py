@@ -8,7 +8,10 @@ from dashboard.push.tickets import session_ticket
 
 
 def show_screen(view: str, site_id: str | None = None, **more: Any) -> None:
-    """static/VIEW.js draws it. It reruns the page only to go elsewhere, or if it asks to."""
+    """Show a view that the server keeps up to date, drawn by static/VIEW.js.
+
+    It reruns the page only to go elsewhere, or if it asks to.
+    """
     ticket = session_ticket()
     greeting = {"ticket": ticket.code, "view": view, "site": site_id}
     data = {"greeting": greeting, "mayChange": ticket.user.may_change, **more}

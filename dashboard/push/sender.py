@@ -49,12 +49,15 @@ class _Built:
 
 
 class Push:
+    """The server's end of every screen's socket. Screens with the same view share its builds."""
+
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
         self._views = Views(monitor)
         self._built: dict[tuple[str, str | None], _Built] = defaultdict(_Built)
 
     async def serve(self, socket: WebSocket) -> None:
+        """Keep one screen up to date and take its actions, until it leaves or its ticket ends."""
         await socket.accept()
         with suppress(WebSocketDisconnect):
             try:

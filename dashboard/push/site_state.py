@@ -23,6 +23,7 @@ def state_banner(status: SiteStatus) -> Banner | None:
 
 
 def marks(status: SiteStatus) -> list[str]:
+    """The labels that say that data is simulated or replayed, and how fast. Empty if live."""
     if status.source == "live":
         return []
     kind = "Simulated data" if status.source == "simulated" else "Replayed data"
@@ -30,6 +31,7 @@ def marks(status: SiteStatus) -> list[str]:
 
 
 def age_reading(status: SiteStatus) -> Parts:
+    """The tile for the newest sample's age, in the fault colour if the feed is late or down."""
     tone = "fault" if status.fault in (Fault.LATE, Fault.STALE, Fault.FAILED) else ""
     if status.age is None or status.latest is None or status.model is None:
         return reading("Age of last sample", "?", note="None yet", tone=tone)
@@ -39,6 +41,7 @@ def age_reading(status: SiteStatus) -> Parts:
 
 
 def fleet_row(status: SiteStatus) -> Parts:
+    """A site's line on the Fleet page. The view fills in its small chart of power."""
     abnormal, latest = state_banner(status), status.latest
     tone, state = "waiting", "… No forecast yet"
     if abnormal:

@@ -20,6 +20,8 @@ _NOTHING_YET: Parts = {
 
 
 class Views:
+    """Builds what each screen shows from the monitor, keeping the parts that are slow to make."""
+
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
         # Stored rows change only when a newer one arrives, so its stamp tells when to redo these.
@@ -27,6 +29,7 @@ class Views:
         self._trend = lru_cache(maxsize=2 * _SITES_WITH_TREND)(self._read_trend)
 
     def build(self, view: str, site_id: str | None) -> Parts:
+        """The present parts of a site's view or, with no site, of "fleet" or "alarms"."""
         monitor = self._monitor
         known = set(monitor.site_ids)
         waiting = [

@@ -22,6 +22,7 @@ _HEADERS = {
 
 
 def own_host_names(server: ServerSettings) -> set[str]:
+    """The names that a request may call this server by, in lower case and without ports."""
     names = ["localhost", "127.0.0.1", "::1", server.host, *server.allowed_hosts]
     if server.sign_in:
         names.append(urlsplit(server.sign_in.redirect_uri).netloc)
@@ -48,6 +49,8 @@ class Gate:
         self._token = token
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass a request on or refuse it, and add the security headers to an HTTP answer."""
+
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_HEADERS)

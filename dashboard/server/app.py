@@ -34,6 +34,7 @@ def _account(*, can_sign_out: bool) -> None:
 
 
 def main() -> None:
+    """Draw the menu and the chosen page, or the request to sign in."""
     st.set_page_config(page_icon=STATIC / "icon.svg", layout="wide")
     st.html(f"<style>{styles()}</style>")
     server = session.monitor().settings.server

@@ -13,6 +13,7 @@ from core.sampling.flags import Quality
 
 
 def metrics_registry(monitor: Monitor) -> CollectorRegistry:
+    """The monitor's and the process's metrics, which are read afresh at each scrape."""
     registry = CollectorRegistry()
     registry.register(_MonitorCollector(monitor))
     ProcessCollector(registry=registry)

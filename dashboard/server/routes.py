@@ -21,6 +21,7 @@ LARGEST_LIMIT = 100_000
 
 
 def public_routes(monitor: Monitor) -> list[Route]:
+    """The read-only routes /api and /metrics. They give their errors as JSON."""
     registry = metrics_registry(monitor)
 
     def known_site(site_id: str) -> str:

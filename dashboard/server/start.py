@@ -29,7 +29,7 @@ _FOLDER = Path(__file__).parent
 
 
 def serve(settings: Settings, on_ready: Callable[[str], None]) -> None:
-    """Run until a signal ends it. `on_ready` gets the address to open."""
+    """Run the monitor, pages and routes until a signal ends them. `on_ready` gets the address."""
     server = settings.server
     token = secret(server.token_env, "server.token_env") if server.token_env else None
     secrets = _sign_in_secrets(server)
@@ -65,6 +65,7 @@ def serve(settings: Settings, on_ready: Callable[[str], None]) -> None:
 
 
 def streamlit_settings_file() -> Path:
+    """Where our Streamlit settings are: in the installed package, or else in the checkout."""
     installed = _FOLDER.parent / "streamlit.toml"
     return installed if installed.exists() else _FOLDER.parents[1] / ".streamlit" / "config.toml"
 

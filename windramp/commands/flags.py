@@ -44,6 +44,8 @@ Critical = Annotated[
 
 
 class ProtocolName(StrEnum):
+    """The choice of mask for a benchmark: what is known live, or the paper's."""
+
     LIVE = "live"
     PAPER = "paper"
 

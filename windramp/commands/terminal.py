@@ -6,12 +6,16 @@ from contextlib import contextmanager
 
 
 def note(text: str) -> None:
+    """Tell the user something on standard error, apart from the result."""
     print(f"Note: {text}", file=sys.stderr)
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
-    """A bar on a terminal, and a line per report in a log."""
+    """Give a function that reports the share done and the present work.
+
+    It draws a bar on a terminal, and writes a line per report in a log.
+    """
     if not sys.stderr.isatty():
         yield lambda done, doing: print(f"{done:4.0%} {doing}", file=sys.stderr)
         return
@@ -25,7 +29,7 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Names and titles stay plain text, and an undefined score is n/a."""
+    """Print a table on standard output. Text stays plain, and an undefined score is n/a."""
     from rich import box
     from rich.console import Console
     from rich.table import Table

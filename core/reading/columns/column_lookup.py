@@ -9,7 +9,10 @@ from core.reading.vocabulary import words
 
 
 def find_column(table: Table, name: str) -> int | None:
-    """By exact name; else ignoring case, spaces, a unit or a JSON path; else by number."""
+    """The position of the column that a user names, or None.
+
+    By exact name; else ignoring case, spaces, a unit or a JSON path; else by number from 1.
+    """
     if name in table.names:
         return table.names.index(name)
     spellings = (
@@ -39,6 +42,7 @@ def named_columns(table: Table, name: str, option: str, offer: Iterable[int]) ->
 def ask_for_column(
     table: Table, question: str, option: str, columns: Iterable[int]
 ) -> AmbiguousInputError:
+    """The question, to be raised, of which of these columns `option` should name."""
     choices = [Choice(table.names[n], table.names[n]) for n in columns]
     return AmbiguousInputError(question, option, choices)
 

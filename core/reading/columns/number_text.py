@@ -36,6 +36,7 @@ _MISSING = re.compile(
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell is a number with either decimal mark, with or without a unit."""
     if len(cell) > _LONGEST_NUMBER:
         return False
     cell = normalize("NFKC", cell).replace("−", "-").removeprefix("'")
@@ -44,17 +45,18 @@ def is_number(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
+    """Whether a cell is empty or says so, as "n/a", "NaN" and "-" do."""
     return _MISSING.fullmatch(cell) is not None
 
 
 def unit_after(cell: str) -> str:
-    """The "kW" of "12.5 kW"."""
+    """The unit written behind a number, such as the "kW" of "12.5 kW". Empty without one."""
     found = re.search(_UNIT_AFTER, cell) if is_number(cell) else None
     return found[1] if found else ""
 
 
 def plain_numbers(cells: pa.Array) -> Floats:
-    """For times and counters, which have no thousands marks."""
+    """Read times and counters, which have no thousands marks. NaN where a cell is no number."""
     if cells.type == TEXT:
         cells = pc.replace_substring(cells, ",", ".")
         cells = _keep(cells, _matches(cells, rf"^[+-]?\d+(\.\d*)?{_EXPONENT}$"))

@@ -21,6 +21,7 @@ _TOTALS = {"total", "all", "sum", "gesamt", "summe", "all island", "system"}
 
 
 def wanted_values(table: Table, options: ReadOptions) -> dict[int, list[str]]:
+    """The values that the row filter keeps, by the position of their column."""
     wanted: dict[int, list[str]] = {}
     for name, value in options.where:
         column = find_column(table, name.strip())
@@ -35,6 +36,7 @@ def wanted_values(table: Table, options: ReadOptions) -> dict[int, list[str]]:
 
 
 def matching_rows(table: Table, wanted: dict[int, list[str]]) -> Mask:
+    """Mark the rows that have a wanted value in every filtered column, ignoring case."""
     keep = np.ones(len(table), bool)
     for column, values in wanted.items():
         coded = table.text(column).dictionary_encode()
@@ -45,6 +47,7 @@ def matching_rows(table: Table, wanted: dict[int, list[str]]) -> Mask:
 
 
 def check_values_exist(table: Table, wanted: dict[int, list[str]]) -> None:
+    """Refuse a filter value that no row has, and list those that there are."""
     for column, values in wanted.items():
         for value in values:
             if not matching_rows(table, {column: [value]}).any():
@@ -81,6 +84,7 @@ def find_series(
 
 
 def names_a_series(table: Table, column: int) -> bool:
+    """Whether a column's name says that it identifies a turbine, farm or region."""
     name = table.names[column]
     measured = says.WEATHER_OR_MACHINE(name) or says.OTHER_QUANTITY(name) or says.POWER(name)
     identifier = says.COUNTER(name) or "name" in says.words(name) or says.words(name) == "generator"

@@ -20,7 +20,10 @@ _LARGEST_FARM_MW = 1_000
 
 @dataclass(frozen=True)
 class Units:
-    """`outlook` is None for a column that is no power, and passes unchanged."""
+    """The unit of each value column, and in `source` how the power's was found.
+
+    `outlook` is None for an outside forecast that is no power, which passes unchanged.
+    """
 
     power: Unit
     source: str
@@ -29,10 +32,12 @@ class Units:
 
     @property
     def need_step(self) -> bool:
+        """Whether a column holds energy, which takes the interval's length to become power."""
         return any(unit and unit.endswith("h") for unit in (self.power, self.outlook))
 
 
 def to_mw(values: Floats, unit: Unit, hours: Floats | float, capacity_mw: Floats | None) -> Floats:
+    """Convert values in `unit` to MW. Energy needs the `hours` of a row, a share the capacity."""
     if unit in ("pu", "%"):
         if capacity_mw is None:
             raise InputError(
@@ -48,7 +53,10 @@ def to_mw(values: Floats, unit: Unit, hours: Floats | float, capacity_mw: Floats
 def find_units(
     table: Table, columns: ValueColumns, power: Floats, options: ReadOptions, *, bare: bool
 ) -> Units:
-    """`power` is as written, without error codes. `bare` says that the rows have no times."""
+    """Find the value columns' units from the options, the file's words or the values' size.
+
+    `power` is as written, without error codes. `bare` says that the rows have no times.
+    """
     unit, source = _power_unit(table, columns, power[~np.isnan(power)], options, bare=bare)
     outlook = None
     if columns.outlook is not None:

@@ -15,16 +15,20 @@ _NOT_POWER = (says.NOT_MEASURED, says.CAPACITY, says.WEATHER_OR_MACHINE, says.OT
 
 @dataclass(frozen=True)
 class ValueColumns:
+    """The positions of the power columns to sum, the outside forecast and the capacity."""
+
     power: tuple[int, ...]
     outlook: int | None = None
     capacity: int | None = None
 
     @property
     def used(self) -> tuple[int, ...]:
+        """The positions of all columns that are read as values."""
         return (*self.power, *(n for n in (self.outlook, self.capacity) if n is not None))
 
 
 def find_value_columns(table: Table, time: TimeColumns, options: ReadOptions) -> ValueColumns:
+    """Choose the value columns by the options, or else by name. Asks if the power is unclear."""
     filtered = {find_column(table, name) for name, _ in options.where}
     taken = {*time.used, *time.others, *filtered}
     numeric = [n for n in range(len(table.names)) if n not in taken and _holds_numbers(table, n)]

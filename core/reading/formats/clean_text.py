@@ -15,7 +15,10 @@ _SURELY_A_DECIMAL_POINT = r"0\.\d+|\d+\.(\d\d?|\d{4,})"
 
 
 def clean_columns(body: memoryview, separator: str, head: Table) -> list[pa.Array] | None:
-    """None unless every line has every field, of the type that the `head` rows have."""
+    """Parse the data lines into typed columns in one pass.
+
+    None unless every line has every field, of the type that the `head` rows have.
+    """
     types = {name: _type(name, cells) for name, cells in zip(head.names, head.samples, strict=True)}
     try:
         parsed = arrow_csv.read_csv(

@@ -38,6 +38,7 @@ class PackedFile:
 
 
 def file_bytes(path: Path) -> bytes:
+    """Read a file, pipe or device, with an InputError if it is unreadable or too large."""
     try:
         limits.check_limit(path.stat().st_size, limits.MAX_BYTES, "bytes")
         with path.open("rb") as file:
@@ -48,6 +49,7 @@ def file_bytes(path: Path) -> bytes:
 
 
 def unpack(content: bytes) -> list[PackedFile]:
+    """The files inside any nesting of archives, or the content itself if it is not packed."""
     limits.check_limit(len(content), limits.MAX_BYTES, "bytes")
     try:
         return list(_Unpacker().parts("", content, depth=0))

@@ -38,12 +38,14 @@ _MOST_LINES_IN_A_CELL = 10
 
 @dataclass(frozen=True)
 class Dialect:
+    """How a text is laid out: what separates its fields, and where its header is."""
+
     separator: str
     header: Header
 
     @classmethod
     def find(cls, head: Sequence[str]) -> "Dialect | None":
-        """From the first lines of a text. None where none of them looks like data."""
+        """Detect the dialect from the first lines of a text. None if none looks like data."""
         head = [line[:_LONGEST_LINE] for line in head[:HEAD_ROWS]]
         separators = [s for s in _SEPARATORS if s == "\n" or any(s in line for line in head)]
         if head and (declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0])):
@@ -63,7 +65,7 @@ class Dialect:
         )
 
     def table(self, lines: pa.Array) -> Table:
-        """One row for each of the data lines given."""
+        """Split data lines into a table of text cells, one row for each line."""
         names = self.header.names
         limits.check_shape(len(lines), len(names))
         fields = self._split(lines)
@@ -85,6 +87,7 @@ class Dialect:
         return self.table_of(columns, broken)
 
     def table_of(self, columns: list[pa.Array], broken: Mask | None) -> Table:
+        """Give parsed columns their names. `broken` marks rows that do not fit the header."""
         return Table(
             self.header.names,
             columns,
@@ -128,7 +131,10 @@ class Dialect:
 
 
 def delimited_table(text: bytes, *, as_written: bool = False) -> Table | None:
-    """`text` is UTF-8. None if no line looks like data. `as_written` keeps all cells as text."""
+    """Read separated UTF-8 text as a table, or None if no line looks like data.
+
+    `as_written` keeps all cells as text.
+    """
     if b"\r" in text:
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     _check_count(text, "\n", limits.MAX_ROWS, "rows")

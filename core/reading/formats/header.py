@@ -19,10 +19,11 @@ _ENOUGH_DATA_ROWS = 60
 
 @dataclass(frozen=True)
 class Header:
-    """`stated` is how many names the header row holds, and 0 without one.
+    """A table's column names, the title above them, and the row where its data starts.
 
-    `complete` says that rows have both a time and a number. `fit` is higher the more the rows
-    look like a table, which tells the right separator.
+    `stated` is how many names the header row holds, and 0 without one. `complete` says that rows
+    have both a time and a number. `fit` is higher the more the rows look like a table, which tells
+    the right separator.
     """
 
     names: list[str]
@@ -34,7 +35,7 @@ class Header:
 
 
 def find_header(lines: Iterable[Cells]) -> Header | None:
-    """None where no row looks like data."""
+    """Find the names and the first data row in rows of cells. None if no row looks like data."""
     rows, kinds = _head(lines)
     shapes = [row for row in kinds if "t" in row and "n" in row] or [r for r in kinds if "t" in r]
     numeric = [row for row in kinds if "n" in row]

@@ -16,11 +16,12 @@ JsonObject = dict[str, Any]
 
 
 def looks_like_json(text: bytes) -> bool:
+    """Whether a text starts as a JSON object or array does."""
     return re.match(rb'\s*(\{\s*["}]|\[\s*([{\["\]]|-?\d[\d.]*\s*[,\]]))', text) is not None
 
 
 def json_table(text: str) -> Table:
-    """One document, or one document on each line."""
+    """Read the records of one JSON document, or of one document on each line, as a table."""
     limits.check_limit(text.count("{") + text.count("["), limits.MAX_ROWS, "records")
     try:
         try:
@@ -35,6 +36,7 @@ def json_table(text: str) -> Table:
 
 
 def line_record(line: str) -> JsonObject | None:
+    """The plain fields of the JSON object on one line, or None if it holds none."""
     with suppress(ValueError, RecursionError):
         if isinstance(value := json.loads(line), dict):
             return _scalars(value)
@@ -42,10 +44,12 @@ def line_record(line: str) -> JsonObject | None:
 
 
 def keys_of(records: Sequence[JsonObject]) -> list[str]:
+    """Every key that any record has, in order of first appearance."""
     return list(dict.fromkeys(key for record in records for key in record))
 
 
 def records_table(records: Sequence[JsonObject], keys: Sequence[str]) -> Table:
+    """Lay records out with a text column for each key. A missing field is an empty cell."""
     limits.check_shape(len(records), len(keys))
     columns = [text_column([record.get(key) for record in records]) for key in keys]
     return Table(unique_names(keys), columns, "JSON")

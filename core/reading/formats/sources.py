@@ -36,7 +36,7 @@ class NoRowsError(InputError):
 
 
 def load_tables(source: Source, options: ReadOptions, *, as_written: bool = False) -> list[Table]:
-    """Every sheet or archive member that holds data. There is at least one."""
+    """Read a table from every sheet or archive member that holds data. There is at least one."""
     if isinstance(source, pd.DataFrame):
         tables = [_frame_table(source)]
     else:

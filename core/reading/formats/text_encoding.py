@@ -23,15 +23,19 @@ _EVIDENCE_BYTES = 1 << 20
 
 @dataclass(frozen=True)
 class Encoding:
+    """How a file's bytes become text. `mark_bytes` is the length of its byte order mark."""
+
     name: str
     mark_bytes: int = 0
     guessed: bool = False
 
     def decode(self, content: bytes) -> str:
+        """Turn bytes into text, without zero bytes or marks. Damage is replaced, not refused."""
         # Zero bytes are what a crash leaves in a file; joined files have marks in the middle.
         return content.decode(self.name, "replace").replace("\0", "").replace("\ufeff", "")
 
     def as_utf8(self, content: bytes) -> bytes:
+        """A whole file's content as clean UTF-8."""
         body = content[self.mark_bytes :]
         plain = self.name == "utf-8" and body.isascii() and b"\0" not in body
         return body if plain else self.decode(body).encode(errors="replace")
@@ -44,6 +48,7 @@ class Encoding:
 
 
 def find_encoding(content: bytes, given: str | None) -> Encoding:
+    """Tell the encoding from a mark or zero bytes, else take the `given` one, else guess."""
     for mark, name in _MARKS.items():
         if content.startswith(mark):
             return Encoding(name, len(mark))

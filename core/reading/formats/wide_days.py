@@ -14,7 +14,7 @@ _FEWEST_COLUMNS = 23
 
 
 def one_row_per_time(table: Table) -> Table:
-    """Any other table is returned as it is."""
+    """Unfold a table with one row a day into one row a value. Any other stays as it is."""
     times = {n: name for n, name in enumerate(table.names) if _CLOCK.fullmatch(name)}
     label = "Time of day"
     if len(times) < _FEWEST_COLUMNS:

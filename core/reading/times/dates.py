@@ -95,7 +95,7 @@ def time_kind(cell: str) -> str | None:
 
 
 def read_stamps(cells: pa.Array, order: DateOrder | None) -> WallTimes:
-    """A column of dates, with or without a time of day."""
+    """Parse a column of dates, with or without a time of day. An unreadable one is NO_TIME."""
     # A failing cast is slow, so a few cells go first. Arrow takes 00:15-00:30 for an offset.
     few = pa.concat_arrays([cells[:3], cells[-3:]])
     maybe_ranges = pc.any(pc.match_substring_regex(few, r"[T ]\d\d:\d\d-")).as_py()
@@ -117,7 +117,7 @@ def read_stamps(cells: pa.Array, order: DateOrder | None) -> WallTimes:
 
 
 def read_clocks(cells: pa.Array, *, alone: bool = True) -> WallTimes:
-    """Times of day, in a column of their own or cut from behind a date."""
+    """Parse times of day to microseconds since midnight. Unless `alone`, they followed a date."""
     coded = cells.dictionary_encode()
     without_end = pc.replace_substring_regex(coded.dictionary, _END_DATE, " - ").dictionary_encode()
     rows = np.asarray(without_end.indices)[np.asarray(coded.indices)]
@@ -141,6 +141,7 @@ def read_clocks(cells: pa.Array, *, alone: bool = True) -> WallTimes:
 
 
 def add_times(first: Indices, second: Indices) -> Indices:
+    """Add microseconds row by row. NO_TIME in either gives NO_TIME."""
     return np.where((first == NO_TIME) | (second == NO_TIME), NO_TIME, first + second)
 
 

@@ -25,7 +25,11 @@ class Order:
 
 
 def to_utc(wall: Indices, offset_s: Floats | None, zone: str | None, order: Order) -> Indices:
-    """NO_TIME for a time that the clocks skipped, or one whose pass cannot be told."""
+    """Convert wall times to UTC by their own offsets, or else by the zone.
+
+    Times are microseconds since 1970. NO_TIME stands for a time that the clocks skipped, or one
+    whose pass cannot be told.
+    """
     if offset_s is None:
         return _localised(wall, zone, order)
     stated = ~np.isnan(offset_s)
@@ -91,11 +95,13 @@ def zones_skipping_a_gap(wall: Indices, step: int) -> list[str]:
 
 
 def zones_with_long_day(midnight: int) -> list[str]:
+    """The common zones whose clocks go back on the day from this wall time, in microseconds."""
     days = np.array([midnight, midnight + DAY])
     return [zone for zone in COMMON_ZONES if np.diff(both_passes(days, zone)[0])[0] > DAY]
 
 
 def which_zone(finding: str, zones: list[str]) -> AmbiguousInputError:
+    """The question, to be raised, of which zone explains `finding`."""
     return AmbiguousInputError(
         f"{finding}, and the time zone is not clear.",
         "timezone",
@@ -104,6 +110,7 @@ def which_zone(finding: str, zones: list[str]) -> AmbiguousInputError:
 
 
 def written(micros: int) -> str:
+    """Microseconds since 1970 as a message shows them, such as "2025-10-26 02:00"."""
     return str(np.datetime64(int(micros), "us").astype("M8[m]")).replace("T", " ")
 
 

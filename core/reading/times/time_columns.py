@@ -44,7 +44,11 @@ class Count:
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """`date` is one column, or year, month and day, or empty where rows have no times."""
+    """Which columns make up a row's time, and in what form.
+
+    `date` is one column, or year, month and day, or empty where rows have no times. `others` are
+    all that look like times or zones, and so hold no values.
+    """
 
     date: tuple[int, ...] = ()
     form: NumberForm | Literal["text", "day count"] = "text"
@@ -56,6 +60,7 @@ class TimeColumns:
 
     @property
     def used(self) -> tuple[int, ...]:
+        """The positions of the columns whose parts add up to the time."""
         clock = () if self.clock is None else (self.clock,)
         return (*self.date, *clock, *(count.column for count in self.counts))
 
@@ -66,6 +71,7 @@ class TimeColumns:
 
 
 def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns:
+    """Choose the time columns by the options, or else by cells and names. Asks if unclear."""
     everything = range(len(table.names))
     kinds = {n: kind for n in everything if (kind := _kind(table, n, forced=False))}
     given: tuple[int, ...] = ()

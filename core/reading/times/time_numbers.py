@@ -18,7 +18,10 @@ _DIGITS = (8, 10, 12, 14)
 
 
 def number_form(values: Floats) -> NumberForm | None:
-    """The forms lie in different ranges for any likely year, so size tells them apart."""
+    """Which form of time these numbers are, if any.
+
+    The forms lie in different ranges for any likely year, so size tells them apart.
+    """
     values = values[~np.isnan(values)]
     if not len(values):
         return None
@@ -29,6 +32,7 @@ def number_form(values: Floats) -> NumberForm | None:
 
 
 def read_time_numbers(values: Floats, form: NumberForm) -> WallTimes:
+    """Convert numbers of one form to times. One outside 1979 to 2099 is NO_TIME."""
     if form == "Excel days":
         days = np.where(_within(values, *_EXCEL_DAYS), values - _EXCEL_EPOCH_DAYS, np.nan)
         return WallTimes(as_micros(days, DAY))
@@ -49,6 +53,7 @@ def read_time_numbers(values: Floats, form: NumberForm) -> WallTimes:
 
 
 def midnights(year: Floats, month: Floats, day: Floats) -> Indices:
+    """The start of each date, in microseconds since 1970. NO_TIME where there is no such date."""
     year = np.where(year < 70, year + 2000, year)
     valid = _within(year, 1, 10_000) & _within(month, 1, 13) & _within(day, 1, 32)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("M8[M]")
@@ -58,7 +63,10 @@ def midnights(year: Floats, month: Floats, day: Floats) -> Indices:
 
 
 def as_micros(values: Floats, unit: int) -> Indices:
-    """Rounded to whole seconds, since a fraction of a day is never exact."""
+    """Convert counts of a `unit`, itself in microseconds, to microseconds. NaN gives NO_TIME.
+
+    They are rounded to whole seconds, since a fraction of a day is never exact.
+    """
     seconds = np.round(values * (unit / SECOND))
     valid = np.abs(seconds) < 1e12
     return np.where(valid, np.where(valid, seconds, 0).astype(np.int64) * SECOND, NO_TIME)

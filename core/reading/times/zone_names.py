@@ -66,7 +66,7 @@ def offset_seconds(suffix: str) -> float | None:
 
 
 def stated_offset(cell: str) -> float | None:
-    """In a column that gives each row's zone, CET is winter time only."""
+    """Seconds ahead of UTC, from a column of each row's zone. There, CET is winter time only."""
     return 3600.0 if cell in ("CET", "MEZ") else offset_seconds(cell)
 
 
@@ -93,7 +93,10 @@ def zone_in(text: str) -> str | None:
 
 
 def zone_in_title(lines: Iterable[str]) -> str | None:
-    """Only from a line about the data's times: "Exported 12:00 UTC" says nothing of them."""
+    """The zone that a file's title gives for its times, as an IANA name.
+
+    Only a line about the data's times counts: "Exported 12:00 UTC" says nothing of them.
+    """
     about_times = r"time ?zone|zeitzone|\b(times|time ?stamps)\b|\b[a-z]+ time\b"
     zones = (zone_in(line) for line in lines if re.search(about_times, words(line)))
     return next(filter(None, zones), None)
