@@ -6,6 +6,7 @@ to the recent gustiness. The draws are a fixed table, so the same past gives the
 """
 
 from datetime import timedelta
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,6 @@ from core.labeling.settings import LabelSettings
 _PATHS = 128
 _STEPS = 16
 _LATER_STEPS = (2, 4)
-_SPREAD_ADAPTATION = np.float32(0.25)
 # Parts of one array: the compiler only vectorises the loop if it can see that they do not overlap.
 _POWER, _CHANGE, _AGE, _LOW, _HIGH, _MOVE, _SPREAD = range(0, 7 * _PATHS, _PATHS)
 
@@ -54,6 +54,48 @@ SCENARIO_FEATURES = [
 ]
 
 
+class ScenarioWeights(NamedTuple):
+    """How a path's spread and momentum follow from the recent moves, all per unit of capacity."""
+
+    spread_of_move: float
+    spread_of_gustiness_4: float
+    spread_of_gustiness_12: float
+    spread_of_usual_gustiness: float
+    least_spread: float
+    least_mid_range: float
+    """Keeps some spread at no power and at full power."""
+    spread_adaptation: float
+    """How far each simulated shock pulls the spread towards its own size."""
+    usual_energy: float
+    """The sum of squared moves at which they count as much as the site's usual momentum."""
+    momentum_of_usual: float
+    momentum_offset: float
+    energy_of_move: float
+    most_momentum: float
+    rebound_of_earlier_move: float
+
+
+# Round values near the lowest next-step log loss on the training parts of the shipped models'
+# data. trained_models/fit_scenarios.py gives them 0.3281 and, searching from them, finds 0.3262.
+# The loss is flat there: most of its weights are within a factor of two of these, but its
+# energy_of_move is 6.6. Every model must be trained again if these change.
+SHIPPED_WEIGHTS = ScenarioWeights(
+    spread_of_move=0.15,
+    spread_of_gustiness_4=0.2,
+    spread_of_gustiness_12=0.45,
+    spread_of_usual_gustiness=0.25,
+    least_spread=0.001,
+    least_mid_range=0.01,
+    spread_adaptation=0.25,
+    usual_energy=0.14,
+    momentum_of_usual=0.95,
+    momentum_offset=0.1,
+    energy_of_move=0.8,
+    most_momentum=0.95,
+    rebound_of_earlier_move=0.3,
+)
+
+
 def _laplace_draws() -> Matrix:
     """Evenly spread rather than random, and in mirrored pairs, so that few paths are enough."""
     primes = np.array([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53])
@@ -68,37 +110,67 @@ _DRAWS = _laplace_draws()
 
 
 def scenario_statistics(
-    inputs: Matrix, step: timedelta, settings: LabelSettings, out: Matrix
+    inputs: Matrix,
+    step: timedelta,
+    settings: LabelSettings,
+    out: Matrix,
+    weights: ScenarioWeights = SHIPPED_WEIGHTS,
 ) -> None:
-    """From the columns of SCENARIO_INPUTS to those of SCENARIO_FEATURES."""
+    """Fill `out` with SCENARIO_FEATURES, as shares of the paths, from rows of SCENARIO_INPUTS."""
+    # The compiled loop checks no bounds.
+    if out.shape != (len(inputs), len(SCENARIO_FEATURES)):
+        raise ValueError(f"out needs a row per input and a column per feature, not {out.shape}.")
     hours = step / timedelta(hours=1)
     thresholds = settings.ramp_pu_per_h * hours, settings.critical_pu_per_h * hours
-    _statistics(inputs, settings.door_pu, settings.longest_segment // step, *thresholds, out)
+    longest = settings.longest_segment // step
+    # numba takes microseconds to recognise a named tuple, which a feed would pay at each sample.
+    _statistics(inputs, settings.door_pu, longest, *thresholds, tuple(weights), out)
 
 
 @compiled
 def _statistics(
-    inputs: Matrix, door: float, longest: int, ramp: float, critical: float, out: Matrix
+    inputs: Matrix,
+    door: float,
+    longest: int,
+    ramp: float,
+    critical: float,
+    values: tuple[float, ...],
+    out: Matrix,
 ) -> None:
+    weights = ScenarioWeights(*values)
     state = np.empty(7 * _PATHS, np.float32)
     slopes, closed = np.empty((_STEPS, _PATHS), np.float32), np.empty((_STEPS, _PATHS), np.float32)
     for row in range(len(inputs)):
         power, change, age, low, high, move, earlier_move, earliest_move = inputs[row, :8]
         gust_4, gust_12, usual_gust, usual_momentum = inputs[row, 8:]
-        # These weights gave the lowest log loss on the training parts of the shipped models' data.
-        mid_range = np.sqrt(max(power * (1 - power), 0) + 0.01)
-        spread = 0.15 * abs(move) + 0.2 * gust_4 + 0.45 * gust_12
-        spread += (0.25 * usual_gust + 0.001) * mid_range
+        mid_range = np.sqrt(max(power * (1 - power), 0) + weights.least_mid_range)
+        spread = (
+            weights.spread_of_move * abs(move)
+            + weights.spread_of_gustiness_4 * gust_4
+            + weights.spread_of_gustiness_12 * gust_12
+        )
+        spread += (
+            weights.spread_of_usual_gustiness * usual_gust + weights.least_spread
+        ) * mid_range
         # The site's usual momentum, unless the last moves are large enough to show their own.
-        carried = earlier_move * (move + earliest_move) + 0.14 * (0.95 * usual_momentum + 0.1)
-        energy = 0.8 * move**2 + earlier_move**2 + earliest_move**2 + 0.14
-        momentum = min(carried / energy, 0.95)
-        move_on = move - 0.3 * earlier_move
+        usual = weights.momentum_of_usual * usual_momentum + weights.momentum_offset
+        carried = earlier_move * (move + earliest_move) + weights.usual_energy * usual
+        energy = weights.energy_of_move * move**2 + earlier_move**2 + earliest_move**2
+        momentum = min(carried / (energy + weights.usual_energy), weights.most_momentum)
+        move_on = move - weights.rebound_of_earlier_move * earlier_move
         for path in range(_PATHS):
             state[_POWER + path], state[_CHANGE + path], state[_AGE + path] = power, change, age
             state[_LOW + path], state[_HIGH + path] = low, high
             state[_MOVE + path], state[_SPREAD + path] = move_on, spread
-        _play(state, np.float32(momentum), np.float32(door), np.float32(longest), slopes, closed)
+        _play(
+            state,
+            np.float32(momentum),
+            np.float32(weights.spread_adaptation),
+            np.float32(door),
+            np.float32(longest),
+            slopes,
+            closed,
+        )
         _count(slopes, np.float32(ramp), np.float32(critical), out[row])
 
 
@@ -106,6 +178,7 @@ def _statistics(
 def _play(
     state: Matrix,
     momentum: np.float32,
+    adaptation: np.float32,
     door: np.float32,
     longest: np.float32,
     slopes: Matrix,
@@ -131,7 +204,7 @@ def _play(
             per_step = one / age
             state[_LOW + path] = max(low if holds else -unbounded, (change - door) * per_step)
             state[_HIGH + path] = min(high if holds else unbounded, (change + door) * per_step)
-            state[_SPREAD + path] = spread + _SPREAD_ADAPTATION * (abs(shock) - spread)
+            state[_SPREAD + path] = spread + adaptation * (abs(shock) - spread)
             state[_POWER + path], state[_MOVE + path] = landed, move
             state[_CHANGE + path], state[_AGE + path] = change, age
             slopes[step, path], closed[step, path] = change * per_step, zero if holds else one
