@@ -54,7 +54,7 @@ def measure(series: PowerSeries) -> Iterator[Line]:
     rows = np.ascontiguousarray(examples.features[:, :_PAPER_COLUMNS])
     paper_choice = forest.scores(rows[-len(truth) :]).argmax(axis=1)
     prediction = trained.model.predict(
-        test.features, test.provisional, Sensitivity.NORMAL, outlook=False
+        test.features, test.provisional, Sensitivity.NORMAL, outside=False
     )
     their_kappa, our_kappa, persistence = (
         class_scores(truth, chosen.astype(np.int64), 5).kappa or 0

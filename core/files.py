@@ -12,7 +12,7 @@ from core.errors import InputError
 
 @contextmanager
 def replace_file(path: Path) -> Iterator[BinaryIO]:
-    """A reader, or a crash, sees either the old file or the complete new one."""
+    """Write a file so that a reader, or a crash, sees the old one or the whole new one."""
     draft = path.with_name(f".windramp-{uuid4().hex[:8]}.part")
     try:
         try:
@@ -30,4 +30,5 @@ def replace_file(path: Path) -> Iterator[BinaryIO]:
 
 
 def cannot_write(path: Path, error: OSError) -> InputError:
+    """The error to raise when writing a user's file has failed."""
     return InputError(f"Cannot write {path}: {error.strerror}. Choose another place.")

@@ -50,7 +50,8 @@ def _resample(
     for place, at in enumerate(held):
         start, end = about[at] - first, about[at] - first + length[at]
         if length[at] <= step:
-            if 0 <= (column := (end - 1) // step) < len(out):
+            column = (end - 1) // step
+            if 0 <= column < len(out):
                 sums[column] += values[at]
                 counts[column] += 1
                 covered[column] += length[at]

@@ -56,7 +56,7 @@ class Input:
     def __len__(self) -> int:
         return len(self.values)
 
-    def where(self, chosen: Mask) -> "Input":
+    def where(self, chosen: Mask | slice) -> "Input":
         """Only the chosen values."""
         return replace(self, **{name: getattr(self, name)[chosen] for name in _ARRAYS})
 

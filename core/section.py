@@ -11,6 +11,8 @@ from core.errors import InputError
 
 
 class Section(BaseModel):
+    """A table of the settings file. It refuses keys that it does not know."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
@@ -20,6 +22,7 @@ def _beside_settings_file(path: Path, info: ValidationInfo) -> Path:
 
 
 def checked_url(url: str, *schemes: str) -> str:
+    """Return an address of one of these schemes, or raise a ValueError that says why not."""
     parts = urlsplit(url)
     if parts.scheme not in schemes or not parts.hostname or parts.port == 0:
         starts = " or ".join(f"{scheme}://" for scheme in schemes)

@@ -1,12 +1,33 @@
 """The power series that every stage after reading works on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
-from core.arrays import Floats
+from core.arrays import Floats, Indices, Mask
+from core.inputs import Inputs
+from core.instants import TICK, micros_of
+
+TELEMETRY = 0
+"""The length of a sample that is irregular, or comes faster than once a minute."""
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Power as it was measured, oldest first. Times are in microseconds; NaN is no value."""
+
+    starts: Indices
+    lengths: Indices
+    power_mw: Floats
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def where(self, chosen: Mask | Indices | slice) -> "Samples":
+        """Only the chosen samples."""
+        return Samples(self.starts[chosen], self.lengths[chosen], self.power_mw[chosen])
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +36,6 @@ class PowerSeries:
 
     `start` is in UTC. `timezone` names the zone to show times in; None means that the source
     gave no zone, so its stamps are held as if they were UTC and are written without a Z.
-    `outlook` is a forecast known in advance, such as day-ahead power (MW) or wind speed (m/s).
     """
 
     start: datetime
@@ -23,16 +43,24 @@ class PowerSeries:
     power_mw: Floats
     timezone: str | None = "UTC"
     capacity_mw: Floats | None = None
-    outlook: Floats | None = None
+    inputs: Inputs = field(default_factory=dict)
+    averaged_from: Samples | None = None
+    """None where each step is one sample. Otherwise models start again from these."""
 
     def __len__(self) -> int:
         return len(self.power_mw)
 
     @property
     def stamps(self) -> pd.DatetimeIndex:
+        """The start of each step."""
         return pd.date_range(
             self.start, periods=len(self), freq=self.step, unit="us", name="timestamp"
         )
+
+    @property
+    def starts(self) -> Indices:
+        """The same in microseconds."""
+        return micros_of(self.start) + np.arange(len(self)) * (self.step // TICK)
 
     def position(self, moment: datetime) -> int:
         """How many rows are stamped before `moment`."""
@@ -40,16 +68,24 @@ class PowerSeries:
 
     def rows(self, first: int, stop: int | None = None) -> "PowerSeries":
         """Rows `first` (not negative) up to but not including `stop`."""
-        part = slice(first, stop)
+        part, start, samples = (
+            slice(first, stop),
+            self.start + first * self.step,
+            self.averaged_from,
+        )
+        if samples:
+            edges = micros_of(start), micros_of(start + len(self.power_mw[part]) * self.step)
+            samples = samples.where(slice(*samples.starts.searchsorted(edges)))
         return replace(
             self,
-            start=self.start + first * self.step,
+            start=start,
             power_mw=self.power_mw[part],
             capacity_mw=None if self.capacity_mw is None else self.capacity_mw[part],
-            outlook=None if self.outlook is None else self.outlook[part],
+            averaged_from=samples,
         )
 
     def with_capacity(self, capacity_mw: float) -> "PowerSeries":
+        """With one capacity throughout."""
         return replace(self, capacity_mw=np.full(len(self), float(capacity_mw)))
 
 

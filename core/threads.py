@@ -12,7 +12,10 @@ _ROWS_PER_TASK = 2048
 
 
 def in_row_blocks(work: Callable[[Matrix], Floats], rows: Matrix) -> Floats:
-    """Plain threads, because numba's own pool aborts when two threads enter it at once."""
+    """Apply `work` to blocks of rows on all cores, and join the results.
+
+    Plain threads, because numba's own pool aborts when two threads enter it at once.
+    """
     if len(rows) <= _ROWS_PER_TASK:
         return work(rows)
     blocks = (rows[first : first + _ROWS_PER_TASK] for first in range(0, len(rows), _ROWS_PER_TASK))

@@ -1,11 +1,14 @@
 """Small power series for tests."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
+from core.inputs import OUTSIDE, Input
+from core.instants import TICK
 from core.live.simulator import simulate_power
 from core.series import PowerSeries
 
@@ -16,6 +19,12 @@ GAP = np.nan
 
 def series_of(power_mw, capacity_mw=100, step=STEP, **more):
     return PowerSeries(START, step, np.array(power_mw, float), **more).with_capacity(capacity_mw)
+
+
+def with_outside(series, values, unit="MW", **times):
+    """An outside forecast with a value for each step, known in advance unless `times` say."""
+    outside = Input.of(unit, series.starts, series.step // TICK, np.array(values, float), **times)
+    return replace(series, inputs={OUTSIDE: outside})
 
 
 def gusty(steps, seed=0, **more):

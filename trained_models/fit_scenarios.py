@@ -15,7 +15,6 @@ import numpy as np
 from core.arrays import Codes, Matrix
 from core.features.matrix import all_features
 from core.features.scenarios import (
-    SCENARIO_FEATURES,
     SCENARIO_INPUTS,
     SHIPPED_WEIGHTS,
     ScenarioWeights,
@@ -25,7 +24,7 @@ from core.labeling.classes import NO_CLASS, RampClass
 from core.models.settings import ModelSettings
 from core.sampling.preparation import prepare
 from core.training.examples import examples_of
-from core.training.fitting import TrainingSeries, complexity_tables, gap_steps
+from core.training.fitting import TrainingSeries, complexity_tables
 from trained_models.rebuild import read_sites
 
 _SETTINGS = ModelSettings()
@@ -38,7 +37,7 @@ def training_rows(sites: list[tuple[TrainingSeries, int]]) -> tuple[Matrix, Code
     """The scenarios' inputs and the next class, from the rows before each site's test part."""
     names = [feature.name for feature in all_features(_SETTINGS.lags)]
     columns = [names.index(name) for name in SCENARIO_INPUTS]
-    gap, tables = gap_steps(_SETTINGS) * _SETTINGS.step, complexity_tables(_SETTINGS.lags)
+    gap, tables = _SETTINGS.gap_steps * _SETTINGS.step, complexity_tables(_SETTINGS.lags)
     inputs, classes = [], []
     for site, test in sites:
         if test:
@@ -52,8 +51,7 @@ def training_rows(sites: list[tuple[TrainingSeries, int]]) -> tuple[Matrix, Code
 
 def log_loss(inputs: Matrix, classes: Codes, weights: ScenarioWeights) -> float:
     """How badly the shares of the paths forecast the next class, in nats a row."""
-    shares = np.empty((len(inputs), len(SCENARIO_FEATURES)), np.float32)
-    scenario_statistics(inputs, _SETTINGS.step, _SETTINGS.labels, shares, weights)
+    shares = scenario_statistics(inputs, _SETTINGS.step, _SETTINGS.labels, weights)
     given = shares[np.arange(len(classes)), classes].astype(np.float64)
     return float(-np.log((given + _SMOOTHING) / (1 + len(RampClass) * _SMOOTHING)).mean())
 

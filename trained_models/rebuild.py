@@ -19,7 +19,7 @@ from core.models.model_file import save_model
 from core.models.settings import EnsembleSettings, ModelSettings
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
-from core.training.fitting import TrainingSeries, gap_steps, train_model
+from core.training.fitting import TrainingSeries, train_model
 from core.training.holdout import evaluate_from, with_tests
 
 REFERENCE = "elia_offshore"
@@ -50,8 +50,9 @@ def read_sites(folder: Path) -> list[tuple[TrainingSeries, int]]:
 
 
 def build(sites: list[tuple[TrainingSeries, int]], step_minutes: int, classes: ClassCount) -> Model:
+    """Train one shipped model on the training parts, and score it on the test parts."""
     settings = ModelSettings(step_minutes=step_minutes, classes=classes)
-    gap = gap_steps(settings) * settings.step
+    gap = settings.gap_steps * settings.step
     data = [
         replace(site, series=site.series.rows(0, test - gap // site.series.step))
         for site, test in sites
@@ -64,6 +65,7 @@ def build(sites: list[tuple[TrainingSeries, int]], step_minutes: int, classes: C
 
 
 def card_markdown(model: Model) -> str:
+    """A model's card as a page of the manual."""
     tests, trained_on = tests_of(model.card), {data.name for data in model.card.training_data}
     labels, settings = model.labels, model.settings
     data = TextTable(
@@ -116,6 +118,7 @@ def card_markdown(model: Model) -> str:
 
 
 def main(folder: Path) -> None:
+    """Rebuild every shipped model from the data in `folder`."""
     sites = read_sites(folder)
     for step_minutes, classes in product(SHIPPED_STEPS_MINUTES, CLASS_COUNTS):
         path = shipped_path(step_minutes, classes)

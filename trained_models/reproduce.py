@@ -25,6 +25,7 @@ _PROTOCOLS: tuple[Literal["paper", "live"], ...] = ("paper", "live")
 
 
 def main(folder: Path) -> None:
+    """Run the benchmarks on the data in `folder`, and store their results."""
     reference = read_sites(folder)[0][0].series
     runs = []
     for lags, classes, protocol in product(LAGS, CLASS_COUNTS, _PROTOCOLS):

@@ -34,7 +34,7 @@ def score(
     sensitivity: str = "normal",
     **reading: Any,
 ) -> pd.DataFrame:
-    """One row per step, with the columns of `windramp score`."""
+    """Label the data and forecast: one row per step, with the columns of `windramp score`."""
     timeline = _scored(data, capacity_mw, model, classes, sensitivity, reading).timeline
     return timeline.export(horizon_minutes)
 

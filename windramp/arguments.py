@@ -38,8 +38,9 @@ class ModelRequest:
     labels: LabelSettings
     mask: Literal["live", "paper"] = "live"
 
-    def settings(self, data: Sequence["PowerSeries"], outlook: str | None = None) -> ModelSettings:
-        from core.training.holdout import natural_step_minutes, outlook_is_power
+    def settings(self, data: Sequence["PowerSeries"], outside: str | None = None) -> ModelSettings:
+        """The settings for this data. `outside` names the column of its outside forecast."""
+        from core.training.holdout import names_power, natural_step_minutes
 
         step = natural_step_minutes(data) if self.step_minutes is None else self.step_minutes
         with _named_faults():
@@ -49,8 +50,8 @@ class ModelRequest:
                 lags=self.lags,
                 labels=self.labels,
                 mask=self.mask,
-                outlook_column=outlook,
-                outlook_is_power=outlook_is_power(outlook),
+                outlook_column=outside,
+                outlook_is_power=names_power(outside),
             )
 
 
@@ -69,6 +70,7 @@ def _named_faults() -> Iterator[None]:
 
 
 def class_count(classes: int | None) -> ClassCount | None:
+    """Check the number of classes that a user gave."""
     if classes is None:
         return None
     if classes not in (3, 5):
@@ -77,19 +79,21 @@ def class_count(classes: int | None) -> ClassCount | None:
 
 
 def sensitivity_level(name: str) -> Sensitivity:
+    """Check the sensitivity that a user named."""
     if name not in list(Sensitivity):
         raise InputError(f"--sensitivity cannot be {name!r}. Choose {', '.join(Sensitivity)}.")
     return Sensitivity(name)
 
 
 def label_settings(door: float | None, ramp: float | None, critical: float | None) -> LabelSettings:
+    """The thresholds that a user gave, with the usual ones for the rest."""
     given: dict[str, Any] = {"door_pu": door, "ramp_pu_per_h": ramp, "critical_pu_per_h": critical}
     with _named_faults():
         return LabelSettings(**{name: value for name, value in given.items() if value is not None})
 
 
 def moment(when: str | datetime | None, timezone: str | None) -> datetime | None:
-    """A time with no offset is read in the data's own zone."""
+    """Read the time that scoring starts from. One with no offset is in the data's own zone."""
     if when is None:
         return None
     try:

@@ -21,6 +21,8 @@ from windramp.arguments import ModelRequest, moment
 
 @dataclass(frozen=True)
 class SiteAnswer:
+    """What a job found for one site: a table row, its JSON, and any model."""
+
     headline: list[Cell]
     """The forecaster, its kappa, and the kappa of persistence."""
     details: dict[str, Any]
@@ -30,7 +32,10 @@ class SiteAnswer:
 def site_files(
     folder: Path, reading: ReadOptions, capacities: Path | None
 ) -> dict[Path, ReadOptions]:
-    """A file that `capacities` does not name takes --capacity, or its own capacity column."""
+    """Each file of a folder, with how to read it.
+
+    A file that `capacities` does not name takes --capacity, or its own capacity column.
+    """
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder.")
     paths = [
@@ -58,6 +63,7 @@ def backtest_site(
     content: bytes,
     reading: ReadOptions,
 ) -> SiteAnswer:
+    """Score a model on one site's file, from `start` on."""
     scored = score_source(content, reading, model=model, classes=classes)
     timeline = scored.timeline.between(moment(start, scored.timeline.timezone))
     evaluation = evaluate_timeline(timeline, scored.model)
@@ -68,6 +74,7 @@ def backtest_site(
 def train_site(
     request: ModelRequest, name: str, content: bytes, reading: ReadOptions
 ) -> SiteAnswer:
+    """Train a model on one site's file, and score it on the latest part."""
     result = read_series(content, reading)
     settings = request.settings([result.series], reading.outlook_column)
     data = [TrainingSeries(name, result.series)]
@@ -86,6 +93,7 @@ def search_site(
     content: bytes,
     reading: ReadOptions,
 ) -> SiteAnswer:
+    """Search for the learners' best settings on one site's file."""
     series = read_series(content, reading).series
     budget = Budget(learners, trials, largest_ensemble, jobs=1)
     benchmark = run_benchmark(series, request.settings([series]), budget)

@@ -21,6 +21,7 @@ def train_and_save(
     note: Callable[[str], None],
     progress: Progress = lambda done, doing: None,
 ) -> Trial:
+    """Train one model on all sources and write it to `out`. `note` gets the readers' notes."""
     if not sources:
         raise InputError("There is no data to train on. Give at least one file or DataFrame.")
     require_writable(out, [source for source, _ in sources])
@@ -43,7 +44,7 @@ def train_and_save(
 
 
 def require_writable(out: Path, sources: Sequence[Source]) -> None:
-    """Find out before the training, not after it."""
+    """Refuse a place that cannot take the model, before the training and not after it."""
     if out.is_dir():
         raise InputError(f"{out} is a folder. Name the file to write, such as {out / 'site.npz'}.")
     if not out.absolute().parent.is_dir():

@@ -10,6 +10,7 @@ from core.series import PowerSeries
 
 
 def warm_up() -> None:
+    """Make a few forecasts each way, so that every loop gets compiled."""
     step = timedelta(minutes=15)
     model = choose_model(step)
     series = PowerSeries(datetime(2025, 1, 1, tzinfo=UTC), step, simulate_power(16, seed=0))

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 from pydantic import BaseModel
 
-from core.alarms.events import TOLERANCE, Alert, EventScores, episodes, score_events
+from core.alarms.episodes import episodes
+from core.alarms.judge import TOLERANCE, Alert, EventScores, judge, labelled_until
 from core.alarms.point import AlarmPoint
 from core.alarms.records import Action
 from core.alarms.rule import RampRule
@@ -21,6 +22,8 @@ CHATTER_WINDOW = timedelta(minutes=30)
 
 
 class AlarmScores(EventScores, frozen=True):
+    """How well the alarms of one forecaster announced ramps."""
+
     critical: EventScores
     """Critical ramps only, against alarms from the moment they turned critical."""
     chatter: float | None
@@ -28,6 +31,8 @@ class AlarmScores(EventScores, frozen=True):
 
 
 class AlarmReport(BaseModel, frozen=True):
+    """What `windramp alarms` found, for the model and for persistence."""
+
     first: datetime
     last: datetime
     days: float
@@ -38,12 +43,15 @@ class AlarmReport(BaseModel, frozen=True):
 
 
 def report_alarms(timeline: Timeline, settings: AlarmSettings) -> AlarmReport:
+    """Run the rule over a timeline's forecasts, and judge the alarms that it raises."""
     horizon = timeline.horizon(None)
     issued = timeline.warnings(horizon) != NO_CLASS
     if not issued.any():
-        raise InputError("There is no forecast to judge. Give more data, or an earlier --from.")
+        raise InputError(
+            "There is no forecast to judge.", "give more data", "an earlier {scored_from}"
+        )
     days = float(issued.sum() * timeline.step / timedelta(days=1))
-    ramps = episodes(timeline)
+    ramps, until = episodes(timeline), labelled_until(timeline)
 
     def scores(probabilities: Floats) -> AlarmScores:
         alerts, critical = run_rule(timeline, probabilities, settings)
@@ -53,8 +61,8 @@ def report_alarms(timeline: Timeline, settings: AlarmSettings) -> AlarmReport:
             for earlier, later in pairwise(alerts)
         )
         return AlarmScores(
-            **dict(score_events(ramps, alerts, days)),
-            critical=score_events([ramp for ramp in ramps if ramp.peak.critical], critical, days),
+            **dict(judge(ramps, alerts, until).scores(days)),
+            critical=judge(ramps, critical, until, lambda ramp: ramp.peak.critical).scores(days),
             chatter=returns / len(alerts) if alerts else None,
         )
 

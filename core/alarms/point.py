@@ -10,6 +10,8 @@ from core.labeling.classes import RampClass
 
 @dataclass(frozen=True, slots=True)
 class AlarmChange:
+    """One thing that happened to an alarm, for the store to record."""
+
     kind: AlarmKind
     action: Action
     at: datetime
@@ -22,7 +24,10 @@ class AlarmChange:
 
 @dataclass(slots=True)
 class AlarmPoint:
-    """A site has one point for ramps and one for its feed, each with at most one alarm on."""
+    """Follows one kind of condition at one site.
+
+    A site has one point for ramps and one for its feed, each with at most one alarm on.
+    """
 
     kind: AlarmKind
     settings: AlarmSettings
@@ -38,6 +43,7 @@ class AlarmPoint:
         probability: float | None = None,
         detail: str = "",
     ) -> list[AlarmChange]:
+        """Take the condition that holds at `at`, or None, and say what that changes."""
         changes = []
 
         def report(action: Action, about: Condition) -> None:

@@ -22,10 +22,12 @@ class Fault(StrEnum):
 
     @property
     def key(self) -> str:
+        """The name in routes and in the database."""
         return self.value
 
     @property
     def words(self) -> str:
+        """The name for people."""
         return "Feed has failed" if self is Fault.FAILED else f"Data is {self.value}"
 
 
@@ -36,6 +38,8 @@ CONDITIONS: dict[str, Condition] = {ramp.key: ramp for ramp in RampClass} | {
 
 
 class AlarmState(StrEnum):
+    """Where an alarm stands with its operator."""
+
     UNACKNOWLEDGED = "unacknowledged"
     ACKNOWLEDGED = "acknowledged"
     ACTIVE = "active"
@@ -46,10 +50,13 @@ class AlarmState(StrEnum):
 
     @property
     def words(self) -> str:
+        """The name for people."""
         return self.value.replace("_", ", ").capitalize()
 
 
 class Action(StrEnum):
+    """What can happen to an alarm, as its history records it."""
+
     RAISED = "raised"
     ANNOUNCED = "announced"
     """Raised in old data, and still under way once the data caught up."""
@@ -63,7 +70,10 @@ class Action(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Alarm:
-    """`raised_at` and `cleared_at` are on the site's clock; what people do is in wall time."""
+    """One stored alarm.
+
+    `raised_at` and `cleared_at` are on the site's clock; what people do is in wall time.
+    """
 
     id: int
     site_id: str
@@ -84,14 +94,17 @@ class Alarm:
 
     @property
     def kind(self) -> AlarmKind:
+        """What it is about: a ramp, or the feed."""
         return "feed" if isinstance(self.condition, Fault) else "ramp"
 
     @property
     def critical(self) -> bool:
+        """Whether its ramp reached a critical class."""
         return isinstance(self.condition, RampClass) and self.condition.critical
 
     @property
     def state(self) -> AlarmState:
+        """Where it stands with its operator."""
         cleared = self.cleared_at is not None
         if cleared and not self.awaits_acknowledgement:
             return AlarmState.CLOSED

@@ -17,7 +17,9 @@ def chance_of(direction: int, probabilities: Sequence[float]) -> float:
 
 @dataclass(slots=True)
 class RampRule:
-    """A deadband between the on and off thresholds, and a delay on each, keep it from chattering.
+    """Decides, step by step, whether a ramp alarm is on.
+
+    A deadband between the on and off thresholds, and a delay on each, keep it from chattering.
 
     A condition seen at one step has lasted no time yet, so a delay of one step takes two forecasts.
     """
@@ -30,11 +32,13 @@ class RampRule:
 
     @property
     def alarm(self) -> RampClass | None:
+        """The class that is being alarmed, if any."""
         severity = 2 if self.critical else 1
         return RampClass(RampClass.NO_RAMP + severity * self.direction) if self.direction else None
 
     @property
     def at_rest(self) -> bool:
+        """Whether steps with no forecast would leave it as it is."""
         return not self.direction and not self.rising_direction
 
     def advance(

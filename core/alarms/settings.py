@@ -11,6 +11,8 @@ Probability = Annotated[float, Field(gt=0, le=1)]
 
 
 class AlarmSettings(Section):
+    """When a site's ramp alarm comes and goes, and which alarms need an operator."""
+
     on_probability: Probability = 0.45
     off_probability: Probability = 0.2
     critical_probability: Probability = 0.35

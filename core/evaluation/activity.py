@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from core.alarms.events import Episode
+from core.alarms.episodes import Episode
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, RampClass, classes_of
 
@@ -44,13 +44,14 @@ def ramps_by(
 
 
 def class_counts(timeline: Timeline) -> dict[RampClass, int]:
-    """Of the samples that have their final class."""
+    """How many samples have each final class."""
     labels = timeline.codes("label")
     counts = np.bincount(labels[labels != NO_CLASS], minlength=len(RampClass))
     return {ramp: int(counts[ramp]) for ramp in classes_of(timeline.classes)}
 
 
 def class_shares(timeline: Timeline) -> dict[RampClass, float | None]:
+    """The share of each class among the labelled samples; None if there are none."""
     counts = class_counts(timeline)
     total = sum(counts.values())
     return {ramp: count / total if total else None for ramp, count in counts.items()}

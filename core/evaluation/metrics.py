@@ -10,7 +10,10 @@ _RELIABILITY_BINS = 10
 
 
 class ClassScores(BaseModel, frozen=True):
-    """Lists follow the class order of the mode; the matrix has the true classes down."""
+    """How well chosen classes matched the true ones.
+
+    Lists follow the class order of the mode; the matrix has the true classes down.
+    """
 
     accuracy: float | None
     balanced_accuracy: float | None
@@ -26,17 +29,20 @@ class ClassScores(BaseModel, frozen=True):
 
 
 class ReliabilityBin(BaseModel, frozen=True):
+    """Forecasts of about one chance, and how often they came true."""
+
     forecast: float
     observed: float
     rows: int
 
 
 def defined(value: float | Floats) -> float | None:
+    """A score as it is reported: None in place of NaN."""
     return float(value) if np.isfinite(value) else None
 
 
 def class_scores(truth: Indices, chosen: Indices, classes: int) -> ClassScores:
-    """Classes are counted from 0."""
+    """Score chosen classes against the true ones. Classes are counted from 0."""
     matrix = confusions(truth, chosen, np.zeros(len(truth), np.int64), classes)[0]
     hits, support, called = matrix.diagonal(), matrix.sum(axis=1), matrix.sum(axis=0)
     calm = classes // 2
@@ -57,12 +63,13 @@ def class_scores(truth: Indices, chosen: Indices, classes: int) -> ClassScores:
 
 
 def squared_errors(truth: Indices, probabilities: Floats) -> Floats:
+    """Each row's Brier score, summed over the classes."""
     outcomes = np.eye(probabilities.shape[1])[truth]
     return np.asarray(((probabilities - outcomes) ** 2).sum(axis=1))
 
 
 def brier_skill(truth: Indices, probabilities: Floats) -> float | None:
-    """Against always forecasting the class shares of these same rows."""
+    """The share of squared error saved against forecasting these rows' own class shares."""
     if len(np.unique(truth)) < 2:
         return None
     shares = np.bincount(truth) / len(truth)
@@ -76,6 +83,7 @@ def frequency_table(truth: Indices, given: Indices, classes: int) -> Floats:
 
 
 def reliability(happened: Mask, probability: Floats) -> list[ReliabilityBin]:
+    """The points of a reliability diagram, in ten bins of chance."""
     bins = np.minimum((probability * _RELIABILITY_BINS).astype(int), _RELIABILITY_BINS - 1)
     rows = np.bincount(bins)
     forecast, observed = np.bincount(bins, probability), np.bincount(bins, happened)
@@ -93,7 +101,10 @@ def calibration_error(bins: list[ReliabilityBin]) -> float | None:
 
 
 def average_precision(happened: Mask, score: Floats) -> float | None:
-    """As scikit-learn defines it, which is too slow to import for this alone."""
+    """How well `score` ranks first the rows where it happened.
+
+    As scikit-learn defines it, which is too slow to import for this alone.
+    """
     if not happened.any():
         return None
     _, rank = np.unique(-score, return_inverse=True)

@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 import numpy as np
 from pydantic import BaseModel
 
-from core.alarms.events import TOLERANCE, EventScores, alerts_of, episodes, score_events
+from core.alarms.episodes import episodes
+from core.alarms.judge import TOLERANCE, EventScores, alerts_of, judge, labelled_until
 from core.arrays import Codes
 from core.errors import InputError
 from core.evaluation.metrics import ClassScores, average_precision, class_scores
@@ -27,6 +28,8 @@ from core.models.settings import ONSET_WINDOW
 
 
 class HorizonScores(Scorecard, frozen=True):
+    """One horizon's scores, with its gains over persistence."""
+
     kappa_gain: Gain | None
     brier_skill_gain: Gain | None
 
@@ -42,13 +45,18 @@ class OnsetScores(BaseModel, frozen=True):
 
 
 class SensitivityScores(BaseModel, frozen=True):
+    """What one sensitivity level would have scored."""
+
     level: Sensitivity
     scores: ClassScores
     events: EventScores
 
 
 class Evaluation(BaseModel, frozen=True):
-    """Events and sensitivity levels are for the shortest horizon."""
+    """Every score of one model on one series.
+
+    Events and sensitivity levels are for the shortest horizon.
+    """
 
     model_name: str
     model_id: str
@@ -66,20 +74,22 @@ class Evaluation(BaseModel, frozen=True):
 
 
 def evaluate_timeline(timeline: Timeline, model: Model) -> Evaluation:
-    """`timeline` holds `model`'s forecasts, cut to the time to be scored."""
+    """Score `model`'s forecasts in a timeline, which is cut to the time to be scored."""
     shortest = timeline.horizon(None)
     rows = ScoredRows.of(timeline, shortest)
     if not len(rows.truth):
         raise InputError(
             "Too few rows to score: no forecast has a known outcome yet, because a label is "
-            "only known once its trend has ended. Give more data, or an earlier --from."
+            "only known once its trend has ended.",
+            "give more data",
+            "an earlier {scored_from}",
         )
     ramps, issued = episodes(timeline), timeline.warnings(shortest) != NO_CLASS
     days = issued.sum() * timeline.step / timedelta(days=1)
 
     def events(warnings: Codes) -> EventScores:
         shown = np.where(issued, warnings, np.int8(NO_CLASS))
-        return score_events(ramps, alerts_of(timeline, shown), days)
+        return judge(ramps, alerts_of(timeline, shown), labelled_until(timeline)).scores(days)
 
     def level_scores(level: Sensitivity) -> SensitivityScores:
         warnings = _warnings_at(level, timeline, model)
@@ -87,14 +97,14 @@ def evaluate_timeline(timeline: Timeline, model: Model) -> Evaluation:
         scores = class_scores(rows.truth, chosen, timeline.classes)
         return SensitivityScores(level=level, scores=scores, events=events(warnings))
 
-    used_outlook = timeline.table["used_outlook"].to_numpy()[issued]
+    used_outside = timeline.table["used_outside"].to_numpy()[issued]
     return Evaluation(
         model_name=model.name,
         model_id=model.id,
         first=timeline.stamps[0].to_pydatetime(),
         last=timeline.stamps[-1].to_pydatetime(),
         step_minutes=model.settings.step_minutes,
-        outlook_share=float(used_outlook.mean()) if model.outlook_column else None,
+        outlook_share=float(used_outside.mean()) if model.outlook_column else None,
         horizons=[_horizon_scores(timeline, horizon) for horizon in timeline.horizons_minutes],
         onset=_onset_scores(timeline),
         event_tolerance_minutes=TOLERANCE / timedelta(minutes=1),
@@ -108,6 +118,7 @@ def evaluate_timeline(timeline: Timeline, model: Model) -> Evaluation:
 
 
 def tests_of(card: Card) -> dict[str, Evaluation]:
+    """The scores that a model's card holds, by the name of the test data."""
     return {name: Evaluation.model_validate(test) for name, test in card.tests.items()}
 
 
@@ -138,8 +149,8 @@ def _onset_scores(timeline: Timeline) -> OnsetScores:
 def _warnings_at(level: Sensitivity, timeline: Timeline, model: Model) -> Codes:
     horizon, ramps = timeline.horizon(None), np.array(classes_of(model.classes), np.int8)
     weights = [
-        at_sensitivity(model.head(horizon, outlook=outlook).decision_weights, level)
-        for outlook in (False, bool(model.outlook_column))
+        at_sensitivity(model.head(horizon, outside=outside).decision_weights, level)
+        for outside in (False, bool(model.outlook_column))
     ]
-    per_row = np.array(weights)[timeline.codes("used_outlook")]
+    per_row = np.array(weights)[timeline.codes("used_outside")]
     return ramps[decide(timeline.probabilities(horizon)[:, ramps], per_row)]

@@ -28,6 +28,8 @@ _FEWEST_BLOCKS = 7
 
 
 class Scorecard(BaseModel, frozen=True):
+    """The scores at one horizon, for the model and its baselines."""
+
     horizon_minutes: int
     classes: list[str]
     rows: int
@@ -62,6 +64,7 @@ class ScoredRows:
 
     @classmethod
     def of(cls, timeline: Timeline, horizon_minutes: int) -> "ScoredRows":
+        """Pick them from a timeline, for one horizon."""
         truth, chosen = timeline.outcomes(horizon_minutes), timeline.warnings(horizon_minutes)
         rows = np.flatnonzero((truth != NO_CLASS) & (chosen != NO_CLASS))
         ramps = np.array(classes_of(timeline.classes))
@@ -75,6 +78,7 @@ class ScoredRows:
 
 
 def score_timeline(timeline: Timeline, horizon_minutes: int) -> Scorecard:
+    """Score the forecasts at one horizon whose outcome is known."""
     rows, classes = ScoredRows.of(timeline, horizon_minutes), timeline.classes
     truth, calm = rows.truth, classes // 2
     curves = [reliability(truth == k, rows.probabilities[:, k]) for k in range(classes)]
@@ -98,7 +102,7 @@ def score_timeline(timeline: Timeline, horizon_minutes: int) -> Scorecard:
 def gains_over_persistence(
     timeline: Timeline, horizon_minutes: int
 ) -> tuple[Gain | None, Gain | None]:
-    """In kappa and in Brier skill. None on too few days to tell."""
+    """How far kappa and Brier skill lie above persistence's. None on too few days to tell."""
     rows, classes = ScoredRows.of(timeline, horizon_minutes), timeline.classes
     block_steps = max(_BOOTSTRAP_BLOCK // timeline.step, 1)
     days, block = np.unique(rows.positions // block_steps, return_inverse=True)

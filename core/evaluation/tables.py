@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from core.alarms.events import EventScores
+from core.alarms.judge import EventScores
 from core.evaluation.metrics import ClassScores
 from core.evaluation.report import Evaluation, HorizonScores
 from core.evaluation.scores import Gain
@@ -14,6 +14,7 @@ PAPER_METRICS = ["Accuracy", "Balanced accuracy", "Kappa", "Weighted F1"]
 EVENT_METRICS = [
     "Ramps",
     "Warnings",
+    "Repeats",
     "Detected",
     "False alarm ratio",
     "CSI",
@@ -23,22 +24,27 @@ EVENT_METRICS = [
 
 
 class TextTable(NamedTuple):
+    """A table for people, with no format of its own."""
+
     title: str
     header: list[str]
     rows: list[list[Cell]]
 
     def markdown(self) -> str:
+        """The table for a model card or the manual."""
         lines: list[Sequence[Cell]] = [self.header, ["---"] * len(self.header), *self.rows]
         return "\n".join(f"| {' | '.join(map(cell_text, line))} |" for line in lines)
 
 
 def cell_text(value: object) -> str:
+    """A cell as people read it: three decimals, and n/a where a score is undefined."""
     if value is None:
         return "n/a"
     return f"{value:z.3f}" if isinstance(value, float) else str(value)
 
 
 def evaluation_tables(evaluation: Evaluation) -> list[TextTable]:
+    """All tables of an evaluation that have rows, in reading order."""
     first = evaluation.horizons[0]
     tables = [
         skill_table(evaluation),
@@ -53,14 +59,17 @@ def evaluation_tables(evaluation: Evaluation) -> list[TextTable]:
 
 
 def paper_metrics(scores: ClassScores) -> list[Cell]:
+    """The cells under PAPER_METRICS."""
     return [scores.accuracy, scores.balanced_accuracy, scores.kappa, scores.weighted_f1]
 
 
 def event_metrics(scores: EventScores) -> list[Cell]:
+    """The cells under EVENT_METRICS."""
     lead, daily = scores.median_lead_minutes, scores.alerts_per_day
     return [
         scores.episodes,
         scores.alerts,
+        scores.repeats,
         scores.detection_rate,
         scores.false_alarm_ratio,
         scores.csi,
@@ -70,6 +79,7 @@ def event_metrics(scores: EventScores) -> list[Cell]:
 
 
 def skill_table(evaluation: Evaluation) -> TextTable:
+    """The model beside its baselines, at each horizon."""
     rows: list[list[Cell]] = []
     for card in evaluation.horizons:
         ahead = f"{card.horizon_minutes} min"
@@ -83,6 +93,8 @@ def skill_table(evaluation: Evaluation) -> TextTable:
 
 
 def gain_table(evaluation: Evaluation) -> TextTable:
+    """The gain over persistence at each horizon, with its uncertainty."""
+
     def text(gain: Gain | None) -> Cell:
         return f"{gain.value:+.3f} ({gain.low:+.3f} to {gain.high:+.3f})" if gain else None
 
@@ -97,6 +109,7 @@ def gain_table(evaluation: Evaluation) -> TextTable:
 
 
 def class_table(card: HorizonScores) -> TextTable:
+    """Recall, precision and calibration for each class."""
     columns = (
         _class_words(card),
         map(sum, card.model.confusion),
@@ -122,6 +135,7 @@ def class_table(card: HorizonScores) -> TextTable:
 
 
 def confusion_table(card: HorizonScores) -> TextTable:
+    """What happened against what was forecast."""
     words = _class_words(card)
     return TextTable(
         f"Confusion matrix, {card.horizon_minutes} min ahead (forecasts across)",
@@ -131,6 +145,7 @@ def confusion_table(card: HorizonScores) -> TextTable:
 
 
 def onset_table(evaluation: Evaluation) -> TextTable:
+    """How well ramps were foreseen out of a calm."""
     onset = evaluation.onset
     return TextTable(
         f"Early warning: a ramp within the hour, at {onset.rows:,} calm moments",
@@ -144,6 +159,7 @@ def onset_table(evaluation: Evaluation) -> TextTable:
 
 
 def event_table(evaluation: Evaluation) -> TextTable:
+    """How well whole ramps were announced."""
     return TextTable(
         f"Whole ramps; a warning counts from {evaluation.event_tolerance_minutes:g} min before",
         ["Forecaster", *EVENT_METRICS],
@@ -155,6 +171,7 @@ def event_table(evaluation: Evaluation) -> TextTable:
 
 
 def sensitivity_table(evaluation: Evaluation) -> TextTable:
+    """Misses against false warnings, at each sensitivity."""
     levels = [(s.level.capitalize(), s.scores, s.events) for s in evaluation.sensitivity]
     if levels:
         levels.append(

@@ -2,24 +2,29 @@
 
 import numpy as np
 
-from core.arrays import Floats, Indices, Matrix, compiled
-from core.features.feature import Feature
+from core.arrays import Floats, Indices, compiled
+from core.features.feature import Feature, FeatureGroup, Records
 
 LOOKBACK_STEPS = 192
 """The longest window of any feature."""
 
-CHARACTER_FEATURES = [
-    Feature("usual_gustiness", "Gustiness of the last {span}", "number", LOOKBACK_STEPS),
-    Feature(
-        "usual_momentum", "How far moves carried on in the last {span}", "number", LOOKBACK_STEPS
-    ),
-    Feature(
-        "usual_next_move",
-        "Next move if the pattern of the last {span} holds",
-        "change",
-        LOOKBACK_STEPS,
-    ),
-]
+CHARACTER = FeatureGroup(
+    [
+        Feature("usual_gustiness", "Gustiness of the last {span}", "number", LOOKBACK_STEPS),
+        Feature(
+            "usual_momentum",
+            "How far moves carried on in the last {span}",
+            "number",
+            LOOKBACK_STEPS,
+        ),
+        Feature(
+            "usual_next_move",
+            "Next move if the pattern of the last {span} holds",
+            "change",
+            LOOKBACK_STEPS,
+        ),
+    ]
+)
 
 # Moves much smaller than this are mostly meter noise, and say nothing of the wind's momentum.
 _SMALL_MOVE = 0.05
@@ -29,8 +34,8 @@ _PRIOR_MOMENTUM = 0.25
 
 
 @compiled
-def character_statistics(power: Floats, history: Indices, rows: Indices, out: Matrix) -> None:
-    """In the order of CHARACTER_FEATURES. `rows` ascend."""
+def character_statistics(power: Floats, history: Indices, rows: Indices, out: Records) -> None:
+    """Fill in CHARACTER for `rows`, which ascend. Power is per unit."""
     if not len(rows):
         return
     first = max(rows[0] - LOOKBACK_STEPS, 0)
@@ -51,6 +56,6 @@ def character_statistics(power: Floats, history: Indices, rows: Indices, out: Ma
             energy += moves[k] ** 2
             carried += moves[k] * moves[k - 1]
         momentum = (carried + _PRIOR_MOMENTUM * _PRIOR_ENERGY) / (energy + _PRIOR_ENERGY)
-        out[row, 0] = size / steps
-        out[row, 1] = momentum
-        out[row, 2] = momentum * (power[now] - power[now - 1])
+        out[row].usual_gustiness = size / steps
+        out[row].usual_momentum = momentum
+        out[row].usual_next_move = momentum * (power[now] - power[now - 1])

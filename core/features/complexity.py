@@ -14,6 +14,8 @@ from core.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class ComplexityTables:
+    """Each measure for every bit pattern of a window."""
+
     lempel_ziv: Floats
     """Bit k of the index says that sample k lies above the window's median."""
     petrosian: Floats
@@ -21,11 +23,13 @@ class ComplexityTables:
 
     @property
     def lags(self) -> int:
+        """The length of the window that the tables are for."""
         return len(self.lempel_ziv).bit_length() - 1
 
 
 @cache
 def tabulate(lags: int) -> ComplexityTables:
+    """Fill the tables with antropy, which takes many seconds to import."""
     import antropy
 
     patterns = (np.arange(2**lags)[:, None] >> np.arange(lags)) & 1

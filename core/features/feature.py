@@ -1,17 +1,26 @@
 """A feature's name in model files, and its meaning in an operator's words."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
+
+from core.arrays import Matrix
 from core.labeling.classes import NO_CLASS, RampClass
 
 Quantity = Literal["power", "change", "slope", "steps", "label", "share", "number"]
 """Power and change are per unit of capacity; a slope is per unit per step."""
 
+Records = Any
+"""An array with one named field for each feature of a group."""
+
 
 @dataclass(frozen=True)
 class Feature:
+    """One column of the feature matrix."""
+
     name: str
     template: str
     unit: Quantity
@@ -19,6 +28,7 @@ class Feature:
     """The time that `{span}`, `{ago}` or `{later}` stands for in the template."""
 
     def words(self, step: timedelta) -> str:
+        """What screens call it."""
         span = _duration(self.steps * step)
         return self.template.format(
             span="hour" if span == "1 h" else span,
@@ -44,6 +54,27 @@ class Feature:
                 return f"{100 * value:.0f} %"
             case "number":
                 return f"{value:.3g}"
+
+
+class FeatureGroup:
+    """Features that one compiled loop computes. It writes each by name, as in `out[row].slope`.
+
+    So their order does not matter, a value with no `Feature` does not compile, and a `Feature`
+    with no value is an error.
+    """
+
+    def __init__(self, features: Iterable[Feature]) -> None:
+        self.features = list(features)
+        self._record = np.dtype([(feature.name, np.float32) for feature in self.features])
+
+    def computed(self, count: int, loop: Callable[..., None], *arguments: object) -> Matrix:
+        """Let `loop`, given `arguments` and then the records to write, fill `count` rows."""
+        out = np.full((count, len(self.features)), np.nan, np.float32)
+        loop(*arguments, out.view(self._record)[:, 0])
+        if count and np.isnan(out[0]).any():
+            missing = self.features[int(np.isnan(out[0]).argmax())]
+            raise NotImplementedError(f"Nothing computes the feature {missing.name!r}.")
+        return out
 
 
 def _duration(duration: timedelta) -> str:

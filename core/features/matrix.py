@@ -2,53 +2,41 @@
 
 from dataclasses import dataclass
 from functools import cache
-from itertools import accumulate, pairwise, starmap
-from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Codes, Floats, Indices, Matrix, compiled
-from core.features.character import CHARACTER_FEATURES, character_statistics
+from core.features.character import CHARACTER, character_statistics
 from core.features.complexity import ComplexityTables
 from core.features.feature import Feature
 from core.features.masks import live_mask
-from core.features.scenarios import SCENARIO_FEATURES, SCENARIO_INPUTS, scenario_statistics
-from core.features.segments import SEGMENT_FEATURES, segment_statistics
-from core.features.window import window_features, window_statistics
+from core.features.scenarios import SCENARIO_INPUTS, SCENARIOS, scenario_statistics
+from core.features.segments import SEGMENTS, segment_statistics
+from core.features.window import window_group, window_statistics
 from core.labeling.classes import ClassCount, in_mode
 from core.labeling.swinging_door import Segmentation
 
 
 def paper_features(lags: int) -> list[Feature]:
+    """The features that the paper lists, which come first in a row."""
+    backs = range(lags - 1, -1, -1)
     return [
-        *(Feature(f"label_{back}", "Class {ago}", "label", back) for back in reversed(range(lags))),
+        *(Feature(f"label_{back}", "Class {ago}", "label", back) for back in backs),
         Feature("last_event", "Class of the previous trend", "label"),
-        *window_features(lags),
+        *(Feature(f"power_{back}", "Power {ago}", "power", back) for back in backs),
+        *window_group(lags).features,
     ]
 
 
 def all_features(lags: int) -> list[Feature]:
-    return [*paper_features(lags), *SEGMENT_FEATURES, *CHARACTER_FEATURES, *SCENARIO_FEATURES]
-
-
-class _Layout(NamedTuple):
-    """Where each group of `all_features` lies in a row."""
-
-    window: slice
-    segments: slice
-    character: slice
-    scenarios: slice
-    scenario_inputs: Indices
+    """Every feature of measured power, in the order of a row."""
+    return [*paper_features(lags), *SEGMENTS.features, *CHARACTER.features, *SCENARIOS.features]
 
 
 @cache
-def _layout(lags: int) -> _Layout:
-    groups = window_features(lags), SEGMENT_FEATURES, CHARACTER_FEATURES, SCENARIO_FEATURES
-    edges = accumulate(map(len, groups), initial=lags + 1)
-    window, segments, character, scenarios = starmap(slice, pairwise(edges))
+def _scenario_inputs(lags: int) -> Indices:
     names = [feature.name for feature in all_features(lags)]
-    inputs = np.array([names.index(name) for name in SCENARIO_INPUTS])
-    return _Layout(window, segments, character, scenarios, inputs)
+    return np.array([names.index(name) for name in SCENARIO_INPUTS])
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +54,7 @@ class FeatureSource:
     def of(
         cls, segmentation: Segmentation, tables: ComplexityTables, classes: ClassCount
     ) -> "FeatureSource":
+        """Bridge the short gaps of a segmentation, and put its labels in this class mode."""
         labels = in_mode(segmentation.label, classes)
         return cls(
             segmentation, tables, labels, *_bridge(segmentation.power_pu, segmentation.pivot)
@@ -76,23 +65,24 @@ class FeatureSource:
         return np.flatnonzero(self.history >= self.tables.lags - 1)
 
     def features(self, rows: Indices, masked_labels: Codes | None = None) -> Matrix:
-        """In the order of `all_features`, under the live mask unless labels are given."""
-        lags, door = self.tables.lags, self.segmentation
+        """One row of `all_features` for each moment, under the live mask unless given labels."""
+        lags, door, count = self.tables.lags, self.segmentation, len(rows)
         if masked_labels is None:
             masked_labels = live_mask(self.labels, door, rows, lags)
-        layout = _layout(lags)
-        out = np.empty((len(rows), layout.scenarios.stop), np.float32)
-        out[:, : layout.window.start] = masked_labels
         power, history, tables = self.bridged_pu, self.history, self.tables
-        window_statistics(
-            power, rows, lags, tables.lempel_ziv, tables.petrosian, out[:, layout.window]
-        )
+        complexity = tables.lempel_ziv, tables.petrosian
         bounds = door.lowest_slope, door.highest_slope
-        segment_statistics(power, history, door.pivot, *bounds, rows, out[:, layout.segments])
-        character_statistics(power, history, rows, out[:, layout.character])
-        inputs = out.take(layout.scenario_inputs, axis=1)
-        scenario_statistics(inputs, door.step, door.settings, out[:, layout.scenarios])
-        return out
+        groups = (
+            masked_labels,
+            power[rows[:, None] + np.arange(1 - lags, 1)],
+            window_group(lags).computed(count, window_statistics, power, rows, lags, *complexity),
+            SEGMENTS.computed(count, segment_statistics, power, history, door.pivot, *bounds, rows),
+            CHARACTER.computed(count, character_statistics, power, history, rows),
+        )
+        past = np.concatenate(groups, axis=1, dtype=np.float32)
+        inputs = past.take(_scenario_inputs(lags), axis=1)
+        paths = scenario_statistics(inputs, door.step, door.settings)
+        return np.concatenate([past, paths], axis=1)
 
 
 @compiled

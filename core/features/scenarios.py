@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Matrix, compiled
-from core.features.feature import Feature
+from core.features.feature import Feature, FeatureGroup, Records
 from core.labeling.classes import RampClass
 from core.labeling.settings import LabelSettings
 
@@ -35,23 +35,27 @@ SCENARIO_INPUTS = (
     "usual_gustiness",
     "usual_momentum",
 )
-SCENARIO_FEATURES = [
-    *(
-        Feature(f"scenarios_{ramp.key}", f"Likely paths that give “{ramp.words}” next", "share")
-        for ramp in RampClass
-    ),
-    *(
-        Feature(f"scenarios_{way}_{steps}", f"Likely paths ramping {way} {{later}}", "share", steps)
-        for steps in _LATER_STEPS
-        for way in ("down", "up")
-    ),
-    Feature(
-        "scenarios_onset",
-        "Likely paths that ramp within the next {span}",
-        "share",
-        _LATER_STEPS[-1],
-    ),
-]
+SCENARIOS = FeatureGroup(
+    [
+        *(
+            Feature(f"scenarios_{ramp.key}", f"Likely paths that give “{ramp.words}” next", "share")
+            for ramp in RampClass
+        ),
+        *(
+            Feature(
+                f"scenarios_{way}_{steps}", f"Likely paths ramping {way} {{later}}", "share", steps
+            )
+            for steps in _LATER_STEPS
+            for way in ("down", "up")
+        ),
+        Feature(
+            "scenarios_onset",
+            "Likely paths that ramp within the next {span}",
+            "share",
+            _LATER_STEPS[-1],
+        ),
+    ]
+)
 
 
 class ScenarioWeights(NamedTuple):
@@ -113,18 +117,15 @@ def scenario_statistics(
     inputs: Matrix,
     step: timedelta,
     settings: LabelSettings,
-    out: Matrix,
     weights: ScenarioWeights = SHIPPED_WEIGHTS,
-) -> None:
-    """Fill `out` with SCENARIO_FEATURES, as shares of the paths, from rows of SCENARIO_INPUTS."""
-    # The compiled loop checks no bounds.
-    if out.shape != (len(inputs), len(SCENARIO_FEATURES)):
-        raise ValueError(f"out needs a row per input and a column per feature, not {out.shape}.")
+) -> Matrix:
+    """The features of SCENARIOS, as shares of the paths, from rows of SCENARIO_INPUTS."""
     hours = step / timedelta(hours=1)
     thresholds = settings.ramp_pu_per_h * hours, settings.critical_pu_per_h * hours
     longest = settings.longest_segment // step
     # numba takes microseconds to recognise a named tuple, which a feed would pay at each sample.
-    _statistics(inputs, settings.door_pu, longest, *thresholds, tuple(weights), out)
+    rules = settings.door_pu, longest, *thresholds, tuple(weights)
+    return SCENARIOS.computed(len(inputs), _statistics, inputs, *rules)
 
 
 @compiled
@@ -135,7 +136,7 @@ def _statistics(
     ramp: float,
     critical: float,
     values: tuple[float, ...],
-    out: Matrix,
+    out: Records,
 ) -> None:
     weights = ScenarioWeights(*values)
     state = np.empty(7 * _PATHS, np.float32)
@@ -215,7 +216,7 @@ def _play(
 
 
 @compiled
-def _count(slopes: Matrix, ramp: np.float32, critical: np.float32, out: Matrix) -> None:
+def _count(slopes: Matrix, ramp: np.float32, critical: np.float32, out: Records) -> None:
     def share(step: int, sign: int, threshold: np.float32) -> float:
         hits = 0
         for path in range(_PATHS):
@@ -223,16 +224,16 @@ def _count(slopes: Matrix, ramp: np.float32, critical: np.float32, out: Matrix) 
         return hits / _PATHS
 
     down, up = share(0, -1, ramp), share(0, 1, ramp)
-    out[0], out[4] = share(0, -1, critical), share(0, 1, critical)
-    out[1], out[2], out[3] = down - out[0], 1 - down - up, up - out[4]
-    column = 5
-    for steps in _LATER_STEPS:
-        out[column], out[column + 1] = share(steps - 1, -1, ramp), share(steps - 1, 1, ramp)
-        column += 2
+    steep_down, steep_up = share(0, -1, critical), share(0, 1, critical)
+    out.scenarios_down_critical, out.scenarios_up_critical = steep_down, steep_up
+    out.scenarios_down, out.scenarios_up = down - steep_down, up - steep_up
+    out.scenarios_no_ramp = 1 - down - up
+    out.scenarios_down_2, out.scenarios_up_2 = share(1, -1, ramp), share(1, 1, ramp)
+    out.scenarios_down_4, out.scenarios_up_4 = share(3, -1, ramp), share(3, 1, ramp)
     ramping = 0
     for path in range(_PATHS):
         steepest = 0.0
         for step in range(_LATER_STEPS[-1]):
             steepest = max(steepest, abs(slopes[step, path]))
         ramping += int(steepest >= ramp)
-    out[column] = ramping / _PATHS
+    out.scenarios_onset = ramping / _PATHS

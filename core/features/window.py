@@ -1,44 +1,49 @@
 """The paper's statistics of the last few powers."""
 
+from functools import cache
+
 import numpy as np
 
-from core.arrays import Floats, Indices, Matrix, compiled
-from core.features.feature import Feature
+from core.arrays import Floats, Indices, compiled
+from core.features.feature import Feature, FeatureGroup, Records
 
 _ENTROPY_BINS_PER_PU = 100
 
 
-def window_features(lags: int) -> list[Feature]:
-    """In the order of `window_statistics`."""
-    return [
-        *(Feature(f"power_{back}", "Power {ago}", "power", back) for back in reversed(range(lags))),
-        Feature("maximum", "Highest power of the last {span}", "power", lags),
-        Feature("mean", "Mean power of the last {span}", "power", lags),
-        Feature("median", "Median power of the last {span}", "power", lags),
-        Feature("minimum", "Lowest power of the last {span}", "power", lags),
-        Feature("variance", "Variance of the last {span}", "number", lags),
-        Feature("signal_distance", "Length of the curve over the last {span}", "number", lags),
-        Feature("entropy", "Variety of levels in the last {span}", "number", lags),
-        Feature("interquartile_range", "Middle spread of the last {span}", "power", lags),
-        Feature("lempel_ziv", "Irregularity of the last {span}", "number", lags),
-        Feature("mean_deviation", "Mean spread of the last {span}", "power", lags),
-        Feature("median_deviation", "Median spread of the last {span}", "power", lags),
-        Feature("mean_move", "Mean size of a move in the last {span}", "power", lags),
-        Feature("mean_difference", "Mean move in the last {span}", "change", lags),
-        Feature("median_move", "Median size of a move in the last {span}", "power", lags),
-        Feature("median_difference", "Median move in the last {span}", "change", lags),
-        Feature("troughs", "Troughs in the last {span}", "number", lags),
-        Feature("peaks", "Peaks in the last {span}", "number", lags),
-        Feature("petrosian", "Jaggedness of the last {span}", "number", lags),
-        Feature("root_mean_square", "Root mean square power of the last {span}", "power", lags),
-        Feature("slope", "Slope of the last {span}", "slope", lags),
-    ]
+@cache
+def window_group(lags: int) -> FeatureGroup:
+    """The statistics of a window of `lags` samples."""
+    return FeatureGroup(
+        [
+            Feature("maximum", "Highest power of the last {span}", "power", lags),
+            Feature("mean", "Mean power of the last {span}", "power", lags),
+            Feature("median", "Median power of the last {span}", "power", lags),
+            Feature("minimum", "Lowest power of the last {span}", "power", lags),
+            Feature("variance", "Variance of the last {span}", "number", lags),
+            Feature("signal_distance", "Length of the curve over the last {span}", "number", lags),
+            Feature("entropy", "Variety of levels in the last {span}", "number", lags),
+            Feature("interquartile_range", "Middle spread of the last {span}", "power", lags),
+            Feature("lempel_ziv", "Irregularity of the last {span}", "number", lags),
+            Feature("mean_deviation", "Mean spread of the last {span}", "power", lags),
+            Feature("median_deviation", "Median spread of the last {span}", "power", lags),
+            Feature("mean_move", "Mean size of a move in the last {span}", "power", lags),
+            Feature("mean_difference", "Mean move in the last {span}", "change", lags),
+            Feature("median_move", "Median size of a move in the last {span}", "power", lags),
+            Feature("median_difference", "Median move in the last {span}", "change", lags),
+            Feature("troughs", "Troughs in the last {span}", "number", lags),
+            Feature("peaks", "Peaks in the last {span}", "number", lags),
+            Feature("petrosian", "Jaggedness of the last {span}", "number", lags),
+            Feature("root_mean_square", "Root mean square power of the last {span}", "power", lags),
+            Feature("slope", "Slope of the last {span}", "slope", lags),
+        ]
+    )
 
 
 @compiled
 def window_statistics(
-    power: Floats, rows: Indices, lags: int, lempel_ziv: Floats, petrosian: Floats, out: Matrix
+    power: Floats, rows: Indices, lags: int, lempel_ziv: Floats, petrosian: Floats, out: Records
 ) -> None:
+    """Fill in `window_group` for `rows`. Power is per unit."""
     # Reused for every row: allocating them would take longer than the arithmetic.
     ordered, deviations = np.empty(lags), np.empty(lags)
     differences, moves = np.empty(lags - 1), np.empty(lags - 1)
@@ -47,7 +52,7 @@ def window_statistics(
         first = rows[row] - lags + 1
         total = squares = 0.0
         for k in range(lags):
-            out[row, k] = ordered[k] = power[first + k]
+            ordered[k] = power[first + k]
             total += ordered[k]
             squares += ordered[k] ** 2
         mean = total / lags
@@ -75,30 +80,23 @@ def window_statistics(
                 troughs += int(differences[k - 1] < 0 < differences[k])
                 peaks += int(differences[k - 1] > 0 > differences[k])
 
-        statistics = (
-            ordered[-1],
-            mean,
-            median,
-            ordered[0],
-            variance,
-            distance,
-            _entropy(ordered),
-            _quantile(ordered, 0.75) - _quantile(ordered, 0.25),
-            lempel_ziv[above_median],
-            deviation,
-            _sort_for_median(deviations),
-            travelled / (lags - 1),
-            (power[rows[row]] - power[first]) / (lags - 1),
-            _sort_for_median(moves),
-            _sort_for_median(differences),
-            float(troughs),
-            float(peaks),
-            petrosian[falls],
-            np.sqrt(squares / lags),
-            trend / (lags * (lags**2 - 1) / 12),
-        )
-        for k in range(len(statistics)):
-            out[row, lags + k] = statistics[k]
+        one = out[row]
+        one.maximum, one.mean, one.median, one.minimum = ordered[-1], mean, median, ordered[0]
+        one.variance = variance
+        one.signal_distance = distance
+        one.entropy = _entropy(ordered)
+        one.interquartile_range = _quantile(ordered, 0.75) - _quantile(ordered, 0.25)
+        one.lempel_ziv = lempel_ziv[above_median]
+        one.mean_deviation = deviation
+        one.median_deviation = _sort_for_median(deviations)
+        one.mean_move = travelled / (lags - 1)
+        one.mean_difference = (power[rows[row]] - power[first]) / (lags - 1)
+        one.median_move = _sort_for_median(moves)
+        one.median_difference = _sort_for_median(differences)
+        one.troughs, one.peaks = troughs, peaks
+        one.petrosian = petrosian[falls]
+        one.root_mean_square = np.sqrt(squares / lags)
+        one.slope = trend / (lags * (lags**2 - 1) / 12)
 
 
 @compiled

@@ -1,20 +1,22 @@
 """Forecast a whole series at once, exactly as a stream would have."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from core.arrays import Indices, Matrix
+from core.arrays import Indices
 from core.errors import InputError
 from core.features.matrix import FeatureSource
-from core.features.outlook import outlook_statistics, outlook_windows
+from core.forecasting.assembly import Moments, assemble
 from core.forecasting.stream import latest_row, restart_position
 from core.forecasting.timeline import Timeline, empty_columns, probability_columns, write_row
-from core.labeling.classes import in_mode
+from core.labeling.classes import ClassCount, in_mode
 from core.labeling.swinging_door import Segmentation, segment
 from core.models.catalog import require_fit
 from core.models.model import Model
 from core.models.sensitivity import Sensitivity
+from core.models.settings import ModelSettings
 from core.sampling.flags import Quality
 from core.sampling.preparation import CheckedSeries, prepare
 from core.sampling.quality import usable
@@ -27,13 +29,16 @@ _ROWS_AT_ONCE = 65_536
 def forecast_series(
     series: PowerSeries, model: Model, sensitivity: Sensitivity = Sensitivity.NORMAL
 ) -> Timeline:
-    """`series` carries its capacity. Finer data is averaged to the model's step."""
+    """Label a series that carries its capacity, and forecast at every step of the model."""
     require_fit(model, series.step)
-    checked = prepare(series, model.step)
+    return forecast_checked(prepare(series, model.step), model, sensitivity)
+
+
+def forecast_checked(checked: CheckedSeries, model: Model, sensitivity: Sensitivity) -> Timeline:
+    """The same for a series that is already at the model's step."""
     segmentation = segment(checked.good_power_pu, model.step, model.labels)
     source = FeatureSource.of(segmentation, model.tables, model.classes)
-    columns = empty_columns(len(checked.series), model.horizons_minutes)
-    _write_samples(columns, checked, source, model)
+    columns = _labelled_columns(checked, segmentation, model.classes, model.horizons_minutes)
     rows = source.rows_with_window()
     for first in range(0, len(rows), _ROWS_AT_ONCE):
         part = rows[first : first + _ROWS_AT_ONCE]
@@ -45,35 +50,39 @@ def forecast_series(
             f"{minutes(model.step)} minutes apart, and the data has no such stretch "
             f"({(checked.flags == Quality.GOOD).sum()} good samples in all). Give a longer series."
         )
+    return _timeline(columns, checked.series, model.classes)
+
+
+def labelled(series: PowerSeries, settings: ModelSettings) -> Timeline:
+    """The labels that a model with these settings would learn from, with no forecasts."""
+    checked = prepare(series, settings.step)
+    door = segment(checked.good_power_pu, settings.step, settings.labels)
+    columns = _labelled_columns(checked, door, settings.classes, ())
+    return _timeline(columns, checked.series, settings.classes)
+
+
+def _timeline(columns: dict[str, Any], series: PowerSeries, classes: ClassCount) -> Timeline:
     return Timeline.from_columns(
-        columns,
-        checked.series.start,
-        step=model.step,
-        classes=model.classes,
-        timezone=series.timezone,
+        columns, series.start, step=series.step, classes=classes, timezone=series.timezone
     )
 
 
-def outlook_matrix(checked: CheckedSeries, rows: Indices, *, is_power: bool) -> Matrix:
-    assert checked.series.outlook is not None
-    windows = outlook_windows(checked.series.outlook)[rows]
-    return outlook_statistics(
-        windows, checked.power_pu[rows], checked.capacity_mw[rows], is_power=is_power
-    )
-
-
-def _write_samples(
-    columns: dict[str, Any], checked: CheckedSeries, source: FeatureSource, model: Model
-) -> None:
-    door = source.segmentation
-    columns["power_mw"] = checked.series.power_mw
-    columns["capacity_mw"] = checked.capacity_mw
-    columns["quality"] = checked.flags
-    columns["label"] = source.labels
-    columns["provisional"] = in_mode(door.provisional, model.classes)
-    columns["rate_mw_per_h"] = door.rate_pu_per_h * checked.capacity_mw
-    stamps = checked.series.stamps.tz_localize(None).to_numpy()
-    columns["open_since"][door.pivot >= 0] = stamps[door.pivot[door.pivot >= 0]]
+def _labelled_columns(
+    checked: CheckedSeries, door: Segmentation, classes: ClassCount, horizons: Sequence[int]
+) -> dict[str, Any]:
+    columns = empty_columns(len(checked.series), horizons)
+    columns |= {
+        "power_mw": checked.series.power_mw,
+        "capacity_mw": checked.capacity_mw,
+        "quality": checked.flags,
+        "label": in_mode(door.label, classes),
+        "provisional": in_mode(door.provisional, classes),
+        "rate_mw_per_h": door.rate_pu_per_h * checked.capacity_mw,
+    }
+    measured, in_segment = checked.flags != Quality.MISSING, door.pivot >= 0
+    columns["issued_at"][measured] = checked.complete_at[measured]
+    columns["open_since"][in_segment] = checked.series.starts[door.pivot[in_segment]]
+    return columns
 
 
 def _write_forecasts(
@@ -84,21 +93,15 @@ def _write_forecasts(
     model: Model,
     sensitivity: Sensitivity,
 ) -> None:
-    features = source.features(rows)
-    groups = [(rows, features, False)]
-    if model.outlook_column and checked.series.outlook is not None:
-        extra = outlook_matrix(checked, rows, is_power=model.settings.outlook_is_power)
-        known = np.isfinite(extra).all(axis=1)
-        groups = [
-            (rows[~known], features[~known], False),
-            (rows[known], np.hstack([features, extra])[known], True),
-        ]
-    for part, matrix, outlook in groups:
+    features, has_outside = assemble(model.settings, source, rows, Moments.of(checked, rows))
+    columns["used_outside"][rows] = has_outside
+    for outside in np.unique(has_outside).tolist():
+        chosen = has_outside == outside
+        part, matrix = (rows, features) if chosen.all() else (rows[chosen], features[chosen])
         prediction = model.predict(
-            matrix, columns["provisional"][part], sensitivity, outlook=outlook
+            matrix, columns["provisional"][part], sensitivity, outside=outside
         )
         columns["p_onset"][part] = prediction.p_onset
-        columns["used_outlook"][part] = outlook
         for position, horizon in enumerate(model.horizons_minutes):
             columns[f"forecast_{horizon}"][part] = prediction.warnings[position]
             for ramp, name in enumerate(probability_columns(horizon)):
@@ -114,7 +117,6 @@ def _write_rows_flagged_later(
 ) -> None:
     """A dropout looked good when it came, so a forecast was issued from it. That one stands."""
     series = checked.series
-    windows = None if series.outlook is None else outlook_windows(series.outlook)
     for now in np.flatnonzero(checked.settled_at > np.arange(len(series))).tolist():
         seen = slice(restart_position(model, hindsight, now), now + 1)
         looked_good = (checked.flags[seen] == Quality.GOOD) | (checked.settled_at[seen] > now)
@@ -122,10 +124,8 @@ def _write_rows_flagged_later(
             model,
             segment(usable(checked.power_pu[seen], looked_good), model.step, model.labels),
             sensitivity,
-            stamp=series.start + now * model.step,
+            Moments.of(checked, np.array([now])),
             power_mw=series.power_mw[now],
-            capacity_mw=checked.capacity_mw[now],
             quality=Quality(checked.flags[now]),
-            outlook=None if windows is None else windows[now],
         )
         write_row(columns, now, row)

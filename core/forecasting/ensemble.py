@@ -22,6 +22,7 @@ class LeafShareAdaBoost(AdaBoostClassifier):  # type: ignore[misc]
     """
 
     def predict_proba(self, X: Matrix) -> Floats:
+        """The weighted mean of the trees' class shares."""
         weights = member_weights(self)
         shares = sum(
             weight * in_bytes(tree.predict_proba(X))
@@ -30,13 +31,16 @@ class LeafShareAdaBoost(AdaBoostClassifier):  # type: ignore[misc]
         return np.asarray(shares / FULL_SHARE)
 
     def predict(self, X: Matrix) -> Any:
+        """The class with the largest share."""
         return self.classes_[self.predict_proba(X).argmax(axis=1)]
 
 
 def member_weights(member: AdaBoostClassifier) -> Floats:
+    """The weights of a member's trees, summing to 1."""
     weights: Floats = member.estimator_weights_[: len(member.estimators_)]
     return weights / float(weights.sum())
 
 
 def in_bytes(shares: Floats) -> NDArray[np.uint8]:
+    """Shares out of FULL_SHARE, as model files hold them."""
     return np.round(shares * FULL_SHARE).astype(np.uint8)

@@ -9,18 +9,22 @@ import numpy as np
 from core.arrays import Floats, Matrix
 from core.features.masks import MASKED
 from core.features.matrix import FeatureSource
-from core.features.outlook import outlook_statistics, outlook_windows
-from core.features.scenarios import SCENARIO_FEATURES
+from core.features.scenarios import SCENARIOS
+from core.forecasting.assembly import Moments, assemble
 from core.forecasting.timeline import Timeline
+from core.inputs import Inputs
+from core.instants import micros_of
 from core.labeling.classes import NO_CLASS, RampClass, classes_of
 from core.labeling.swinging_door import segment
-from core.models.model import Model
+from core.models.model import Model, features_of
 from core.sampling.flags import Quality
 from core.sampling.quality import per_unit, usable
 
 
 @dataclass(frozen=True)
 class WindowSample:
+    """One of the newest samples, with its label as the model saw it."""
+
     stamp: datetime
     power_mw: float
     masked: bool
@@ -43,6 +47,8 @@ class Door:
 
 @dataclass(frozen=True)
 class Contribution:
+    """What one feature added to each class's score."""
+
     words: str
     reading: str
     added: dict[RampClass, float]
@@ -50,7 +56,9 @@ class Contribution:
 
 @dataclass(frozen=True)
 class Explanation:
-    """For each class, `baseline` and the contributions add up to `scores`.
+    """One forecast, taken apart.
+
+    For each class, `baseline` and the contributions add up to `scores`.
 
     These are the ensemble's scores, which calibration then turns into probabilities.
     """
@@ -67,9 +75,9 @@ def explain(
     model: Model,
     moment: datetime,
     horizon_minutes: int,
-    outlook: Floats | None = None,
+    inputs: Inputs | None = None,
 ) -> Explanation | None:
-    """None where no forecast was issued. `outlook` has one value per row of the timeline."""
+    """Take apart the forecast of the row stamped `moment`. None if it cannot be made again."""
     known = timeline.as_known_at(moment)
     if not len(known) or known.stamps[-1] != moment:
         return None
@@ -85,19 +93,15 @@ def explain(
     if source.history[now] < lags - 1:
         return None
 
-    features = source.features(np.array([now]))[0]
-    with_outlook = bool(known.table["used_outlook"].iloc[-1])
-    if with_outlook:
-        if outlook is None:
-            return None
-        extra = outlook_statistics(
-            outlook_windows(outlook)[now : now + 1],
-            power_pu[now:],
-            np.array([capacity_mw]),
-            is_power=model.settings.outlook_is_power,
-        )
-        features = np.concatenate([features, extra[0]])
-    forest = model.head(horizon_minutes, outlook=with_outlook).forest
+    times = moment, known.table["issued_at"].iloc[-1].to_pydatetime()
+    start, issued_at = (np.array([micros_of(time)]) for time in times)
+    at = Moments.at(start, issued_at, np.array([capacity_mw]), inputs or {})
+    matrix, has_outside = assemble(model.settings, source, np.array([now]), at)
+    used_outside = bool(known.table["used_outside"].iloc[-1])
+    if used_outside and not has_outside[0]:
+        return None
+    features = matrix[0, : len(features_of(model.settings, outside=used_outside))]
+    forest = model.head(horizon_minutes, outside=used_outside).forest
     baseline, added = forest.contributions(features)
 
     def by_class(values: Floats) -> dict[RampClass, float]:
@@ -140,8 +144,8 @@ def _told(
 ) -> Iterator[tuple[str, str, Floats]]:
     """The scenarios are one input to a reader. Apart, they would crowd out all the others."""
     features = model.features[: len(values)]
-    scenarios = [features.index(feature) for feature in SCENARIO_FEATURES]
-    ramping = SCENARIO_FEATURES[-1].reading(float(values[scenarios[-1]]), model.step, capacity_mw)
+    scenarios = [features.index(feature) for feature in SCENARIOS.features]
+    ramping = SCENARIOS.features[-1].reading(float(values[scenarios[-1]]), model.step, capacity_mw)
     yield "Simulated next moves: the share that ramp soon", ramping, added[scenarios].sum(axis=0)
     for column, feature in enumerate(features):
         if column not in scenarios:

@@ -10,7 +10,7 @@ from core.sampling.flags import Quality
 
 @dataclass(frozen=True, slots=True)
 class Forecast:
-    """For the sample stamped `horizon_minutes` after the row that issued it."""
+    """The class expected for the interval that starts `horizon_minutes` after its row's."""
 
     horizon_minutes: int
     warning: RampClass
@@ -25,6 +25,7 @@ class Trend(NamedTuple):
     change_pu: float = 0.0
 
     def ramp_of_at_least(self, change_pu: float) -> RampClass | None:
+        """Its class, if it is a ramp that has moved by this share of capacity."""
         is_ramp = self.provisional is not None and self.provisional.direction
         far_enough = abs(self.change_pu) + TOLERANCE_PU >= change_pu
         return self.provisional if is_ramp and far_enough else None
@@ -35,6 +36,9 @@ class Row:
     """One step, as it was known when its sample arrived."""
 
     stamp: datetime
+    """The start of the newest complete interval, from which the horizons count."""
+    issued_at: datetime
+    """When the forecasts were made: as that interval ended, or later if its data came late."""
     power_mw: float | None
     capacity_mw: float
     quality: Quality
@@ -47,10 +51,11 @@ class Row:
     """Shortest horizon first. Empty on a bad sample and for a few samples after a gap."""
     p_onset: float | None
     """The chance of a ramp within the hour, given only while none is under way."""
-    used_outlook: bool
+    used_outside: bool
 
     @property
     def trend(self) -> Trend:
+        """What the open segment had done by this row."""
         if self.open_since is None or self.rate_mw_per_h is None:
             return Trend()
         hours = (self.stamp - self.open_since) / timedelta(hours=1)

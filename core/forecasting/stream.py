@@ -6,7 +6,6 @@ and features over it as a batch does. That is why the two cannot disagree.
 
 import math
 import struct
-from collections.abc import Sequence
 from datetime import UTC, datetime
 
 import numpy as np
@@ -14,14 +13,17 @@ import numpy as np
 from core.arrays import Codes, Floats
 from core.features.character import LOOKBACK_STEPS
 from core.features.matrix import FeatureSource
-from core.features.outlook import outlook_statistics
+from core.forecasting.assembly import Moments, assemble
 from core.forecasting.rows import Forecast, Revision, Row, Update
+from core.inputs import Inputs
+from core.instants import micros_of, moment_at
 from core.labeling.classes import NO_CLASS, RampClass, in_mode
 from core.labeling.swinging_door import Segmentation, segment
 from core.models.model import Model
 from core.models.sensitivity import Sensitivity
 from core.sampling.flags import Quality
-from core.sampling.quality import flag_patterns, flag_values, frozen_repeats, per_unit, usable
+from core.sampling.patterns import flag_patterns, frozen_repeats
+from core.sampling.quality import flag_values, per_unit, usable
 
 # The first stamp in Unix seconds, then a float64 of power and a flag byte per sample.
 _SNAPSHOT_HEADER = struct.Struct("<d")
@@ -29,6 +31,8 @@ _SNAPSHOT_SAMPLE = np.dtype([("power_pu", "<f8"), ("flag", "i1")])
 
 
 class ForecastStream:
+    """One site's forecaster. It takes intervals in order, and gives what a batch would."""
+
     def __init__(
         self,
         model: Model,
@@ -54,9 +58,10 @@ class ForecastStream:
         power_mw: float | None,
         *,
         capacity_mw: float | None = None,
-        outlook: Sequence[float] | None = None,
+        issued_at: datetime | None = None,
+        inputs: Inputs | None = None,
     ) -> Update:
-        """Take the next sample. `outlook` covers this stamp and `model.outlook_steps` more."""
+        """Take the next interval's power, and forecast at `issued_at`: by default, as it ends."""
         capacity_mw = capacity_mw or self.capacity_mw
         skipped = self._skipped_steps(stamp)
         revisions: list[Revision] = []
@@ -69,15 +74,15 @@ class ForecastStream:
             self._start = stamp
         values = np.array([*[np.nan] * skipped, np.nan if power_mw is None else power_mw])
         segmentation = self._append(values, capacity_mw, revisions)
+        times = stamp, issued_at or stamp + self.model.step
+        start, issued = (np.array([micros_of(time)]) for time in times)
         row = latest_row(
             self.model,
             segmentation,
             self.sensitivity,
-            stamp=stamp,
+            Moments.at(start, issued, np.array([float(capacity_mw)]), inputs or {}),
             power_mw=float(values[-1]),
-            capacity_mw=capacity_mw,
             quality=Quality(self._flags[-1]),
-            outlook=None if outlook is None else np.asarray(outlook, np.float64),
         )
         self._drop(restart_position(self.model, segmentation, len(self._flags) - 1))
         return Update(row, tuple(revisions))
@@ -143,32 +148,23 @@ def latest_row(
     model: Model,
     segmentation: Segmentation,
     sensitivity: Sensitivity,
+    moment: Moments,
     *,
-    stamp: datetime,
     power_mw: float,
-    capacity_mw: float,
     quality: Quality,
-    outlook: Floats | None,
 ) -> Row:
-    """What is known at the last step of `segmentation`."""
+    """The row for the last step of `segmentation`, which is the one `moment`."""
+    stamp, capacity_mw = moment_at(moment.starts[0]), float(moment.capacity_mw[0])
     now = len(segmentation.pivot) - 1
     pivot, rate = int(segmentation.pivot[now]), float(segmentation.rate_pu_per_h[now])
     provisional = in_mode(segmentation.provisional[now:], model.classes)
     source = FeatureSource.of(segmentation, model.tables, model.classes)
     forecasts: tuple[Forecast, ...] = ()
-    p_onset, used_outlook = np.nan, False
+    p_onset, used_outside = np.nan, False
     if source.history[now] >= model.settings.lags - 1:
-        features = source.features(np.array([now]))
-        if model.outlook_column and outlook is not None and len(outlook) > model.outlook_steps:
-            extra = outlook_statistics(
-                outlook[None, : model.outlook_steps + 1],
-                segmentation.power_pu[now:],
-                np.array([capacity_mw]),
-                is_power=model.settings.outlook_is_power,
-            )
-            if used_outlook := bool(np.isfinite(extra).all()):
-                features = np.hstack([features, extra])
-        prediction = model.predict(features, provisional, sensitivity, outlook=used_outlook)
+        features, has_outside = assemble(model.settings, source, np.array([now]), moment)
+        used_outside = bool(has_outside[0])
+        prediction = model.predict(features, provisional, sensitivity, outside=used_outside)
         forecasts = tuple(
             Forecast(horizon, RampClass(warning), tuple(chances))
             for horizon, warning, chances in zip(
@@ -181,6 +177,7 @@ def latest_row(
         p_onset = float(prediction.p_onset[0])
     return Row(
         stamp=stamp,
+        issued_at=moment_at(moment.issued_at[0]),
         power_mw=_number(power_mw),
         capacity_mw=capacity_mw,
         quality=quality,
@@ -189,7 +186,7 @@ def latest_row(
         rate_mw_per_h=_number(rate * capacity_mw),
         forecasts=forecasts,
         p_onset=_number(p_onset),
-        used_outlook=used_outlook,
+        used_outside=used_outside,
     )
 
 

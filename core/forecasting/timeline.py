@@ -15,26 +15,29 @@ from core.labeling.classes import NO_CLASS, ClassCount, RampClass, in_mode
 from core.labeling.outcomes import labels_after
 from core.sampling.flags import Quality
 
+TIME_COLUMNS = ("issued_at", "open_since")
+
 _EXPORT_DECIMALS = 7
 _CLASS_KEYS = np.array([*(ramp.key for ramp in RampClass), None], dtype=object)
 
 
 def probability_columns(horizon_minutes: int) -> list[str]:
+    """The names of one horizon's five chances, in class order."""
     return [f"p_{ramp.key}_{horizon_minutes}" for ramp in RampClass]
 
 
 def empty_columns(length: int, horizons_minutes: Sequence[int]) -> dict[str, Any]:
-    """Every column of a timeline, holding missing samples. `open_since` is UTC."""
+    """Every column of a timeline, holding missing samples. Those of TIME_COLUMNS are UTC."""
     columns: dict[str, Any] = {
         "power_mw": np.full(length, np.nan),
         "capacity_mw": np.full(length, np.nan),
         "quality": np.full(length, Quality.MISSING, np.int8),
         "label": np.full(length, NO_CLASS, np.int8),
         "provisional": np.full(length, NO_CLASS, np.int8),
-        "open_since": np.full(length, np.datetime64("NaT"), "datetime64[us]"),
+        **{name: np.full(length, np.datetime64("NaT"), "M8[us]") for name in TIME_COLUMNS},
         "rate_mw_per_h": np.full(length, np.nan),
         "p_onset": np.full(length, np.nan),
-        "used_outlook": np.zeros(length, bool),
+        "used_outside": np.zeros(length, bool),
     }
     for horizon in horizons_minutes:
         columns[f"forecast_{horizon}"] = np.full(length, NO_CLASS, np.int8)
@@ -43,15 +46,17 @@ def empty_columns(length: int, horizons_minutes: Sequence[int]) -> dict[str, Any
 
 
 def write_row(columns: dict[str, Any], position: int, row: Row) -> None:
+    """Put a streamed row into the columns of `empty_columns`."""
     values: dict[str, Any] = {
         "power_mw": row.power_mw,
         "capacity_mw": row.capacity_mw,
         "quality": row.quality,
         "provisional": row.provisional,
+        "issued_at": None if row.power_mw is None else row.issued_at.replace(tzinfo=None),
         "open_since": row.open_since and row.open_since.replace(tzinfo=None),
         "rate_mw_per_h": row.rate_mw_per_h,
         "p_onset": row.p_onset,
-        "used_outlook": row.used_outlook,
+        "used_outside": row.used_outside,
     }
     for forecast in row.forecasts:
         values[f"forecast_{forecast.horizon_minutes}"] = forecast.warning
@@ -84,10 +89,11 @@ class Timeline:
         classes: ClassCount,
         timezone: str | None,
     ) -> "Timeline":
+        """Index filled columns by their steps, the first of which is stamped `start`."""
         length = len(columns["power_mw"])
         index = pd.date_range(start, periods=length, freq=step, unit="us", name="timestamp")
-        open_since = pd.DatetimeIndex(columns["open_since"], tz="UTC")
-        table = pd.DataFrame(columns | {"open_since": open_since}, index=index, copy=False)
+        times = {name: pd.DatetimeIndex(columns[name], tz="UTC") for name in TIME_COLUMNS}
+        table = pd.DataFrame(columns | times, index=index, copy=False)
         return cls(table, step, classes, timezone)
 
     def __len__(self) -> int:
@@ -95,17 +101,21 @@ class Timeline:
 
     @property
     def stamps(self) -> pd.DatetimeIndex:
+        """The start of each row's interval."""
         return pd.DatetimeIndex(self.table.index)
 
     @property
     def horizons_minutes(self) -> tuple[int, ...]:
+        """The horizons that it has forecasts for, shortest first."""
         names = [name for name in self.table if str(name).startswith("forecast_")]
         return tuple(sorted(int(str(name).removeprefix("forecast_")) for name in names))
 
     def codes(self, column: str) -> Codes:
+        """A column of class or quality codes."""
         return self.table[column].to_numpy(np.int8)
 
     def floats(self, column: str) -> Floats:
+        """A column of numbers."""
         return self.table[column].to_numpy(np.float64)
 
     def horizon(self, minutes: int | None) -> int:
@@ -113,17 +123,19 @@ class Timeline:
         offered = self.horizons_minutes or (self.step // timedelta(minutes=1),)
         if minutes is not None and minutes not in offered:
             raise ModelError(
-                f"This model does not forecast {minutes} minutes ahead. "
-                f"Choose a --horizon of {' or '.join(map(str, offered))}."
+                f"This model does not forecast {minutes} minutes ahead.",
+                f"choose a {{horizon}} of {' or '.join(map(str, offered))}",
             )
         return minutes or offered[0]
 
     def warnings(self, horizon_minutes: int) -> Codes:
+        """The class that each row warned of; NO_CLASS where it had no forecast."""
         if not self.horizons_minutes:
             return np.full(len(self), NO_CLASS, np.int8)
         return self.codes(f"forecast_{horizon_minutes}")
 
     def probabilities(self, horizon_minutes: int) -> Floats:
+        """Each row's five chances; NaN where it had no forecast."""
         if not self.horizons_minutes:
             return np.full((len(self), len(RampClass)), np.nan)
         return self.table[probability_columns(horizon_minutes)].to_numpy(np.float64)
@@ -133,6 +145,7 @@ class Timeline:
         return labels_after(self.codes("label"), timedelta(minutes=horizon_minutes) // self.step)
 
     def trends(self) -> list[Trend]:
+        """What the open segment had done by each row."""
         hours = (self.stamps - pd.DatetimeIndex(self.table["open_since"])) / timedelta(hours=1)
         change_pu = self.floats("rate_mw_per_h") * hours.to_numpy() / self.floats("capacity_mw")
         return [
@@ -143,7 +156,7 @@ class Timeline:
         ]
 
     def between(self, start: datetime | None = None, end: datetime | None = None) -> "Timeline":
-        """Both ends are included."""
+        """The rows stamped from `start` to `end`, both included."""
         return replace(self, table=self.table.iloc[self.table.index.slice_indexer(start, end)])
 
     def as_known_at(self, moment: datetime) -> "Timeline":
@@ -161,6 +174,7 @@ class Timeline:
         return replace(self, table=table)
 
     def in_three_classes(self) -> "Timeline":
+        """With each critical class merged into its direction."""
         table = self.table.copy()
         for name in ("label", "provisional", *(f"forecast_{h}" for h in self.horizons_minutes)):
             table[name] = in_mode(self.codes(name), 3)

@@ -19,6 +19,8 @@ SIGNIFICANT_CHANGE_PU = 0.2
 
 
 class RampClass(IntEnum):
+    """What power does over a segment. Files store these codes."""
+
     DOWN_CRITICAL = 0
     DOWN = 1
     NO_RAMP = 2
@@ -40,14 +42,17 @@ class RampClass(IntEnum):
 
     @property
     def direction(self) -> int:
+        """-1 for down, 1 for up and 0 for no ramp."""
         return (self > RampClass.NO_RAMP) - (self < RampClass.NO_RAMP)
 
     @property
     def critical(self) -> bool:
+        """Whether it is one of the two steepest classes."""
         return self in (RampClass.DOWN_CRITICAL, RampClass.UP_CRITICAL)
 
 
 def classes_of(count: ClassCount) -> tuple[RampClass, ...]:
+    """The classes of three- or five-class mode, in order."""
     return tuple(ramp for ramp in RampClass if count == 5 or not ramp.critical)
 
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 
 class LabelSettings(BaseModel):
-    """Power is per unit of capacity."""
+    """The door and the thresholds of a ramp. Power is per unit of capacity."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 

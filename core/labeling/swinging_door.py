@@ -14,7 +14,9 @@ _NO_RAMP = RampClass.NO_RAMP.value
 
 @dataclass(frozen=True, eq=False)
 class Segmentation:
-    """One entry per step. All but `label` describe the moment that step's sample arrived.
+    """What the swinging door made of a series.
+
+    One entry per step. All but `label` describe the moment that step's sample arrived.
 
     A pivot carries no memory, so starting again from one gives the same segments.
     """
@@ -34,7 +36,7 @@ class Segmentation:
 
 
 def segment(power_pu: Floats, step: timedelta, settings: LabelSettings) -> Segmentation:
-    """NaN is a missing sample."""
+    """Cut power, per unit, into straight segments and class them. NaN is a missing sample."""
     pivot, lowest, highest, slope, final_slope = _swing(
         power_pu,
         settings.door_pu + TOLERANCE_PU,

@@ -8,6 +8,7 @@ Clock = Callable[[], datetime]
 
 
 def wall_clock() -> datetime:
+    """The server's only reading of the time, in UTC."""
     return datetime.now(UTC)
 
 
@@ -21,6 +22,7 @@ class DataClock:
     stops_after: timedelta = timedelta(days=36500)
 
     def at(self, wall_time: datetime) -> datetime:
+        """What this clock reads at a wall time."""
         seconds = max((wall_time - self.wall_time).total_seconds(), 0) * self.speed
         return self.data_time + timedelta(seconds=min(seconds, self.stops_after.total_seconds()))
 

@@ -23,6 +23,8 @@ _FAULT_OF = {
 
 
 class Freshness:
+    """Watches one site's feed for silence, failure and bad values."""
+
     def __init__(self, site: SiteSettings, feed_lag_minutes: float, started_at: datetime) -> None:
         rules = site.freshness
         lag_minutes = rules.publication_lag_minutes
@@ -44,7 +46,10 @@ class Freshness:
         self._quality: Quality | None = None
 
     def resume(self, alarm: Alarm) -> None:
-        """A restart mends nothing, so an alarm that was on stays on."""
+        """Take up a feed alarm that was on before a restart.
+
+        A restart mends nothing, so an alarm that was on stays on.
+        """
         if alarm.condition is Fault.FAILED:
             self.problem = alarm.detail
             self._problem_since = self._started_at - self._failed_after
@@ -53,12 +58,14 @@ class Freshness:
             self._newest_end -= self.step + self.lag + overdue + timedelta(seconds=1)
 
     def hear(self, delivery: Delivery, now: datetime) -> None:
+        """Note that the feed has delivered, or has reported a problem."""
         if self.problem is None:
             self._problem_since = now
         self._heard, self.problem = True, delivery.problem
         self._backlog_at, self.finished = now if delivery.backlog else None, delivery.finished
 
     def see(self, row: Row, arrived_at: datetime) -> None:
+        """Note the newest row, and the wall time at which it came."""
         self._newest_end, self._quality = row.stamp + self.step, row.quality
         if self.played:
             self.clock = DataClock(self._newest_end, arrived_at, self._speed, stops_after=self.step)
@@ -66,12 +73,16 @@ class Freshness:
             self.clock = DataClock(self._newest_end, arrived_at)
 
     def catching_up(self, now: datetime) -> bool:
-        """A feed that hangs in the middle of its backlog must not escape its alarm."""
+        """Whether a backlog is being read.
+
+        A feed that hangs in the middle of its backlog must not escape its alarm.
+        """
         if self.broken or self._backlog_at is None:
             return False
         return now - self._backlog_at <= _LONGEST_PAUSE_IN_BACKLOG
 
     def site_time(self, now: datetime) -> datetime:
+        """The time at the site, which follows the data unless that is judged by its stamps."""
         return self.clock.at(now) if self.clock else now
 
     def is_old(self, end: datetime, newest_delivered: datetime, now: datetime) -> bool:
@@ -82,11 +93,15 @@ class Freshness:
         return self.catching_up(now) or present - end > self.step + self._stale_after
 
     def may_alarm(self, now: datetime) -> bool:
-        """Just after a start, or with a backlog, the feed deserves a moment to catch up."""
+        """Whether a fault may be alarmed yet.
+
+        Just after a start, or with a backlog, the feed deserves a moment to catch up.
+        """
         settled = self._heard or now - self._started_at >= self._failed_after
         return self.broken is not None or (settled and not self.catching_up(now))
 
     def fault(self, now: datetime) -> tuple[Fault | None, str]:
+        """What is wrong with the data now, if anything, and a sentence about it."""
         if self.broken:
             return Fault.FAILED, self.broken
         if self.problem and now - self._problem_since >= self._failed_after:

@@ -1,78 +1,106 @@
 """The sample rules: from whatever a feed sends to one value for each complete model interval."""
 
 import math
-import statistics
-from collections import Counter
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from pydantic import BaseModel, Field
 
+from core.arrays import Indices
+from core.inputs import Input, InputUnit
+from core.instants import TICK, micros_of, moment_at
 from core.live.feeds.feed import Sample
-from core.sampling.averaging import interval_mean, interval_of
-from core.series import minutes
-
-TELEMETRY = timedelta(0)
-"""The sample step of a feed that is irregular, or faster than one sample a minute."""
+from core.sampling.averaging import average, interval_start
+from core.sampling.steps import Grid, Steps, find_grid, find_steps, sample_lengths
+from core.series import TELEMETRY, Samples, minutes
 
 CLOCK_SKEW = timedelta(minutes=2)
-_MINUTE = timedelta(minutes=1)
 _LONGEST_UNCONFIRMED_JUMP = timedelta(days=1)
-_MOST_OUTLOOKS = 2000
-_USUAL_STEPS_MINUTES = (5, 10, 15, 30, 60)
+_STAMPS_TO_LEARN_FROM = 32
 
 
 class Interval(NamedTuple):
+    """One step of the model, ready to forecast from."""
+
     stamp: datetime
     power_mw: float
     capacity_mw: float
+    complete_at: datetime
 
 
 class Skipped(NamedTuple):
+    """Something that was not used. Operators see a count for each `reason`."""
+
     reason: str
     detail: str
 
 
+class _Held(NamedTuple):
+    """A sample with its times in microseconds. `start` is `stamp` moved onto the grid."""
+
+    start: int
+    stamp: int
+    length: int
+    power_mw: float
+    capacity_mw: float
+
+
 def learn_step(samples: Sequence[Sample]) -> timedelta | None:
-    """The usual gap between the first few stamps, or None with too few to tell."""
-    stamps = sorted({sample.stamp for sample in samples})[:32]
-    if len(stamps) < 3:
+    """The step of a feed's first stamps, found as a file's is. None with too few to tell."""
+    times = _first_times(samples)
+    steps = find_steps(times, np.zeros_like(times), ends=False, given=None)
+    if steps is None or len(times) < 3:
         return None
-    gaps = [later - earlier for earlier, later in pairwise(stamps)]
-    counts = Counter(round(gap / _MINUTE) for gap in gaps)
-    step = min(counts, key=lambda gap: (-counts[gap], gap)) * _MINUTE
-    on_grid = [gap for gap in gaps if step and _off_grid(gap, step) < min(step / 10, _MINUTE)]
-    if len(on_grid) >= 0.8 * len(gaps):
-        return step
-    typical_minutes = statistics.median(gap / _MINUTE for gap in gaps)
-    if typical_minutes < 4:
-        return TELEMETRY
-    return min(_USUAL_STEPS_MINUTES, key=lambda usual: abs(usual - typical_minutes)) * _MINUTE
+    return sample_step(steps.grid * TICK, scattered=steps.scattered)
+
+
+def sample_step(step: timedelta, *, scattered: bool = False) -> timedelta:
+    """The step as an intake takes it: zero for telemetry."""
+    return int(sample_lengths(np.array(step // TICK), scattered=scattered)) * TICK
 
 
 class Intake(BaseModel, ser_json_inf_nan="constants"):
-    """Its fields are saved with every commit."""
+    """Holds a feed's samples until their interval is complete. It is saved with every commit."""
 
     sample_step: timedelta
     step: timedelta
     capacity_mw: float | None = None
-    anchor: datetime | None = None
-    """A stamp on the grid of the samples."""
+    grid: Grid | None = None
+    phase: int | None = None
+    """How long after the clock's own the intervals begin, in microseconds."""
     closed_until: datetime | None = None
     """Intervals that start before this are final."""
-    open_interval: datetime | None = None
-    open_power_mw: dict[datetime, float] = Field(default_factory=dict)
-    outlooks: dict[datetime, float] = Field(default_factory=dict)
+    held: list[_Held] = Field(default_factory=list)
+    """The open interval's samples, after the last one before it."""
     unconfirmed: Sample | None = None
 
+    @property
+    def open_interval(self) -> datetime | None:
+        """The start of the interval that has samples and waits for more."""
+        newest = moment_at(self._interval_of(self.held[-1])) if self.held else None
+        return None if newest and self.closed_until and newest < self.closed_until else newest
+
+    def follow(self, stamp: datetime) -> None:
+        """Carry on after a stored interval, on its grid."""
+        self.closed_until, self.phase = stamp + self.step, micros_of(stamp) % (self.step // TICK)
+        if self.sample_step == self.step:
+            self.align([Sample(stamp, None)])
+
+    def align(self, samples: Sequence[Sample]) -> None:
+        """Learn from the first samples where on the clock the feed's stamps lie."""
+        if self.grid is None and self.sample_step and samples:
+            times, step = _first_times(samples), self.sample_step // TICK
+            self.grid = find_grid(times, Steps(step, np.full(len(times), step)))
+
     def take(self, sample: Sample, now: datetime) -> Iterator[Interval | Skipped]:
-        """Holds a sample that leaps ahead until the next agrees: one wrong year would make all
-        that follows it late."""
+        """Place one sample, and give the intervals that it completes.
+
+        One that leaps ahead waits until the next agrees: a wrong year would make all after it late.
+        """
         if sample.power_mw is None:
-            yield from self._place(sample)
             return
         held, self.unconfirmed = self.unconfirmed, None
         if held and timedelta(0) < sample.stamp - held.stamp <= _LONGEST_UNCONFIRMED_JUMP:
@@ -87,8 +115,10 @@ class Intake(BaseModel, ser_json_inf_nan="constants"):
             yield from self._place(sample)
 
     def published(self, table: list[Sample], now: datetime, lag: timedelta) -> list[Sample]:
-        """Blank the end of a polled table: intervals still running, and zeros that may only be
-        holding a place. A later poll brings them again."""
+        """Cut from a polled table the intervals still running, and zeros that may hold a place.
+
+        A later poll brings them again.
+        """
         stop = len(table)
         while stop:
             stamp, power_mw = table[stop - 1][:2]
@@ -96,104 +126,81 @@ class Intake(BaseModel, ser_json_inf_nan="constants"):
             if power_mw is not None and due <= now:
                 break
             stop -= 1
-        # What is known ahead comes first, so that it is there when an interval closes.
-        outlooks = [one._replace(power_mw=None) for one in table if one.outlook is not None]
-        return outlooks + table[:stop]
+        return table[:stop]
 
-    def outlook_from(self, interval: datetime, steps: int) -> list[float]:
-        """The outlook for this interval and the next `steps`; NaN where it is not known."""
-        means = []
-        for ahead in range(steps + 1):
-            stamps = self._grid_stamps(interval + ahead * self.step)
-            known = [self.outlooks[stamp] for stamp in stamps if stamp in self.outlooks]
-            enough = known and 2 * len(known) >= len(stamps)
-            means.append(float(np.cumsum(known)[-1]) / len(known) if enough else math.nan)
-        return means
+    def outside_in(self, samples: Sequence[Sample], unit: InputUnit, known: int) -> Input | None:
+        """The outside forecast that came in a column of the feed."""
+        if not (given := [sample for sample in samples if sample.outside is not None]):
+            return None
+        times = np.array([micros_of(sample.stamp) for sample in given])
+        grid = self.grid or Grid(self.step // TICK)
+        about = grid.snap(times, grid.step) if self.grid else times // grid.step * grid.step
+        values = np.array([sample.outside for sample in given])
+        return Input.of(unit, about, grid.step, values, known=known)
 
     def _place(self, sample: Sample) -> Iterator[Interval | Skipped]:
-        stamp = self._on_grid(sample.stamp)
-        if stamp is None:
-            if sample.power_mw is not None:
-                step = minutes(self.sample_step)
-                yield Skipped("off-step", f"{_text(sample.stamp)} is off the {step}-minute step")
+        assert sample.power_mw is not None
+        stamp = start = micros_of(sample.stamp)
+        length, step = self.sample_step // TICK, self.step // TICK
+        if sample.length is not None:
+            length = sample.length // TICK
+        elif length != TELEMETRY:
+            self.align([sample])
+            assert self.grid is not None
+            start = int(self.grid.snap(np.array(stamp), length))
+            if 3 * abs(stamp - self.grid.lateness - start + self.grid.phase) >= length:
+                each = minutes(self.sample_step)
+                yield Skipped("off-step", f"{_text(sample.stamp)} is off the {each}-minute step")
+                return
+        if self.phase is None:
+            self.phase = start % step if length >= step else 0
+        interval, newest = interval_start(start, length, step, self.phase), self.open_interval
+        if (earliest := newest or self.closed_until) and interval < micros_of(earliest):
+            late = f"{_text(moment_at(start))} is no later than the rows already stored"
+            yield Skipped("repeated or late", late)
             return
-        interval = self._interval_of(stamp)
-        newest = self.open_interval or self.closed_until
-        if newest is not None and interval < newest:
-            if sample.power_mw is not None:
-                yield Skipped(
-                    "repeated or late", f"{_text(stamp)} is no later than the rows already stored"
-                )
-            return
-        if sample.outlook is not None and len(self.outlooks) < _MOST_OUTLOOKS:
-            self.outlooks[stamp if self.sample_step else interval] = sample.outlook
-        if sample.power_mw is None:
-            return
-        if self.open_interval not in (None, interval):
-            yield from self._close()
         if sample.capacity_mw is not None and 0 < sample.capacity_mw < math.inf:
             self.capacity_mw = sample.capacity_mw
-        self.open_interval = interval
-        self.open_power_mw[stamp] = sample.power_mw
-        if self.sample_step and self._interval_of(stamp + self.sample_step) > interval:
-            yield from self._close()
+        one = _Held(start, stamp, length, sample.power_mw, self.capacity_mw or math.nan)
+        place = bisect_left(self.held, one[:2])
+        revises = place < len(self.held) and self.held[place][:2] == one[:2]
+        self.held[place : place + revises] = [one]
+        if length >= step and newest is None:
+            # The usual case needs no arithmetic, and a thousand sites may come at once.
+            self.held = [one]
+            yield self._closed(interval, one.power_mw, one.capacity_mw, interval + step)
+        elif start + 2 * length > interval + step or (newest and micros_of(newest) < interval):
+            yield from self._close_complete()
 
-    def _close(self) -> Iterator[Interval | Skipped]:
-        interval, values = self.open_interval, sorted(self.open_power_mw.items())
-        assert interval is not None
-        self.closed_until, self.open_interval, self.open_power_mw = interval + self.step, None, {}
-        if self.capacity_mw is None:
-            yield Skipped("incomplete", f"{_text(interval)} came with no capacity")
-        elif math.isnan(power_mw := self._mean(interval, values, self.capacity_mw)):
-            yield Skipped("incomplete", f"{_text(interval)} has too few plausible values")
-        else:
-            yield Interval(interval, power_mw, self.capacity_mw)
-        self.outlooks = {
-            stamp: outlook
-            for stamp, outlook in self.outlooks.items()
-            if self._interval_of(stamp) > interval
-        }
+    def _close_complete(self) -> Iterator[Interval | Skipped]:
+        starts, _, lengths, power_mw, capacity_mw = map(np.array, zip(*self.held, strict=True))
+        samples = Samples(starts, lengths, power_mw)
+        found = average(samples, capacity_mw, self.step // TICK, self.phase or 0)
+        for at, last in enumerate(found.last_sample[: found.complete]):
+            if self.closed_until is None or found.starts[at] >= micros_of(self.closed_until):
+                mean, capacity = float(found.power_mw[at]), float(capacity_mw[last])
+                yield self._closed(found.starts[at], mean, capacity, found.complete_at[at])
+        if found.complete:
+            del self.held[: found.last_sample[found.complete - 1]]
 
-    def _mean(
-        self, interval: datetime, values: list[tuple[datetime, float]], capacity_mw: float
-    ) -> float:
-        if self.sample_step == self.step:
-            return values[0][1]
-        power_mw = np.array([value for _, value in values])
-        if self.sample_step:
-            return interval_mean(power_mw, capacity_mw, len(self._grid_stamps(interval)))
-        # A few seconds at one end of an interval do not stand for all of it.
-        covered = values[-1][0] - values[0][0] >= self.step / 3
-        return interval_mean(power_mw, capacity_mw, None) if covered else math.nan
+    def _closed(
+        self, start: int, power_mw: float, capacity_mw: float, at: int
+    ) -> Interval | Skipped:
+        stamp = moment_at(start)
+        self.closed_until = stamp + self.step
+        if math.isnan(capacity_mw):
+            return Skipped("incomplete", f"{_text(stamp)} came with no capacity")
+        if math.isnan(power_mw):
+            return Skipped("incomplete", f"{_text(stamp)} has too few plausible values")
+        return Interval(stamp, power_mw, capacity_mw, moment_at(at))
 
-    def _on_grid(self, stamp: datetime) -> datetime | None:
-        if not self.sample_step:
-            return stamp.replace(microsecond=0)
-        if self.anchor is None:
-            self.anchor = (stamp + _MINUTE / 2).replace(second=0, microsecond=0)
-            if self.sample_step <= _MINUTE:
-                self.anchor = stamp.replace(microsecond=0)
-        offset = stamp - self.anchor
-        if _off_grid(offset, self.sample_step) >= self.sample_step / 5:
-            return None
-        return self.anchor + round(offset / self.sample_step) * self.sample_step
-
-    def _interval_of(self, stamp: datetime) -> datetime:
-        if self.sample_step == self.step:
-            return stamp
-        return interval_of(stamp, self.sample_step or timedelta(seconds=1), self.step)
-
-    def _grid_stamps(self, interval: datetime) -> list[datetime]:
-        """The stamps of the samples that end within an interval."""
-        if self.sample_step in (TELEMETRY, self.step) or self.anchor is None:
-            return [interval]
-        first = (interval - self.anchor) // self.sample_step
-        stop = (interval + self.step - self.anchor) // self.sample_step
-        return [self.anchor + at * self.sample_step for at in range(first, stop)]
+    def _interval_of(self, sample: _Held) -> int:
+        return interval_start(sample.start, sample.length, self.step // TICK, self.phase or 0)
 
 
-def _off_grid(offset: timedelta, step: timedelta) -> timedelta:
-    return abs(offset - round(offset / step) * step)
+def _first_times(samples: Sequence[Sample]) -> Indices:
+    stamps = sorted({sample.stamp for sample in samples})[:_STAMPS_TO_LEARN_FROM]
+    return np.array([micros_of(stamp) for stamp in stamps], np.int64)
 
 
 def _text(stamp: datetime) -> str:

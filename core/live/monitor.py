@@ -36,8 +36,11 @@ _Arrival = tuple[str, Delivery]
 
 
 class Monitor:
-    """Building one checks the settings against files, models and stored state, and may raise a
-    WindrampError. `start` cannot fail. Any thread may read it."""
+    """Runs every site of a server.
+
+    Building one checks the settings against files, models and stored state, and may raise a
+    WindrampError. `start` cannot fail. Any thread may read it.
+    """
 
     def __init__(self, settings: Settings, clock: Clock = wall_clock) -> None:
         self.settings = settings
@@ -73,6 +76,7 @@ class Monitor:
         self.stop()
 
     def start(self) -> None:
+        """Start the monitor's thread, and one for each feed and webhook."""
         self._beat = time.monotonic()
         jobs: dict[str, Callable[[Event], None]] = {}
         for site_id, site in self._sites.items():
@@ -94,7 +98,10 @@ class Monitor:
         all_started.set()
 
     def stop(self) -> None:
-        """Also frees the state folder of a monitor that never started."""
+        """End all threads and close the store.
+
+        Also frees the state folder of a monitor that never started.
+        """
         self._stop.set()
         self._arrivals.put(None)
         for committed in self._committed.values():
@@ -118,19 +125,21 @@ class Monitor:
 
     @property
     def healthy(self) -> bool:
+        """Whether it runs and can store."""
         return self.problem is None
 
     @property
     def site_ids(self) -> list[str]:
+        """The sites, in the order of the settings."""
         return list(self._sites)
 
     def status(self, site_id: str) -> SiteStatus:
-        """Raises KeyError for an unknown site."""
+        """One site as it stands now. Raises KeyError for an unknown site."""
         committed = self._statuses[site_id]
         return self._as_of_now(committed, self.store.alarms(site_id, open_only=True))
 
     def statuses(self) -> list[SiteStatus]:
-        """In the order of the settings."""
+        """Every site as it stands now, in the order of the settings."""
         committed = list(self._statuses.values())
         alarms = defaultdict(list)
         for alarm in self.store.alarms(open_only=True):

@@ -25,6 +25,7 @@ _DEMO_SITES = (
 
 
 def demo_settings(speed: float | None = None) -> Settings:
+    """Four simulated sites."""
     sites = [
         {
             "id": site_id,
@@ -46,12 +47,18 @@ def demo_settings(speed: float | None = None) -> Settings:
 def replay_settings(
     path: Path, read: ReadOptions, speed: float | None = None, **site: Any
 ) -> Settings:
-    """`read` carries the capacity; `site` may set other keys of a site, such as `model`."""
+    """One site that plays a file back.
+
+    `read` carries the capacity; `site` may set other keys of a site, such as `model`.
+    """
     return _one_file(path, read, {"kind": "replay", "speed": _checked_speed(speed)}, site)
 
 
 def tail_settings(path: Path, read: ReadOptions, **site: Any) -> Settings:
-    """Judged by when rows arrive, so that it can be tried with old or invented stamps."""
+    """One site that follows a file.
+
+    Judged by when rows arrive, so that it can be tried with old or invented stamps.
+    """
     if read.capacity_mw is None and read.capacity_column is None:
         raise InputError("--tail needs the site's capacity. Add --capacity MW.")
     return _one_file(path, read, {"kind": "tail"}, {"freshness": {"judge_by": "arrival"}} | site)

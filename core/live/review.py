@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from enum import StrEnum
 
-from core.alarms.events import TOLERANCE, Alert, episodes, match_events
+from core.alarms.episodes import episodes
+from core.alarms.judge import Alert, Verdict, judge, labelled_until
 from core.evaluation.scores import Scorecard, gains_over_persistence, score_timeline
-from core.labeling.classes import NO_CLASS, RampClass
+from core.labeling.classes import RampClass
 from core.live.status import source_of
 from core.live.store.store import Store
 
@@ -15,37 +15,25 @@ FEWEST_RAMPS = 30
 _CONTEXT = timedelta(days=1)
 
 
-class Outcome(StrEnum):
-    CAME = "came"
-    DID_NOT_COME = "did not come"
-    NOT_KNOWN_YET = "not known yet"
-
-
-def alarm_outcomes(store: Store, site_id: str, since: datetime | None = None) -> dict[int, Outcome]:
-    """By the id of each ramp alarm, matched to episodes as in every other event score."""
+def alarm_verdicts(store: Store, site_id: str, since: datetime | None = None) -> dict[int, Verdict]:
+    """What became of each stored ramp alarm, by its id."""
     timeline = store.timeline(site_id, start=since and since - _CONTEXT)
     if timeline is None:
         return {}
     # An alarm is raised as the interval of its row ends, and scoring goes by the row's stamp.
     alerts = {
         alarm.id: Alert(alarm.raised_at - timeline.step, None, alarm.condition.direction)
-        for alarm in store.alarms(site_id, since=timeline.stamps[0])
+        for alarm in reversed(store.alarms(site_id, since=timeline.stamps[0]))
         if isinstance(alarm.condition, RampClass)
     }
-    matched = set(match_events(episodes(timeline), list(alerts.values())))
-    labelled = timeline.stamps[timeline.codes("label") != NO_CLASS]
-
-    def outcome(alert: Alert) -> Outcome:
-        if alert in matched:
-            return Outcome.CAME
-        settled = len(labelled) and labelled[-1] > alert.raised_at + TOLERANCE
-        return Outcome.DID_NOT_COME if settled else Outcome.NOT_KNOWN_YET
-
-    return {alarm_id: outcome(alert) for alarm_id, alert in alerts.items()}
+    judgement = judge(episodes(timeline), list(alerts.values()), labelled_until(timeline))
+    return dict(zip(alerts, judgement.verdicts, strict=True))
 
 
 @dataclass(frozen=True)
 class LiveSkill:
+    """How a site's issued forecasts have done lately."""
+
     first: datetime
     last: datetime
     ramps: int

@@ -22,7 +22,7 @@ ZoneName = Annotated[str, AfterValidator(lambda name: ReadOptions.checked(timezo
 
 
 class SignIn(Section):
-    """OpenID Connect."""
+    """The `[server.sign_in]` table: an OpenID Connect provider."""
 
     metadata_url: WebAddress
     client_id: str = Field(min_length=1)
@@ -32,6 +32,8 @@ class SignIn(Section):
 
 
 class ServerSettings(Section):
+    """The `[server]` table: where it listens, what it keeps, and who may use it."""
+
     host: str = Field(default="127.0.0.1", min_length=1)
     port: int = Field(default=8501, ge=1, le=65535)
     allowed_hosts: tuple[str, ...] = ()
@@ -47,12 +49,14 @@ class ServerSettings(Section):
 
     @property
     def on_loopback(self) -> bool:
+        """Whether only this machine can reach the server."""
         try:
             return ipaddress.ip_address(self.host).is_loopback
         except ValueError:
             return self.host.lower() == "localhost"
 
     def is_operator(self, user: str | None) -> bool:
+        """Whether this user may acknowledge alarms and change things."""
         if self.operators is None:
             return True
         return user is not None and user.lower() in {name.lower() for name in self.operators}
@@ -77,6 +81,8 @@ class ServerSettings(Section):
 
 
 class FreshnessSettings(Section):
+    """The `[sites.freshness]` table: when a site's data counts as late."""
+
     judge_by: Literal["stamp", "arrival"] = "stamp"
     publication_lag_minutes: Minutes | None = None
     """None is the feed's own: 0, except for a preset."""
@@ -92,6 +98,8 @@ class FreshnessSettings(Section):
 
 
 class SiteSettings(Section):
+    """One `[[sites]]` table."""
+
     id: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$")
     name: str | None = Field(default=None, min_length=1, max_length=200)
     capacity_mw: float | None = Field(default=None, gt=0)
@@ -121,6 +129,8 @@ class SiteSettings(Section):
 
 
 class WebhookSettings(Section):
+    """One `[[webhooks]]` table: where to post, and which alarms."""
+
     name: str = Field(min_length=1)
     url: WebAddress | None = None
     url_env: VariableName | None = None
@@ -136,6 +146,8 @@ class WebhookSettings(Section):
 
 
 class Settings(Section):
+    """A whole settings file."""
+
     version: Literal[1]
     server: ServerSettings = ServerSettings()
     sites: tuple[SiteSettings, ...]
@@ -187,7 +199,7 @@ def load_settings(path: Path) -> Settings:
 
 
 def checked_settings(values: dict[str, Any], folder: Path = Path()) -> Settings:
-    """Like the constructor, but a mistake is an InputError that names the key."""
+    """Build settings from plain values. A mistake is an InputError that names its key."""
     try:
         return Settings.model_validate(values, context={"folder": folder})
     except ValidationError as error:

@@ -10,22 +10,29 @@ from core.alarms.point import AlarmChange, AlarmPoint
 from core.alarms.rule import RampRule, chance_of
 from core.forecasting.rows import Row, Trend
 from core.forecasting.stream import ForecastStream
+from core.inputs import ALWAYS, OUTSIDE, Input
+from core.instants import micros_of
 from core.live.clock import Clock, in_words
 from core.live.feeds.catalog import open_feed
 from core.live.feeds.feed import Delivery, Position, Sample
 from core.live.freshness import Freshness
-from core.live.intake import CLOCK_SKEW, Intake, Interval, Skipped, learn_step
+from core.live.intake import CLOCK_SKEW, Intake, Interval, Skipped, learn_step, sample_step
+from core.live.origin import Origin
 from core.live.settings import SiteSettings
+from core.live.site_inputs import news_in, with_news
 from core.live.status import SiteStatus
 from core.live.store.database import StateError
 from core.live.store.store import SavedSite, SiteChanges, Store
 from core.models.catalog import choose_model, open_model
+from core.models.model import Model
 
 _FURTHEST_AHEAD = timedelta(days=50 * 365)
 _NOTES_LAST = timedelta(days=1)
 
 
 class Tally(NamedTuple):
+    """How often something was skipped for one reason, and the last case."""
+
     total: int
     last_detail: str
     last_at: datetime
@@ -41,30 +48,38 @@ class Memory(BaseModel, ser_json_inf_nan="constants"):
     rule: RampRule = Field(default_factory=RampRule)
     skipped: dict[str, Tally] = Field(default_factory=dict)
     arrived_at: datetime | None = None
+    origin_from_state: str | None = None
+    model_name: tuple[str, str | None] | None = None
+    """History from format 1 names its model by an older fingerprint. That, and the model's own."""
 
 
 class Site:
-    """Only the monitor's thread calls it. Nothing it changes counts until that is committed."""
+    """Turns one feed's deliveries into rows and alarms.
+
+    Only the monitor's thread calls it. Nothing it changes counts until that is committed.
+    """
 
     def __init__(self, settings: SiteSettings, store: Store, clock: Clock) -> None:
         self.settings = settings
         self.model = open_model(settings.model) if settings.model else None
         opened = open_feed(settings, clock)
         self.feed, self._given_step, self._feed_notes = opened.feed, opened.step, opened.notes
-        capacity = f"{settings.capacity_mw:g} MW" if settings.capacity_mw else "its own capacity"
-        self._origin = f"{opened.origin} at {capacity}"
+        self._origin = Origin.of(opened, settings.capacity_mw, store.path.parent)
         self.freshness = Freshness(settings, opened.publication_lag_minutes, started_at=clock())
         self.restore(store)
 
     def restore(self, store: Store) -> None:
         """Go back to the last commit."""
-        saved, self.latest, active_alarms = store.saved_site(self.settings.id)
-        self._saved = saved or SavedSite(self._origin, None, None, "UTC", "{}", None)
+        saved, self.latest, active_alarms, self._inputs = store.saved_site(self.settings.id)
+        self._saved = saved or SavedSite(self._origin.text, None, None, "UTC", "{}", None)
         self._timezone = self._saved.timezone
         self._stream: ForecastStream | None = None
         self.memory = memory = Memory.model_validate_json(self._saved.memory)
-        if self._saved.origin != self._origin:
+        if not self._origin.continues(
+            self._saved.origin, memory.origin_from_state, memory.position
+        ):
             self._change_origin()
+        memory.origin_from_state = self._origin.from_state
         if self._given_step is not None:
             self._use_step(self._given_step)
         elif memory.intake:
@@ -82,6 +97,7 @@ class Site:
                 self.freshness.resume(alarm)
 
     def take(self, delivery: Delivery, now: datetime) -> SiteChanges:
+        """Forecast from a delivery, and return all that must be committed for it."""
         changes = SiteChanges(self.settings.id)
         self.freshness.hear(delivery, now)
         if delivery.samples:
@@ -91,7 +107,7 @@ class Site:
         newest = max(
             (one.stamp for one in delivery.samples if one.power_mw is not None), default=now
         )
-        for outcome in self._intake(delivery, now):
+        for outcome in self._intake(delivery, now, changes):
             if isinstance(outcome, Interval):
                 old_data = self.freshness.is_old(outcome.stamp + self.freshness.step, newest, now)
                 self._forecast(outcome, old_data, now, changes)
@@ -104,6 +120,7 @@ class Site:
         return changes
 
     def check_feed(self, now: datetime) -> list[AlarmChange]:
+        """Raise or clear the feed's alarm, as time alone requires."""
         if not self.freshness.may_alarm(now):
             return []
         fault, detail = self.freshness.fault(now)
@@ -111,6 +128,7 @@ class Site:
         return self._feed_point.update(fault, at, old_data=False, detail=detail)
 
     def status(self, now: datetime) -> SiteStatus:
+        """What screens show of the site now."""
         fault, detail = self.freshness.fault(now)
         return SiteStatus(
             settings=self.settings,
@@ -131,30 +149,31 @@ class Site:
     def _change_origin(self) -> None:
         if self.latest and not self.settings.continue_history:
             raise StateError(
-                f"The stored history comes from {self._saved.origin}, not from {self._origin}. "
-                "Use another --state folder or site id. If it is still the same site, set "
-                "continue_history = true on it in the settings file."
+                f"The stored history comes from {self._saved.origin}, not from "
+                f"{self._origin.text}. Use another --state folder or site id. If it is still the "
+                "same site, set continue_history = true on it in the settings file."
             )
         self.memory.position, self.memory.waiting, self.memory.intake = {}, [], None
 
-    def _use_step(self, sample_step: timedelta) -> None:
+    def _use_step(self, data_step: timedelta) -> None:
         settings, memory = self.settings, self.memory
-        model = choose_model(sample_step, path=settings.model, classes=settings.classes)
+        model = choose_model(data_step, path=settings.model, classes=settings.classes)
         if self.latest and self._saved.step_seconds != model.step.total_seconds():
             raise StateError(
                 "The stored history has another step than this site's model. Use a model with "
                 "the former step, or another --state folder or site id."
             )
         self.model, self.freshness.step = model, model.step
-        intake = memory.intake
-        if intake is None or (intake.sample_step, intake.step) != (sample_step, model.step):
-            intake = memory.intake = Intake(sample_step=sample_step, step=model.step)
+        intake, each = memory.intake, sample_step(data_step)
+        if intake is None or (intake.sample_step, intake.step) != (each, model.step):
+            intake = memory.intake = Intake(sample_step=each, step=model.step)
             if self.latest:
-                intake.closed_until = self.latest.stamp + model.step
-                intake.anchor = self.latest.stamp
+                intake.follow(self.latest.stamp)
         intake.capacity_mw = intake.capacity_mw or settings.capacity_mw
 
-    def _intake(self, delivery: Delivery, now: datetime) -> Iterator[Interval | Skipped]:
+    def _intake(
+        self, delivery: Delivery, now: datetime, changes: SiteChanges
+    ) -> Iterator[Interval | Skipped]:
         memory, by_stamp = self.memory, self.freshness.by_stamp
         samples = list(delivery.samples)
         if delivery.whole_table:
@@ -169,6 +188,10 @@ class Site:
             self._use_step(step)
         intake = memory.intake
         assert intake is not None
+        intake.align(samples)
+        column = intake.outside_in(samples, delivery.outside_unit, self._column_known_at(now))
+        for name, arrived in ({OUTSIDE: column} if column else delivery.inputs).items():
+            self._learn(name, arrived, changes)
         if delivery.whole_table and by_stamp:
             samples = intake.published(samples, now, self.freshness.lag)
         furthest = now + (CLOCK_SKEW if by_stamp else _FURTHEST_AHEAD)
@@ -179,19 +202,43 @@ class Site:
             else:
                 yield from intake.take(sample, now)
 
+    def _column_known_at(self, now: datetime) -> int:
+        """A feed's own column serves every forecast that is yet to be issued, a backlog's too."""
+        if self.latest is None:
+            return ALWAYS
+        after = self.latest.issued_at + timedelta(seconds=1)
+        return micros_of(
+            min(after, now.replace(microsecond=0)) if self.freshness.by_stamp else after
+        )
+
+    def _learn(self, name: str, arrived: Input, changes: SiteChanges) -> None:
+        present = micros_of(self.latest.stamp) if self.latest else ALWAYS
+        if news := news_in(arrived, self._inputs.get(name), present):
+            self._inputs = with_news(self._inputs, name, news, present)
+            changes.inputs.append((name, news))
+
+    def _recorded_name(self, model: Model) -> str:
+        """An upgrade is no change of model, so rows go on under the name that they had."""
+        former, known_as = self.memory.model_name or (None, None)
+        same = former == model.format_1_id and known_as in (None, model.id)
+        self.memory.model_name = (model.format_1_id, model.id) if same else None
+        return model.format_1_id if same else model.id
+
     def _forecast(
         self, interval: Interval, old_data: bool, now: datetime, changes: SiteChanges
     ) -> None:
-        model, intake = self.model, self.memory.intake
+        model = self.model
         assert model is not None
-        assert intake is not None
-        stamp, power_mw, capacity_mw = interval
+        stamp, power_mw, capacity_mw, issued_at = interval
+        if self.freshness.by_stamp and not old_data:
+            issued_at = max(issued_at, now.replace(microsecond=0))
         if self._stream is None:
             sensitivity, snapshot = self.settings.sensitivity, self._saved.snapshot
             self._stream = ForecastStream(model, capacity_mw, sensitivity, snapshot)
-        outlook = intake.outlook_from(stamp, model.outlook_steps) if model.outlook_column else None
-        update = self._stream.push(stamp, power_mw, capacity_mw=capacity_mw, outlook=outlook)
-        changes.model_id = model.id
+        update = self._stream.push(
+            stamp, power_mw, capacity_mw=capacity_mw, issued_at=issued_at, inputs=self._inputs
+        )
+        changes.model_id = self._recorded_name(model)
         changes.updates.append(update)
 
         missed = self.latest.stamp + model.step if self.latest else stamp
@@ -224,7 +271,9 @@ class Site:
 
     def _save(self) -> SavedSite:
         saved = self._saved._replace(
-            origin=self._origin, timezone=self._shown_zone, memory=self.memory.model_dump_json()
+            origin=self._origin.text,
+            timezone=self._shown_zone,
+            memory=self.memory.model_dump_json(),
         )
         if self._stream is None:
             return saved
@@ -261,7 +310,7 @@ class Site:
             if self._timezone is None and freshness.by_stamp:
                 yield "The stamps name no time zone, so they are taken as UTC."
         outlook_column = self.model and self.model.outlook_column
-        if outlook_column and latest and latest.forecasts and not latest.used_outlook:
+        if outlook_column and latest and latest.forecasts and not latest.used_outside:
             yield f"{outlook_column} is missing, so the forecast uses power alone."
         for reason, (total, detail, at) in self.memory.skipped.items():
             if now - at < _NOTES_LAST:

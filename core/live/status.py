@@ -15,13 +15,17 @@ DataKind = Literal["live", "replay", "simulated"]
 
 
 def source_of(site: SiteSettings) -> DataKind:
+    """Whether a site's data is live, replayed or simulated."""
     kind = site.feed.kind
     return kind if kind == "replay" or kind == "simulated" else "live"
 
 
 @dataclass(frozen=True, slots=True)
 class SiteStatus:
-    """`now` is on the site's own clock, which for a replay or a simulation runs at `speed`."""
+    """One site at one moment.
+
+    `now` is on the site's own clock, which for a replay or a simulation runs at `speed`.
+    """
 
     settings: SiteSettings
     now: datetime
@@ -48,22 +52,27 @@ class SiteStatus:
 
     @property
     def id(self) -> str:
+        """The site's id in settings, routes and the database."""
         return self.settings.id
 
     @property
     def name(self) -> str:
+        """What screens call the site."""
         return self.settings.name or self.settings.id
 
     @property
     def source(self) -> DataKind:
+        """Whether its data is live, replayed or simulated."""
         return source_of(self.settings)
 
     @property
     def speed(self) -> float:
+        """How many times faster than the wall clock its time runs."""
         return getattr(self.settings.feed, "speed", 1.0)
 
     @property
     def capacity_mw(self) -> float | None:
+        """The newest capacity that is known."""
         return self.latest.capacity_mw if self.latest else self.settings.capacity_mw
 
     @property
@@ -82,7 +91,7 @@ class SiteStatus:
 
     @property
     def urgency(self) -> tuple[bool, bool, bool, bool, bool]:
-        """Sorting by this in reverse puts the worst site first."""
+        """A key by which the worst site sorts last."""
         heeded = [alarm for alarm in self.alarms if alarm.state is not AlarmState.SHELVED]
         active = [alarm for alarm in heeded if alarm.cleared_at is None]
         return (

@@ -24,6 +24,8 @@ _NEVER_ACCEPTED = (400, 413, 422)
 
 
 class Webhook:
+    """One receiver of alarm messages."""
+
     def __init__(self, settings: WebhookSettings, store: Store, clock: Clock) -> None:
         self.name = settings.name
         self.problem: str | None = None
@@ -41,6 +43,7 @@ class Webhook:
         self._clock = clock
 
     def run(self, stop: Event) -> None:
+        """Deliver its messages until `stop` is set."""
         import httpx  # A server with no webhooks starts faster without it.
 
         with httpx.Client(headers=self._headers, timeout=10) as client:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Codes, Floats, Indices, Matrix, compiled
-from core.features.scenarios import SCENARIO_FEATURES
+from core.features.scenarios import SCENARIOS
 
 CONTEXT_FEATURES = (
     "power_0",
@@ -30,7 +30,7 @@ CONTEXT_FEATURES = (
     "usual_gustiness",
     "usual_momentum",
     "usual_next_move",
-    *(feature.name for feature in SCENARIO_FEATURES),
+    *(feature.name for feature in SCENARIOS.features),
 )
 _PROVISIONAL_CLASSES = 5
 _SCORE_FLOOR = 0.003
@@ -40,6 +40,8 @@ _INVERSE_PENALTY = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Calibrator:
+    """The regression that turns one head's scores into probabilities."""
+
     context_columns: Indices
     context_scales: Floats
     weights: Floats
@@ -54,6 +56,7 @@ class Calibrator:
         targets: Indices,
         context_columns: Indices,
     ) -> "Calibrator":
+        """Fit it on rows that the trees did not learn from."""
         from sklearn.linear_model import LogisticRegression
         from sklearn.preprocessing import StandardScaler
         from threadpoolctl import threadpool_limits
@@ -72,10 +75,12 @@ class Calibrator:
         return cls(context_columns, scales, np.ascontiguousarray(weights))
 
     def probabilities(self, scores: Floats, features: Matrix, provisional: Codes) -> Floats:
+        """The chance of each class, for each row."""
         inputs = _inputs(scores, features, provisional, self.context_columns, self.context_scales)
         return _softmax_regression(inputs, self.weights)
 
     def check(self, features: int, classes: int) -> None:
+        """Raise a ValueError unless arrays from a file fit this many features and classes."""
         inputs = 2 * classes + len(self.context_columns) + _PROVISIONAL_CLASSES
         if not (
             self.weights.shape == (inputs + 1, classes)

@@ -9,6 +9,8 @@ from core.models.settings import ModelSettings
 
 
 class TrainingData(BaseModel):
+    """One series that a model learned from."""
+
     model_config = ConfigDict(frozen=True)
 
     name: str
@@ -20,6 +22,8 @@ class TrainingData(BaseModel):
 
 
 class Card(BaseModel):
+    """A model's settings, origin and scores."""
+
     model_config = ConfigDict(frozen=True)
 
     name: str

@@ -21,20 +21,23 @@ SUFFIX = ".npz"
 
 
 def shipped_path(step_minutes: int, classes: ClassCount) -> Path:
+    """Where the shipped model for this step and class count lies."""
     return SHIPPED_FOLDER / f"{step_minutes}min-{classes}class{SUFFIX}"
 
 
 def user_folder() -> Path:
+    """Where models saved from the Train page are kept."""
     chosen = os.environ.get("WINDRAMP_MODELS")
     return Path(chosen) if chosen else platformdirs.user_data_path("windramp") / "models"
 
 
 def user_paths() -> list[Path]:
+    """The model files in that folder."""
     return sorted(user_folder().glob(f"*{SUFFIX}"))
 
 
 def open_model(path: Path) -> Model:
-    """Loaded once, and again when the file is replaced."""
+    """The model at `path`. It is loaded once, and again when the file is replaced."""
     return _load(path.absolute(), path.stat().st_mtime_ns if path.is_file() else 0)
 
 
@@ -52,8 +55,9 @@ def choose_model(
         if not fitting:
             raise ModelError(
                 f"The data has one sample every {minutes(data_step)} minutes, and the shipped "
-                "models need at least one an hour. Use finer data, or make a model for this "
-                "step with `windramp train`."
+                "models need at least one an hour.",
+                "use finer data",
+                "make a model for this step with {train}",
             )
         path = shipped_path(fitting[0], classes or 5)
     model = open_model(path)
@@ -62,21 +66,24 @@ def choose_model(
 
 
 def require_fit(model: Model, data_step: timedelta, classes: ClassCount | None = None) -> None:
+    """Refuse a model that needs finer data, or knows fewer classes than are asked for."""
     if classes and classes > model.classes:
         raise ModelError(
-            f"The model {model.name} knows three classes only. Use --classes 3, or train one "
-            "with --classes 5."
+            f"The model {model.name} knows three classes only.",
+            "use {classes} 3",
+            "train one with five classes",
         )
     if data_step > model.step:
         raise ModelError(
             f"The model {model.name} needs a sample every {minutes(model.step)} minutes, and "
-            f"the data has one every {minutes(data_step)}. Leave out --model to use a shipped "
-            "one, or make one for this step with `windramp train`."
+            f"the data has one every {minutes(data_step)}.",
+            "leave out {model} to use a shipped one",
+            "make one for this step with {train}",
         )
 
 
 def require_labels(model: Model, wanted: LabelSettings) -> None:
-    """Only the settings that were given explicitly are compared."""
+    """Refuse a model that defines a ramp otherwise. Only settings that were given count."""
     differences = [
         f"{name} is {getattr(model.labels, name)}, not {getattr(wanted, name)}"
         for name in sorted(wanted.model_fields_set)
@@ -84,7 +91,7 @@ def require_labels(model: Model, wanted: LabelSettings) -> None:
     ]
     if differences:
         raise ModelError(
-            f"The model {model.name} defines a ramp differently: its {'; its '.join(differences)}."
-            " Make one with your values using `windramp train --door --ramp --critical`, or "
-            "leave them out."
+            f"The model {model.name} defines a ramp differently: its {'; its '.join(differences)}.",
+            "make one with your {door}, {ramp} and {critical} using {train}",
+            "leave them out",
         )

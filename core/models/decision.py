@@ -22,11 +22,13 @@ _KAPPA_NOISE = 0.003
 
 
 def at_sensitivity(weights: Floats, sensitivity: Sensitivity) -> Floats:
+    """A head's decision weights, shifted to a sensitivity."""
     factors = _FACTORS[sensitivity]
     return weights * (factors if weights.shape[-1] == len(factors) else factors[1:-1])
 
 
 def decide(probabilities: Floats, weights: Floats) -> Indices:
+    """The class to warn of in each row, counted from 0."""
     return np.asarray((probabilities * weights).argmax(axis=-1))
 
 

@@ -47,7 +47,7 @@ class Forest:
     """Members of scikit-learn's own AdaBoost vote, and pass their sum through a softmax."""
 
     def scores(self, features: Matrix) -> Floats:
-        """The same as the fitted ensemble's `predict_proba`."""
+        """Each row's score for each class: the fitted ensemble's `predict_proba`."""
         walk = self._walk
         return in_row_blocks(
             lambda rows: score_rows(rows, *walk, self.member_sizes, self.votes), features
@@ -70,7 +70,10 @@ class Forest:
         return value[walk.roots].sum(axis=0), added
 
     def check(self, features: int, classes: int) -> None:
-        """The compiled loop trusts its indices, so arrays from a file must pass this first."""
+        """Raise a ValueError unless the trees are sound.
+
+        The compiled loop trusts its indices, so arrays from a file must pass this first.
+        """
         splits = self.feature != LEAF
         sound = (
             self.shares.shape == (len(self.feature), classes)

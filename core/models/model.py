@@ -1,17 +1,22 @@
 """A trained forecaster: one calibrated ensemble per horizon, and one for the onset."""
 
 import hashlib
-from dataclasses import dataclass
+import zlib
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, is_dataclass
 from datetime import timedelta
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.arrays import Codes, Floats, Matrix
 from core.features.complexity import ComplexityTables
 from core.features.feature import Feature
 from core.features.matrix import all_features
-from core.features.outlook import OUTLOOK_STEPS, outlook_features
+from core.features.outside import outside_features
 from core.labeling.classes import ClassCount, RampClass
 from core.labeling.settings import LabelSettings
 from core.models.calibration import Calibrator
@@ -19,10 +24,10 @@ from core.models.card import Card
 from core.models.decision import at_sensitivity, decide
 from core.models.forest import Forest
 from core.models.sensitivity import Sensitivity
-from core.models.settings import ModelSettings
+from core.models.settings import ONSET_WINDOW, ModelSettings
 
 ONSET = "onset"
-WITH_OUTLOOK = "_outlook"
+WITH_OUTSIDE = "_outlook"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +39,7 @@ class Head:
     decision_weights: Floats
 
     def probabilities(self, features: Matrix, provisional: Codes) -> Floats:
+        """The calibrated chance of each class, for each row."""
         return self.calibrator.probabilities(self.forest.scores(features), features, provisional)
 
 
@@ -48,6 +54,8 @@ class Prediction:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """All that a model file holds."""
+
     card: Card
     tables: ComplexityTables
     heads: dict[str, Head]
@@ -55,7 +63,27 @@ class Model:
 
     @cached_property
     def id(self) -> str:
-        """Changes whenever a forecast could, and not with the card's name or scores."""
+        """A fingerprint of all that changes a forecast, and not of the card's name or scores."""
+        asked = {
+            "step_minutes",
+            "horizons_minutes",
+            "classes",
+            "lags",
+            "labels",
+            "outlook_is_power",
+        }
+        digest = hashlib.sha256(self.settings.model_dump_json(include=asked).encode())
+        # Columns go by name, since their numbers shift whenever windramp gains a feature.
+        names = np.array([*(zlib.crc32(feature.name.encode()) for feature in self.features), 0])
+        for key, part in [("tables", self.tables), *sorted(self.heads.items())]:
+            for name, array in _arrays_in(part):
+                stable = names[array] if name in ("feature", "context_columns") else array
+                digest.update(f"{key}.{name}{stable.shape}".encode() + stable.tobytes())
+        return digest.hexdigest()[:12]
+
+    @cached_property
+    def format_1_id(self) -> str:
+        """The narrower fingerprint under which state format 1 recorded this model's forecasts."""
         digest = hashlib.sha256(self.settings.labels.model_dump_json().encode())
         for name, head in sorted(self.heads.items()):
             for part in head.forest.threshold, head.calibrator.weights, head.decision_weights:
@@ -64,48 +92,53 @@ class Model:
 
     @property
     def name(self) -> str:
+        """What screens call it."""
         return self.card.name
 
     @property
     def settings(self) -> ModelSettings:
+        """What it was trained for."""
         return self.card.settings
 
     @cached_property
     def step(self) -> timedelta:
+        """The length of the intervals that it takes."""
         return self.settings.step
 
     @property
     def classes(self) -> ClassCount:
+        """How many classes it tells apart."""
         return self.settings.classes
 
     @property
     def labels(self) -> LabelSettings:
+        """How it defines a ramp."""
         return self.settings.labels
 
     @cached_property
     def horizons_minutes(self) -> tuple[int, ...]:
+        """How far ahead it forecasts a class, shortest first."""
         return self.settings.horizons_minutes
 
     @property
     def outlook_column(self) -> str | None:
+        """The column that it looks for an outside forecast in."""
         return self.settings.outlook_column
 
     @property
-    def outlook_steps(self) -> int:
-        return OUTLOOK_STEPS if self.outlook_column else 0
-
-    @property
     def features(self) -> list[Feature]:
-        return features_of(self.settings, outlook=bool(self.outlook_column))
+        """The columns of the rows that it takes."""
+        return features_of(self.settings, outside=bool(self.outlook_column))
 
-    def head(self, question: int | str, *, outlook: bool = False) -> Head:
-        """`question` is a horizon in minutes, or ONSET."""
-        return self.heads[f"{question}{WITH_OUTLOOK if outlook else ''}"]
+    def head(self, question: int | str, *, outside: bool = False) -> Head:
+        """The head for a horizon in minutes, or for ONSET."""
+        return self.heads[f"{question}{WITH_OUTSIDE if outside else ''}"]
 
     def predict(
-        self, features: Matrix, provisional: Codes, sensitivity: Sensitivity, *, outlook: bool
+        self, features: Matrix, provisional: Codes, sensitivity: Sensitivity, *, outside: bool
     ) -> Prediction:
-        heads = [self.head(horizon, outlook=outlook) for horizon in self.horizons_minutes]
+        """Answer every question for these rows, with or without their outside forecast."""
+        heads = [self.head(horizon, outside=outside) for horizon in self.horizons_minutes]
         chances = np.array([head.probabilities(features, provisional) for head in heads])
         weights = np.array([[head.decision_weights] for head in heads])
         first_class = (len(RampClass) - self.classes) // 2
@@ -113,19 +146,30 @@ class Model:
             np.int8
         )
         probabilities = chances if self.classes == 5 else np.pad(chances, ((0, 0), (0, 0), (1, 1)))
-        onset = self.head(ONSET, outlook=outlook).probabilities(features, provisional)[:, 1]
+        onset = self.head(ONSET, outside=outside).probabilities(features, provisional)[:, 1]
         # The heads learn apart, but a ramp at one moment of the hour is a ramp within the hour.
-        onset = np.maximum(onset, 1 - probabilities[:, :, RampClass.NO_RAMP.value].min(axis=0))
+        within = max(bisect_right(self.horizons_minutes, ONSET_WINDOW.total_seconds() / 60), 1)
+        onset = np.maximum(
+            onset, 1 - probabilities[:within, :, RampClass.NO_RAMP.value].min(axis=0)
+        )
         calm = provisional == RampClass.NO_RAMP.value
         return Prediction(probabilities, warnings, np.where(calm, onset, np.nan))
 
 
-def features_of(settings: ModelSettings, *, outlook: bool) -> list[Feature]:
-    extra = outlook_features(is_power=settings.outlook_is_power) if outlook else []
+def _arrays_in(part: Any) -> Iterator[tuple[str, NDArray[Any]]]:
+    """Every field, so that one added later cannot be left out of a fingerprint."""
+    for field in fields(part):
+        value = getattr(part, field.name)
+        yield from _arrays_in(value) if is_dataclass(value) else [(field.name, np.asarray(value))]
+
+
+def features_of(settings: ModelSettings, *, outside: bool) -> list[Feature]:
+    """The columns that a head takes."""
+    extra = outside_features(is_power=settings.outlook_is_power) if outside else []
     return [*all_features(settings.lags), *extra]
 
 
 def head_names(settings: ModelSettings) -> list[str]:
-    """A model with an outlook keeps a second set of heads, to fall back on without it."""
-    suffixes = ["", WITH_OUTLOOK] if settings.outlook_column else [""]
+    """The heads of a model. One that takes an outside forecast also has a set to do without."""
+    suffixes = ["", WITH_OUTSIDE] if settings.outlook_column else [""]
     return [f"{q}{suffix}" for suffix in suffixes for q in (*settings.horizons_minutes, ONSET)]

@@ -19,9 +19,9 @@ from core.files import replace_file
 from core.models.calibration import Calibrator
 from core.models.card import Card
 from core.models.forest import LEAF, Forest
-from core.models.model import ONSET, WITH_OUTLOOK, Head, Model, features_of, head_names
+from core.models.model import ONSET, WITH_OUTSIDE, Head, Model, features_of, head_names
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _LARGEST_UNPACKED_BYTES = 500_000_000
 
 # Name: type and number of axes.
@@ -43,6 +43,7 @@ _DECISION = {"decision_weights": (np.float64, 1)}
 
 
 def save_model(model: Model, path: Path) -> None:
+    """Write a model in the newest format, whole or not at all."""
     header = {"format_version": FORMAT_VERSION, "card": model.card.model_dump(mode="json")}
     arrays: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
     arrays |= {f"tables.{name}": getattr(model.tables, name) for name in _TABLES}
@@ -58,6 +59,7 @@ def save_model(model: Model, path: Path) -> None:
 
 
 def load_model(path: Path) -> Model:
+    """Read a model of any released format. Whatever is wrong with it is a ModelError."""
     try:
         with path.open("rb") as file:
             if not zipfile.is_zipfile(file):
@@ -82,30 +84,32 @@ def load_model(path: Path) -> Model:
 
 def _unusable(path: Path, cause: str) -> ModelError:
     return ModelError(
-        f"{path} is not a usable windramp model ({cause}). "
-        "Give a file written by `windramp train --out`, or train it again."
+        f"{path} is not a usable windramp model ({cause}).",
+        "give a file written by {train}",
+        "train it again",
     )
 
 
 def _read(archive: Any, path: Path) -> Model:
     header = json.loads(archive["header"].tobytes())
-    if header["format_version"] != FORMAT_VERSION:
+    if header["format_version"] not in range(1, FORMAT_VERSION + 1):
         raise ModelError(
             f"{path} has model format {header['format_version']}, and this windramp reads "
-            f"format {FORMAT_VERSION}. Upgrade windramp."
+            f"up to format {FORMAT_VERSION}. Upgrade windramp."
         )
     card = Card.model_validate(header["card"])
     settings = card.settings
     if settings.mask != "live":
         raise ModelError(
             f"{path} was trained with the paper's mask, which sees the answer, so it cannot be "
-            "served. Train a model with `windramp train`."
+            "served.",
+            "train a model with {train}",
         )
     tables = ComplexityTables(**_arrays(archive, "tables", _TABLES))
     if (len(tables.lempel_ziv), 2 * len(tables.petrosian)) != (2**settings.lags,) * 2:
         raise ValueError("its tables do not fit its lags")
     heads = {name: _read_head(archive, name, card) for name in head_names(settings)}
-    computed = features_of(settings, outlook=bool(settings.outlook_column))
+    computed = features_of(settings, outside=bool(settings.outlook_column))
     in_todays_order = card.model_copy(update={"features": tuple(f.name for f in computed)})
     return Model(in_todays_order, tables, heads)
 
@@ -121,7 +125,7 @@ def _read_head(archive: Any, name: str, card: Card) -> Head:
     head.calibrator.check(len(card.features), classes)
     if head.decision_weights.shape != (classes,) or head.decision_weights.min() <= 0:
         raise ValueError("its decision weights do not fit its classes")
-    computed = features_of(card.settings, outlook=name.endswith(WITH_OUTLOOK))
+    computed = features_of(card.settings, outside=name.endswith(WITH_OUTSIDE))
     return _renumbered(head, card.features, [feature.name for feature in computed])
 
 

@@ -26,7 +26,7 @@ def free_name(wish: str) -> str:
 
 
 def save_as(model: Model, name: str) -> Path:
-    """Into the user's model folder, and never over another model."""
+    """Save a model into the user's model folder, and never over another."""
     if not _is_allowed(name):
         raise InputError(
             f"A model's name can have up to {LONGEST_NAME} letters from A to Z, digits, hyphens "

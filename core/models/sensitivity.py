@@ -4,7 +4,10 @@ from enum import StrEnum
 
 
 class Sensitivity(StrEnum):
-    """Higher levels miss fewer ramps and give more false warnings. Probabilities do not change."""
+    """How readily a ramp is warned of.
+
+    Higher levels miss fewer ramps and give more false warnings. Probabilities do not change.
+    """
 
     LOW = "low"
     NORMAL = "normal"

@@ -1,9 +1,9 @@
 """What a model is asked to forecast, and how it is trained."""
 
 from datetime import timedelta
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from core.labeling.classes import ClassCount
 from core.labeling.settings import LabelSettings
@@ -12,7 +12,14 @@ ONSET_WINDOW = timedelta(hours=1)
 _USUAL_HORIZONS_MINUTES = (15, 30, 60)
 
 
+def _usual_horizons(step_minutes: int) -> tuple[int, ...]:
+    usual = (horizon for horizon in _USUAL_HORIZONS_MINUTES if horizon % step_minutes == 0)
+    return tuple(sorted({step_minutes, *usual}))
+
+
 class EnsembleSettings(BaseModel):
+    """The size and the sampling of one EasyEnsemble."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     members: int = Field(default=12, ge=1)
@@ -27,14 +34,21 @@ class EnsembleSettings(BaseModel):
 
 
 class ModelSettings(BaseModel):
+    """All that training is told. A model file carries it."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     step_minutes: int = Field(default=15, ge=1)
+    horizons_minutes: tuple[int, ...] = Field(
+        default_factory=lambda given: _usual_horizons(given.get("step_minutes", 1))
+    )
+    """Shortest first, which is one step. Format 1 files name none, and have the usual ones."""
     classes: ClassCount = 5
     lags: int = Field(default=4, ge=3, le=16)
     labels: LabelSettings = LabelSettings()
     mask: Literal["live", "paper"] = "live"
     outlook_column: str | None = None
+    """The column that held the outside forecast in training."""
     outlook_is_power: bool = True
     next_step_ensemble: EnsembleSettings = EnsembleSettings(members=24, depth=8)
     later_ensemble: EnsembleSettings = EnsembleSettings()
@@ -52,9 +66,21 @@ class ModelSettings(BaseModel):
 
     @property
     def step(self) -> timedelta:
+        """The length of one interval."""
         return timedelta(minutes=self.step_minutes)
 
     @property
-    def horizons_minutes(self) -> tuple[int, ...]:
-        usual = (h for h in _USUAL_HORIZONS_MINUTES if h % self.step_minutes == 0)
-        return tuple(sorted({self.step_minutes, *usual}))
+    def gap_steps(self) -> int:
+        """What must lie between two parts of a series, so that neither knows the other's answers.
+
+        A target lies as far ahead as the longest horizon, and its label waits for its segment.
+        """
+        furthest = max(ONSET_WINDOW, timedelta(minutes=self.horizons_minutes[-1]))
+        return (self.labels.longest_segment + furthest) // self.step + 1
+
+    @model_validator(mode="after")
+    def _horizons_are_steps(self) -> Self:
+        steps = [horizon / self.step_minutes for horizon in self.horizons_minutes]
+        if steps[:1] != [1] or steps != sorted({int(count) for count in steps}):
+            raise ValueError("the horizons must be whole steps, ascending from one step")
+        return self

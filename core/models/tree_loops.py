@@ -15,6 +15,7 @@ _FEWEST_SWEPT_ROWS = 32
 
 @compiled
 def levels(left: Nodes) -> Indices:
+    """How deep each node lies in its tree."""
     depth = np.zeros(len(left), np.int64)
     for node in range(len(left)):
         if left[node] != node:
@@ -34,7 +35,10 @@ def score_rows(
     member_sizes: Indices,
     votes: bool,
 ) -> Floats:
-    """Every row adds the same numbers in the same order, so its batch cannot change its score."""
+    """The ensemble's score for each row and class.
+
+    Every row adds the same numbers in the same order, so its batch cannot change its score.
+    """
     classes, width = value.shape[1], min(len(features), _BLOCK_ROWS)
     scores = np.zeros((len(features), classes))
     columns = np.empty((features.shape[1], width), np.float32)

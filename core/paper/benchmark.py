@@ -169,7 +169,7 @@ def _served(split: Split, budget: Budget) -> Result:
     def predict(part: BenchmarkRows) -> Indices:
         provisional = (part.provisional + first_class).astype(np.int8)
         prediction = trained.model.predict(
-            part.live_features, provisional, Sensitivity.NORMAL, outlook=False
+            part.live_features, provisional, Sensitivity.NORMAL, outside=False
         )
         return np.asarray(prediction.warnings[0], np.int64) - first_class
 

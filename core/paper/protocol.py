@@ -15,7 +15,7 @@ from core.labeling.swinging_door import segment
 from core.models.settings import ModelSettings
 from core.sampling.preparation import prepare
 from core.series import PowerSeries
-from core.training.fitting import complexity_tables, gap_steps
+from core.training.fitting import complexity_tables
 
 FOLDS = 5
 _TRAINING_SHARE = 0.8
@@ -60,7 +60,7 @@ class Split:
         splitter = (
             StratifiedKFold(FOLDS, shuffle=True, random_state=0)
             if self.settings.mask == "paper"
-            else TimeSeriesSplit(FOLDS, gap=gap_steps(self.settings))
+            else TimeSeriesSplit(FOLDS, gap=self.settings.gap_steps)
         )
         return list(splitter.split(self.training.features, self.training.targets))
 
@@ -96,7 +96,7 @@ def split_series(series: PowerSeries, settings: ModelSettings) -> Split:
 
     training, test = np.split(rows, [int(len(rows) * _TRAINING_SHARE)])
     if len(test) and not paper:
-        training = training[training < test[0] - gap_steps(settings)]
+        training = training[training < test[0] - settings.gap_steps]
     counts = {ramp.key: (targets[training] == ramp).sum() for ramp in classes_of(settings.classes)}
     if min(counts.values()) < 2 * FOLDS:
         found = ", ".join(f"{name} {count}" for name, count in counts.items())

@@ -28,16 +28,20 @@ _YES = r"^(y|yes|t|true|1|x|dst|ja)$"
 
 @dataclass(frozen=True)
 class Layout:
+    """Which columns hold the time, and which the values."""
+
     time: TimeColumns
     values: ValueColumns
 
     @classmethod
     def find(cls, table: Table, options: ReadOptions) -> "Layout":
+        """Choose the columns, or ask."""
         time = find_time_columns(table, options)
         return cls(time, find_value_columns(table, time, options))
 
     @property
     def used(self) -> set[int]:
+        """The columns that have a role, and so cannot label a series."""
         return {*self.time.used, *self.time.others, *self.values.used}
 
 
@@ -53,7 +57,7 @@ class RowValues:
     flagged: Mask | None
     power: Floats
     code: Floats
-    outlook: Floats | None
+    outside: Floats | None
     capacity: Floats | None
     decimal: DecimalMark | None
 
@@ -61,6 +65,7 @@ class RowValues:
     def read(
         cls, table: Table, layout: Layout, options: ReadOptions, largest_before: float = 0.0
     ) -> "RowValues":
+        """Parse the chosen columns. `largest_before` is the highest power of earlier rows."""
         times, dates = read_times(table, layout.time, options)
         power, code = np.zeros(len(table)), np.full(len(table), np.nan)
         decimal = options.decimal
@@ -86,11 +91,12 @@ class RowValues:
             flagged = np.asarray(
                 pc.match_substring_regex(table.text(flags[0]), _YES, ignore_case=True)
             )
-        outlook = beside(layout.values.outlook)
-        return cls(times, dates, flagged, power, code, outlook, capacity, decimal)
+        outside = beside(layout.values.outside)
+        return cls(times, dates, flagged, power, code, outside, capacity, decimal)
 
     @property
     def untimed(self) -> Mask:
+        """The rows whose time cannot be read."""
         return np.asarray(self.times.micros == NO_TIME)
 
     @property
@@ -99,6 +105,7 @@ class RowValues:
         return ~self.untimed & ((self.times.micros < _EARLIEST) | (self.times.micros >= _LATEST))
 
     def take(self, rows: Indices) -> "RowValues":
+        """Only these rows, in this order."""
         offsets = self.times.offset_s
         return RowValues(
             replace(
@@ -110,13 +117,16 @@ class RowValues:
             None if self.flagged is None else self.flagged[rows],
             self.power[rows],
             self.code[rows],
-            None if self.outlook is None else self.outlook[rows],
+            None if self.outside is None else self.outside[rows],
             None if self.capacity is None else self.capacity[rows],
             self.decimal,
         )
 
     def in_mw(self, units: Units, steps: Indices | int, capacity_mw: float | None) -> "RowValues":
-        """`capacity_mw` is the whole site's, and stands in where no column gives a capacity."""
+        """The values in MW, given each row's length in microseconds.
+
+        `capacity_mw` is the whole site's, and stands in where no column gives a capacity.
+        """
         hours = np.asarray(steps) / HOUR
         capacity = None
         if self.capacity is not None:
@@ -124,11 +134,11 @@ class RowValues:
         whole = None if capacity is None else held(capacity)
         if capacity_mw is not None:
             whole = np.full(len(self.power), capacity_mw)
-        outlook = self.outlook
-        if outlook is not None and units.outlook:
-            outlook = to_mw(outlook, units.outlook, hours, whole)
+        outside = self.outside
+        if outside is not None and units.outside:
+            outside = to_mw(outside, units.outside, hours, whole)
         power = to_mw(self.power, units.power, hours, whole)
-        return replace(self, power=power, outlook=outlook, capacity=capacity)
+        return replace(self, power=power, outside=outside, capacity=capacity)
 
 
 @dataclass(frozen=True)
@@ -146,6 +156,7 @@ class Timekeeping:
     def find(
         cls, table: Table, layout: Layout, times: WallTimes, options: ReadOptions
     ) -> "Timekeeping":
+        """Work out the zone, and which end of its interval a stamp marks."""
         names = [table.names[n] for n in layout.time.used]
         header = zone_in(" ".join(names))
         given = options.timezone
@@ -201,7 +212,7 @@ class Timekeeping:
 
 
 def held(capacity: Floats) -> Floats:
-    """A capacity holds until the next one is given."""
+    """Fill a capacity column: each value holds until the next is given."""
     return np.array(pd.Series(capacity).ffill().bfill(), float)
 
 

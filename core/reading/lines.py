@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from core.arrays import Indices
 from core.errors import InputError
+from core.inputs import InputUnit
 from core.reading.formats.delimited import Dialect
 from core.reading.formats.header import HEAD_ROWS
 from core.reading.formats.json_rows import keys_of, line_record, looks_like_json, records_table
@@ -29,6 +30,8 @@ _LONGEST_HEAD_BYTES = 1_000_000
 
 
 class BadLine(NamedTuple):
+    """A line that gave no row, and the offset after it."""
+
     text: str
     reason: str
     end: int
@@ -36,9 +39,12 @@ class BadLine(NamedTuple):
 
 @dataclass(frozen=True)
 class ParsedLines:
+    """What some bytes held, and how many of them were used."""
+
     records: list[Record]
     bad_lines: list[BadLine]
     consumed: int
+    outside_unit: InputUnit = "MW"
 
 
 class LineReader:
@@ -60,6 +66,7 @@ class LineReader:
 
     @property
     def step(self) -> timedelta | None:
+        """The time between rows, once they have shown it."""
         return self._rows.step
 
     @property
@@ -69,13 +76,17 @@ class LineReader:
 
     @classmethod
     def learn(cls, head: bytes, options: ReadOptions) -> "LineReader | None":
-        """None until `head` holds enough complete lines to know the layout."""
+        """Find the layout from a file's first bytes.
+
+        None until `head` holds enough complete lines to know the layout.
+        """
         if head.startswith(_PACKED):
             raise InputError("Only a text file can be followed as it grows. Replay this one.")
         if options.sum_units:
             raise InputError(
                 "The series of a growing file cannot be summed, since they arrive at different "
-                "times. Choose one with --where."
+                "times.",
+                "choose one with {where}",
             )
         encoding = find_encoding(head, options.encoding)
         lines, ends = _complete_lines(head, encoding)
@@ -95,12 +106,17 @@ class LineReader:
         return None
 
     def read(self, chunk: bytes, previous: datetime | None) -> ParsedLines:
-        """`chunk` begins at a line start; `previous` is the last stamp read before it."""
+        """Parse the complete lines of a piece of the file.
+
+        `chunk` begins at a line start; `previous` is the last stamp read before it.
+        """
         lines, ends = _complete_lines(chunk, self._encoding)
         # A logger that restarts writes its header again.
         kept = [n for n, line in enumerate(lines) if line not in self._header_lines]
         records, bad_lines = self._parse([lines[n] for n in kept], ends[kept], previous)
-        return ParsedLines(records, bad_lines, int(ends[-1]) if lines else 0)
+        return ParsedLines(
+            records, bad_lines, int(ends[-1]) if lines else 0, self._rows.units.outside_unit
+        )
 
     def _parse(
         self, lines: list[str], ends: Indices, previous: datetime | None
@@ -143,7 +159,7 @@ def read_records(
         BadLine(printable(",".join(cells[n].as_py() for cells in texts)), reason, len(payload))
         for n, reason in reasons.items()
     ]
-    return ParsedLines(records, bad_lines, len(payload))
+    return ParsedLines(records, bad_lines, len(payload), rows.units.outside_unit)
 
 
 def _complete_lines(content: bytes, encoding: Encoding) -> tuple[list[str], Indices]:

@@ -1,9 +1,10 @@
-"""Bring rows together: repeats of a stamp, rows within one step, and the series of a long file."""
+"""Bring rows together: repeats of a stamp, and the series of a long file."""
 
 from collections import Counter
 
 import pandas as pd
 
+from core.advice import Advice
 from core.arrays import Indices
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.layout import RowValues
@@ -11,55 +12,57 @@ from core.reading.options import ReadOptions
 
 SAME = "repeat of a stamp, with the same value"
 REVISED = "repeat of a stamp, with another value"
-AVERAGED = "averaged with other rows of the same step"
 SUMMED = "summed with the other series"
 INCOMPLETE = "another series has no value at that time"
 
 
-def merged_rows(
-    samples: RowValues,
-    times: Indices,
-    slots: Indices,
+def distinct_rows(
+    values: RowValues,
     series: Indices,
     options: ReadOptions,
-    *,
-    outlook_is_power: bool,
-) -> tuple[pd.DataFrame, Counter[str]]:
-    """One row for each slot, in order, and how many values went which way.
+    counts: Counter[str],
+    **times: Indices,
+) -> pd.DataFrame:
+    """One row for each series and `time`, in that order. Further `times` ride along.
 
-    An error code is never part of a mean or a sum. It shows only where nothing real is known.
+    `counts` gains how many values went which way. An error code stays apart, in `code`.
     """
-    given = {name: getattr(samples, name) for name in ("power", "code", "outlook", "capacity")}
-    values = {name: column for name, column in given.items() if column is not None}
-    counts: Counter[str] = Counter()
-    rows = pd.DataFrame(values, index=pd.Index(slots, copy=False), copy=False)
-    if series.any() or (slots[1:] <= slots[:-1]).any():
-        rows = pd.DataFrame(values | {"series": series, "slot": slots, "time": times})
-        rows = _without_repeats(rows, options, counts)
-        rows = _combined(rows, ["series", "slot"], "mean", counts, AVERAGED).drop(columns="time")
-        rows = _summed(rows, counts, outlook_is_power) if series.any() else rows.set_index("slot")
-    if rows["code"].count():
-        rows["power"] = rows["power"].fillna(rows["code"])
-    return rows, counts
+    given = {name: getattr(values, name) for name in ("power", "code", "outside", "capacity")}
+    columns = {name: column for name, column in given.items() if column is not None}
+    rows = pd.DataFrame(columns | times | {"series": series}, copy=False)
+    if series.any() or (times["time"][1:] <= times["time"][:-1]).any():
+        keys = ["series", "time"]
+        rows = _without_repeats(rows, keys, list(columns), options, counts)
+        rows = rows.sort_values(keys, ignore_index=True)
+    return rows
 
 
-def _filled(rows: pd.DataFrame) -> int:
+def summed(rows: pd.DataFrame, counts: Counter[str], *, outside_is_power: bool) -> pd.DataFrame:
+    """The total at each `time`. One that lacks a series would look like a ramp, so it is empty."""
+    rows = rows[rows.groupby("series")["power"].transform("count") > 0]
+    groups = rows.groupby("time")
+    total = groups.sum(min_count=rows["series"].nunique()).assign(code=groups["code"].last())
+    if "outside" in rows and not outside_is_power:
+        total["outside"] = groups["outside"].mean()
+    kept = total.index[total["power"].notna() | total["code"].notna()]
+    contributing = filled(rows[rows["time"].isin(kept)])
+    counts[SUMMED] += contributing - len(kept)
+    counts[INCOMPLETE] += filled(rows) - contributing
+    return total.reset_index()
+
+
+def filled(rows: pd.DataFrame) -> int:
+    """How many rows hold a power value or an error code."""
     return int((rows["power"].notna() | rows["code"].notna()).sum())
 
 
-def _combined(
-    rows: pd.DataFrame, keys: list[str], how: str, counts: Counter[str], reason: str
-) -> pd.DataFrame:
-    groups = rows.groupby(keys)
-    combined = groups.agg(how).assign(code=groups["code"].last()).reset_index()
-    counts[reason] += _filled(rows) - _filled(combined)
-    return combined
-
-
 def _without_repeats(
-    rows: pd.DataFrame, options: ReadOptions, counts: Counter[str]
+    rows: pd.DataFrame,
+    keys: list[str],
+    values: list[str],
+    options: ReadOptions,
+    counts: Counter[str],
 ) -> pd.DataFrame:
-    keys = ["series", "slot", "time"]
     if not rows.duplicated(keys).any():
         return rows
     measured = rows[rows["power"].notna()]
@@ -69,9 +72,11 @@ def _without_repeats(
     disputed = len(versions[versions.duplicated(keys)].drop_duplicates(keys))
     if options.repeats is None and disputed > max(stamps / 2, 2):
         raise AmbiguousInputError(
-            f"{disputed:,} of {stamps:,} stamps come with several values, and no column tells "
-            "them apart. If the time of day has a column of its own, name both with "
-            "--time-column DATE+TIME.",
+            Advice(
+                f"{disputed:,} of {stamps:,} stamps come with several values, and no column tells "
+                "them apart.",
+                "if the time of day has its own column, name both with {time_column} DATE+TIME",
+            ),
             "repeats",
             [
                 Choice("later rows revise earlier ones", "last"),
@@ -79,21 +84,11 @@ def _without_repeats(
                 Choice("average them", "mean"),
             ],
         )
-    combined = _combined(rows, keys, options.repeats or "last", counts, SAME)
-    counts[SAME] -= revised
-    counts[f"{REVISED} (the {options.repeats or 'last'} was kept)"] += revised
+    how = options.repeats or "last"
+    choices = {name: how if name in values and name != "code" else "last" for name in rows}
+    combined = (
+        rows.groupby(keys).agg({n: c for n, c in choices.items() if n not in keys}).reset_index()
+    )
+    counts[SAME] += filled(rows) - filled(combined) - revised
+    counts[f"{REVISED} (the {how} was kept)"] += revised
     return combined
-
-
-def _summed(rows: pd.DataFrame, counts: Counter[str], outlook_is_power: bool) -> pd.DataFrame:
-    """A sum that lacks one series would look like a ramp, so it is left empty."""
-    rows = rows[rows.groupby("series")["power"].transform("count") > 0]
-    groups = rows.groupby("slot")
-    summed = groups.sum(min_count=rows["series"].nunique()).assign(code=groups["code"].last())
-    if "outlook" in rows and not outlook_is_power:
-        summed["outlook"] = groups["outlook"].mean()
-    kept = summed.index[summed["power"].notna() | summed["code"].notna()]
-    contributing = _filled(rows[rows["slot"].isin(kept)])
-    counts[SUMMED] += contributing - len(kept)
-    counts[INCOMPLETE] += _filled(rows) - contributing
-    return summed

@@ -1,5 +1,6 @@
 """Turn a feed's rows into records, keeping to what its first rows showed."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -19,7 +20,7 @@ from core.reading.columns.series_labels import (
 )
 from core.reading.columns.units import Units, find_units
 from core.reading.layout import BY_OFFSET, Layout, RowValues, Timekeeping
-from core.reading.merging import merged_rows
+from core.reading.merging import distinct_rows, summed
 from core.reading.options import ReadOptions
 from core.reading.table import Table
 from core.reading.times.dates import NO_TIME
@@ -32,14 +33,17 @@ class Record(NamedTuple):
 
     stamp: datetime
     power_mw: float | None
-    outlook: float | None
+    outside: float | None
     capacity_mw: float | None
     end: int
 
 
 @dataclass
 class RecordReader:
-    """`options` gain each answer that the rows give, so that later rows need not show it again."""
+    """Reads a feed's tables with one layout.
+
+    `options` gain each answer that the rows give, so that later rows need not show it again.
+    """
 
     layout: Layout
     clock: Timekeeping
@@ -52,27 +56,31 @@ class RecordReader:
 
     @property
     def step(self) -> timedelta | None:
+        """The time between rows, once they have shown it."""
         return self.step_micros * TICK if self.step_micros else None
 
     @classmethod
     def learn(
         cls, table: Table, options: ReadOptions, *, whole: bool = False
     ) -> "RecordReader | None":
-        """None while rows are lacking. `whole` says that no more will come."""
+        """Find the layout from a feed's first rows.
+
+        None while rows are lacking. `whole` says that no more will come.
+        """
         wanted = wanted_values(table, options)
         if not whole and any(len(set(values)) > 1 for values in wanted.values()):
-            raise InputError("A growing file gives one series. Give --where one value a column.")
+            raise InputError("A growing file gives one series.", "give {where} one value a column")
         sound = np.ones(len(table), bool) if table.broken is None else ~table.broken
         table = table.take(np.flatnonzero(sound & matching_rows(table, wanted)))
         if not len(table):
             return None
         layout = Layout.find(table, options)
         if not layout.time.date:
-            raise InputError("A feed needs a time in each row. Check --time-column.")
+            raise InputError("A feed needs a time in each row.", "check {time_column}")
         samples = RowValues.read(table, layout, options)
         timed = np.flatnonzero(~samples.untimed & ~samples.absurd)
         if not len(timed):
-            raise InputError("No row has a time that can be read. Check --date-order.")
+            raise InputError("No row has a time that can be read.", "check {date_order}")
         table, samples = table.take(timed), samples.take(timed)
         series, _ = find_series(table, samples.times.micros, layout.used, options)
         clock = Timekeeping.find(table, layout, samples.times, options)
@@ -91,7 +99,8 @@ class RecordReader:
                 return None
             raise InputError(
                 "One row does not show how long its interval is, which energy and interval-end "
-                "stamps need. Set step_minutes (--file-step)."
+                "stamps need.",
+                "set step_minutes ({step_minutes})",
             )
         labels = [n for n in range(len(table.names)) if n not in layout.used | set(wanted)]
         only_series = {
@@ -147,7 +156,7 @@ class RecordReader:
             records = self._merged(samples, times, series, int(ends[0]))
         else:
             power = np.where(np.isnan(samples.code), samples.power, samples.code)
-            records = self._records(times, power, samples.outlook, samples.capacity, ends[rows])
+            records = self._records(times, power, samples.outside, samples.capacity, ends[rows])
         return records, dict(sorted(reasons.items()))
 
     def _faults(self, table: Table, samples: RowValues) -> list[tuple[Mask, str]]:
@@ -195,21 +204,20 @@ class RecordReader:
     def _merged(
         self, samples: RowValues, times: Indices, series: Indices, end: int
     ) -> list[Record]:
-        is_power = self.units.outlook is not None
-        frame, _ = merged_rows(
-            samples, times, times, series, self.options, outlook_is_power=is_power
+        rows = distinct_rows(samples, series, self.options, Counter(), time=times)
+        if series.any():
+            rows = summed(rows, Counter(), outside_is_power=self.units.outside is not None)
+        outside, capacity = (
+            rows[name].to_numpy() if name in rows else None for name in ("outside", "capacity")
         )
-        outlook, capacity = (
-            frame[name].to_numpy() if name in frame else None for name in ("outlook", "capacity")
-        )
-        power, ends = frame["power"].to_numpy(), np.full(len(frame), end)
-        return self._records(frame.index.to_numpy(), power, outlook, capacity, ends)
+        power, ends = rows["power"].fillna(rows["code"]).to_numpy(), np.full(len(rows), end)
+        return self._records(rows["time"].to_numpy(), power, outside, capacity, ends)
 
     def _records(
         self,
         times: Indices,
         power: Floats,
-        outlook: Floats | None,
+        outside: Floats | None,
         capacity: Floats | None,
         ends: Indices,
     ) -> list[Record]:
@@ -219,5 +227,5 @@ class RecordReader:
             return [None if value != value else value for value in values.tolist()]
 
         stamps = pd.DatetimeIndex(times.view("M8[us]"), tz="UTC").to_pydatetime()
-        columns = (listed(power), listed(outlook), listed(capacity, self.options.capacity_mw))
+        columns = (listed(power), listed(outside), listed(capacity, self.options.capacity_mw))
         return list(map(Record, stamps, *columns, ends.tolist()))

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from core.advice import FLAGS
+
 
 @dataclass(frozen=True)
 class Report:
@@ -24,16 +26,16 @@ class Report:
     empty_steps: int
     notes: tuple[str, ...]
 
-    def facts(self) -> list[tuple[str, str]]:
-        """The report as pairs of a label and its text, in the order to show them."""
+    def facts(self, options: Mapping[str, str] = FLAGS) -> list[tuple[str, str]]:
+        """The report as pairs of a label and its text, in order. `options` gives their names."""
         figures = f"mean {self.mean_mw:,.3f} MW, maximum {self.max_mw:,.3f} MW"
         facts = [
             *self.understood.items(),
             ("Values", f"{self.values_read:,} as written; {figures}"),
             ("Rows read", f"{self.rows_read:,}"),
             ("Rows used", f"{self.rows_used:,}"),
-            ("Rows merged", _reasons(self.merged)),
-            ("Rows dropped", _reasons(self.dropped)),
+            ("Rows merged", _reasons(self.merged, options)),
+            ("Rows dropped", _reasons(self.dropped, options)),
             ("Empty steps", f"{self.empty_steps:,}"),
         ]
         if self.error_codes:
@@ -42,5 +44,5 @@ class Report:
         return facts
 
 
-def _reasons(counts: Mapping[str, int]) -> str:
-    return "; ".join(f"{count:,}: {reason}" for reason, count in counts.items()) or "0"
+def _reasons(counts: Mapping[str, int], options: Mapping[str, str]) -> str:
+    return "; ".join(f"{n:,}: {why.format_map(options)}" for why, n in counts.items()) or "0"

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow.compute as pc
 
+from core.advice import Advice
 from core.arrays import Indices, Mask
 from core.errors import InputError
 from core.instants import DAY, SECOND, TICK
@@ -36,6 +37,7 @@ from core.sampling.steps import Steps, find_steps
 from core.series import minutes
 
 _MOST_UNREADABLE = 0.2
+_CHECK_TIMES = "check {time_column} and {date_order}"
 _STRAY_BEYOND = 366 * DAY
 
 
@@ -51,31 +53,34 @@ class Rows:
     notes: list[str] = field(default_factory=list)
 
     def take(self, rows: Indices) -> None:
+        """Keep only these rows, in this order."""
         self.table = self.table.take(rows)
         self.samples = self.samples.take(rows)
         self.series = self.series[rows]
 
     def drop(self, unwanted: Mask, reason: str) -> None:
+        """Leave rows out, and count them under a reason."""
         if unwanted.any():
             self.dropped[reason] += int(unwanted.sum())
             self.take(np.flatnonzero(~unwanted))
 
 
 def usable_rows(table: Table, options: ReadOptions) -> tuple[Rows, Layout]:
+    """Choose a table's columns, and keep the rows that are whole, wanted and timed."""
     dropped: Counter[str] = Counter()
     wanted = wanted_values(table, options)
     check_values_exist(table, wanted)
     broken = np.zeros(len(table), bool) if table.broken is None else table.broken
     unwanted = ~matching_rows(table, wanted) & ~broken
     dropped["fields do not match the header"] = int(broken.sum())
-    dropped["left out by --where"] = int(unwanted.sum())
+    dropped["left out by {where}"] = int(unwanted.sum())
     if broken.mean() > 0.5:
         raise InputError(
             f"{broken.sum():,} of {len(table):,} rows do not have the header's "
             f"{len(table.names)} fields. Save the file again as CSV, with a name for each column."
         )
     if (broken | unwanted).all():
-        raise InputError("No row meets all the --where conditions together. Leave one out.")
+        raise InputError("No row meets all the conditions together.", "leave one out of {where}")
     whole = table
     if (broken | unwanted).any():
         table = table.take(np.flatnonzero(~(broken | unwanted)))
@@ -115,28 +120,34 @@ def place_in_time(rows: Rows, clock: Timekeeping, options: ReadOptions) -> tuple
     rows.drop(stray, "stamp more than a year away from the rest")
     times = times[~stray]
     if np.isnan(rows.samples.power).all():
-        raise InputError("No row with a power value has a usable time. Check --timezone.")
+        raise InputError("No row with a power value has a usable time.", "check {timezone}")
 
     steps = find_steps(times, rows.series, ends=clock.ends, given=given)
     if steps is None:
         raise InputError(
-            "The file has only one time, so it has no step. Use a longer file, or check "
-            "--time-column."
+            "The file has only one time, so it has no step.",
+            "use a longer file",
+            "check {time_column}",
         )
     if steps.grid > DAY:
         raise InputError(
-            f"The rows are {minutes(steps.grid * TICK)} minutes apart, more than a day. "
-            "Check --time-column and --date-order."
+            f"The rows are {minutes(steps.grid * TICK)} minutes apart, more than a day.",
+            _CHECK_TIMES,
         )
     if clock.zone is None and (zones := zones_skipping_a_gap(times, steps.grid)):
         rows.notes.append(
-            f"An hour is missing just where the clocks go forward in {' or '.join(zones)}. "
-            "If these are local times, give --timezone."
+            Advice(
+                f"An hour is missing just where the clocks go forward in {' or '.join(zones)}.",
+                "if these are local times, give {timezone}",
+            )
         )
     by_revision = _revision_order(rows)
     if by_revision is not None:
         rows.take(by_revision)
-        times, steps = times[by_revision], Steps(steps.grid, steps.rows[by_revision])
+        times, steps = (
+            times[by_revision],
+            replace(steps, rows=steps.rows[by_revision], regular=False),
+        )
     return (times - steps.rows if clock.ends else times), steps
 
 
@@ -149,14 +160,16 @@ def _drop_untimed(rows: Rows, layout: Layout) -> None:
         if untimed.all() or lost.sum() > max(_MOST_UNREADABLE * len(lost), 3):
             raise InputError(
                 f"The time cannot be read in {untimed.sum():,} of {len(lost):,} rows, such as "
-                f"{example!r}. Check --time-column and --date-order."
+                f"{example!r}.",
+                _CHECK_TIMES,
             )
         rows.notes.append(f"Values were dropped for their unreadable time, such as {example!r}.")
     rows.drop(untimed, "no time (empty line, footer or damaged row)")
     if rows.samples.absurd.all():
         raise InputError(
             f"The times, such as {written(rows.samples.times.micros[0])}, lie outside the years "
-            "1971 to 2199. Check --time-column and --date-order."
+            "1971 to 2199.",
+            _CHECK_TIMES,
         )
     rows.drop(rows.samples.absurd, "impossible year")
 
@@ -173,7 +186,8 @@ def _check_power(rows: Rows, layout: Layout) -> None:
         if odd and (empty.all() or numberlike > max(_MOST_UNREADABLE * len(empty), 3)):
             raise InputError(
                 f"{sum(odd.values()):,} of {len(empty):,} cells in {name!r} are not numbers, "
-                f"such as {example!r}. Check --power-column."
+                f"such as {example!r}.",
+                "check {power_column}",
             )
         if odd:
             rows.notes.append(
@@ -181,7 +195,7 @@ def _check_power(rows: Rows, layout: Layout) -> None:
                 "and count as missing."
             )
     if np.isnan(rows.samples.power).all():
-        raise InputError(f"{name!r} holds no power values. Check the file, or --power-column.")
+        raise InputError(f"{name!r} holds no power values.", "check the file", "{power_column}")
 
 
 def _put_oldest_first(rows: Rows) -> bool:

@@ -8,6 +8,12 @@ CERTAIN_CODES = (-999, -999.9, -999.25, -999.99, -9999, -9999.9, -9999.99, -9999
 POSSIBLE_CODES = (-99, -99.9, -32767, 9999, 9999.9, 99999, 999999, 9999999, 32767, 65535)
 
 
+def is_code(values: Floats) -> Mask:
+    """Which values equal any code, whatever came before them."""
+    found = (values <= -99) | (values >= 9999)
+    return np.isin(values, [*CERTAIN_CODES, *POSSIBLE_CODES]) if found.any() else found
+
+
 def error_codes(values: Floats, largest_before: float = 0.0) -> Mask:
     """Which values are a logger's code for "no value".
 

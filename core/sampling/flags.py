@@ -4,6 +4,8 @@ from enum import IntEnum
 
 
 class Quality(IntEnum):
+    """Whether a sample is good, or else its fault. The database stores these codes."""
+
     GOOD = 0
     MISSING = 1
     SENTINEL = 2
@@ -13,6 +15,7 @@ class Quality(IntEnum):
 
     @property
     def words(self) -> str:
+        """The name for people."""
         return _WORDS[self]
 
 

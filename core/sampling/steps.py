@@ -1,11 +1,13 @@
 """Find the time between rows, through gaps, jitter and a step that changes."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Indices
 from core.instants import DAY, HOUR, MINUTE, SECOND
+from core.series import TELEMETRY
 
 _DIVISORS_OF_60 = np.array([1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30])
 _USUAL_STEPS = np.concatenate(
@@ -14,22 +16,44 @@ _USUAL_STEPS = np.concatenate(
 _SUSTAINED_ROWS = 8
 _SUSTAINED_ROWS_AT_AN_END = 3
 _FINE_ENOUGH = 15 * MINUTE
+_OFTEN = 4 * MINUTE
 
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """`grid` is the step of the series; `rows` is the length of each row's own interval.
+    """How far apart rows are, in microseconds.
 
+    `grid` is the step of the series, and `rows` the length of each row's own interval.
     `regular` says that the rows follow each other at exactly one step.
     """
 
     grid: int
     rows: Indices
     regular: bool = False
+    scattered: bool = False
+    """They come often, and keep to no step."""
+
+
+class Grid(NamedTuple):
+    """Where stamps belong: they are written about `lateness` after a multiple of `step`."""
+
+    step: int
+    lateness: int = 0
+    phase: int = 0
+    """What remains of the lateness in the stamps as they are used."""
+
+    def snap(self, times: Indices, lengths: Indices | int) -> Indices:
+        """The start that each stamp stands for. Rows finer than the step keep their own."""
+        unit = np.minimum(lengths, self.step)
+        # Loggers are more often late than early.
+        return np.asarray((times - self.lateness + unit // 3) // unit * unit + self.phase)
 
 
 def find_steps(times: Indices, series: Indices, *, ends: bool, given: int | None) -> Steps | None:
-    """None if no step is given and no series has two different times."""
+    """Find the step of a file, or of a feed's first rows. `ends` says that stamps end their rows.
+
+    None if no step is given and no series has two different times.
+    """
     gaps = np.diff(times)
     if len(gaps) and gaps.min() == gaps.max() > 0 and not series.any():
         step = int(_rounded(gaps[:_SUSTAINED_ROWS])[0])
@@ -41,15 +65,18 @@ def find_steps(times: Indices, series: Indices, *, ends: bool, given: int | None
     counted = (gaps > 0) & (np.diff(series[order]) == 0)
     if not counted.any():
         return Steps(given, np.full(len(times), given)) if given else None
-    gaps = _rounded(gaps[counted])
+    exact, gaps = gaps[counted], _rounded(gaps[counted])
 
     firsts = np.flatnonzero(np.diff(gaps, prepend=0))
     lengths = np.diff(firsts, append=len(gaps))
     run_steps = gaps[firsts]
     sustained = lengths >= _SUSTAINED_ROWS
     if not sustained.any():
-        step = given or _commonest(gaps)
-        return Steps(step, np.full(len(times), step))
+        step = _commonest(gaps)
+        # A given step settles a doubt about the rows' own, unless those are clearly finer.
+        step = given if given and 2 * step > given else step
+        lengths = np.full(len(times), step)
+        return Steps(given or step, lengths, scattered=_scattered(exact, step))
 
     step = _grid_step(run_steps[sustained], lengths[sustained])
     for end in (0, -1):
@@ -61,14 +88,18 @@ def find_steps(times: Indices, series: Indices, *, ends: bool, given: int | None
     gap_of_row = np.concatenate([[0], np.cumsum(counted)]) - ends
     rows = np.empty(len(times), np.int64)
     rows[order] = gap_steps[np.clip(gap_of_row, 0, len(gaps) - 1)]
-    return Steps(given or step, rows)
+    return Steps(given or step, rows, scattered=_scattered(exact, gap_steps))
 
 
-def grid_times(times: Indices, steps: Steps) -> Indices:
-    """The start of the grid interval that each row belongs to."""
-    step = steps.grid
-    if steps.regular and steps.rows[0] == step and times[0] % step == 0:
-        return times
+def sample_lengths(lengths: Indices, *, scattered: bool = False) -> Indices:
+    """The rows' lengths as averaging takes them: fast or scattered ones are telemetry."""
+    return np.where(scattered | (lengths < MINUTE), TELEMETRY, lengths)
+
+
+def find_grid(times: Indices, steps: Steps) -> Grid:
+    """The grid of the coarsest rows that are no longer than the series' step."""
+    fitting = steps.rows[steps.rows <= steps.grid]
+    step = int(fitting.max()) if len(fitting) else steps.grid
     offsets = times[steps.rows == step] % step
     centre, exact = 0, True
     if len(offsets):
@@ -80,10 +111,12 @@ def grid_times(times: Indices, steps: Steps) -> Indices:
     centre = (centre + step // 2) % step - step // 2
     # Hourly stamps at half past are kept; a clock that is merely a little off is not.
     on_the_clock = abs(centre) <= (min(step / 10, MINUTE) if exact else step / 4)
-    phase = 0 if on_the_clock else round(centre / SECOND) * SECOND
-    # Loggers are more often late than early.
-    early = np.minimum(steps.rows, step) // 3
-    return np.asarray((times - centre + early) // step * step + phase)
+    return Grid(step, centre, 0 if on_the_clock else round(centre / SECOND) * SECOND)
+
+
+def _scattered(gaps: Indices, steps: Indices | int) -> bool:
+    off_step = np.abs(gaps - np.maximum(np.rint(gaps / steps), 1) * steps)
+    return bool((off_step >= steps / 10).mean() > 0.2 and np.median(gaps) < _OFTEN)
 
 
 def _rounded(gaps: Indices) -> Indices:
@@ -104,7 +137,7 @@ def _commonest(gaps: Indices) -> int:
         gaps[gaps > min(np.quantile(gaps, 0.8), HOUR) / 61], return_counts=True
     )
     top = steps[counts.argmax()]
-    return int(steps[(counts >= counts.max() / 4) & (top % steps == 0)][0])
+    return int(steps[(counts > counts.max() / 4) & (top % steps == 0)][0])
 
 
 def _grid_step(run_steps: Indices, lengths: Indices) -> int:

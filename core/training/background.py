@@ -39,7 +39,9 @@ class TrainingQueue:
 
 
 class Training:
-    """Starts when it is built. Any thread may read it or cancel it.
+    """One training in a child process.
+
+    Starts when it is built. Any thread may read it or cancel it.
 
     Once `finished`, it has a `trial` or a `problem`, or neither if it was cancelled.
     """
@@ -62,14 +64,16 @@ class Training:
 
     @property
     def finished(self) -> bool:
+        """Whether it has ended, in whatever way."""
         return not self._thread.is_alive()
 
     @property
     def elapsed_seconds(self) -> float:
+        """How long ago it was started."""
         return time.monotonic() - self._started
 
     def cancel(self) -> None:
-        """Returns when the process is gone."""
+        """Stop the training, and return once its process is gone."""
         self._cancelled.set()
         while self._thread.is_alive():
             if self.process:
@@ -147,7 +151,7 @@ def _work() -> None:
             [data], settings, name=name, jobs=1, progress=lambda *news: _send(news, answers)
         )
     except WindrampError as error:
-        _send(str(error), answers)
+        _send(error.advice, answers)
     else:
         _send(replace(trial, estimator=None), answers)
 

@@ -17,7 +17,10 @@ from core.models.settings import EnsembleSettings
 def fit_ensemble(
     features: Matrix, targets: Indices, settings: EnsembleSettings, jobs: int
 ) -> EasyEnsembleClassifier:
-    """Each member sees the rare classes and a new, larger draw from the commonest."""
+    """Fit an EasyEnsemble on classes counted from 0.
+
+    Each member sees the rare classes and a new, larger draw from the commonest.
+    """
     counts = np.bincount(targets)
     rare = min(int(np.sort(counts)[-2]), settings.rows_per_rare_class)
     sizes = np.minimum(counts, rare)
@@ -43,6 +46,7 @@ def fit_ensemble(
 
 
 def flatten(ensemble: EasyEnsembleClassifier) -> Forest:
+    """Copy a fitted ensemble's trees into the flat arrays that are served."""
     members = [pipeline[-1] for pipeline in ensemble.estimators_]
     votes = not isinstance(members[0], LeafShareAdaBoost)
     trees = [

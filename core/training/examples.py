@@ -8,7 +8,8 @@ import numpy as np
 from core.arrays import Codes, Indices, Mask, Matrix
 from core.features.complexity import ComplexityTables
 from core.features.matrix import FeatureSource
-from core.forecasting.batch import outlook_matrix
+from core.forecasting.assembly import Moments, assemble
+from core.inputs import OUTSIDE
 from core.labeling.classes import in_mode
 from core.labeling.outcomes import labels_after, onsets
 from core.labeling.swinging_door import segment
@@ -18,9 +19,11 @@ from core.sampling.preparation import CheckedSeries
 
 @dataclass(frozen=True, eq=False)
 class Examples:
+    """Moments to learn from, one to a row."""
+
     features: Matrix
-    outlook: Matrix
-    """No columns for a model without an outlook; NaN in a row that lacks it."""
+    has_outside: Mask
+    """Where this is false, the outside forecast's columns hold NaN."""
     provisional: Codes
     targets: Codes
     """One column per horizon, then the onset. NO_CLASS where there is no answer."""
@@ -28,16 +31,19 @@ class Examples:
     position: Indices
 
     def where(self, chosen: Mask) -> "Examples":
+        """Only the chosen rows."""
         return Examples(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
     @classmethod
     def join(cls, parts: Sequence["Examples"]) -> "Examples":
+        """The rows of all parts, in order."""
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
 def examples_of(
     checked: CheckedSeries, settings: ModelSettings, tables: ComplexityTables, site: int
 ) -> Examples:
+    """Every moment of one site's series at which a forecast can be issued."""
     segmentation = segment(checked.good_power_pu, settings.step, settings.labels)
     source = FeatureSource.of(segmentation, tables, settings.classes)
     rows = source.rows_with_window()
@@ -46,12 +52,10 @@ def examples_of(
         labels_after(source.labels, h // settings.step_minutes) for h in settings.horizons_minutes
     ]
     targets.append(onsets(source.labels, provisional, max(ONSET_WINDOW // settings.step, 1)))
-    outlook = np.empty((len(rows), 0), np.float32)
-    if settings.outlook_column:
-        outlook = outlook_matrix(checked, rows, is_power=settings.outlook_is_power)
+    features, has_outside = assemble(settings, source, rows, Moments.of(checked, rows))
     return Examples(
-        features=source.features(rows),
-        outlook=outlook,
+        features=features,
+        has_outside=has_outside,
         provisional=provisional[rows],
         targets=np.stack(targets, axis=1)[rows],
         site=np.full(len(rows), site),
@@ -59,11 +63,13 @@ def examples_of(
     )
 
 
-def mirrored(checked: CheckedSeries, *, outlook_is_power: bool) -> CheckedSeries:
+def mirrored(checked: CheckedSeries, *, outside_is_power: bool) -> CheckedSeries:
     """The series upside down. Rises and falls behave much alike, so it doubles the rare ramps."""
-    outlook = checked.series.outlook
-    if outlook is not None:
-        outlook = (checked.capacity_mw if outlook_is_power else 2 * np.nanmean(outlook)) - outlook
-    return replace(
-        checked, power_pu=1 - checked.power_pu, series=replace(checked.series, outlook=outlook)
-    )
+    series, inputs = checked.series, dict(checked.series.inputs)
+    if outside := inputs.get(OUTSIDE):
+        rows = series.starts.searchsorted(outside.about).clip(max=len(series) - 1)
+        # The rest of a file may lie beyond the part that is learnt from.
+        past = outside.values[outside.about <= series.starts[-1]]
+        top = checked.capacity_mw[rows] if outside_is_power else 2 * past.mean()
+        inputs[OUTSIDE] = replace(outside, values=top - outside.values)
+    return replace(checked, power_pu=1 - checked.power_pu, series=replace(series, inputs=inputs))

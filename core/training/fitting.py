@@ -9,13 +9,14 @@ import numpy as np
 from core.arrays import Indices, Matrix
 from core.errors import InputError, ModelError
 from core.features.complexity import ComplexityTables, tabulate
+from core.inputs import OUTSIDE
 from core.labeling.classes import NO_CLASS, classes_of, directions
 from core.models.calibration import CONTEXT_FEATURES, Calibrator
 from core.models.card import Card, TrainingData
 from core.models.catalog import SHIPPED_STEPS_MINUTES, open_model, shipped_path
 from core.models.decision import tune_weights
-from core.models.model import ONSET, WITH_OUTLOOK, Head, Model, features_of, head_names
-from core.models.settings import ONSET_WINDOW, ModelSettings
+from core.models.model import ONSET, WITH_OUTSIDE, Head, Model, features_of, head_names
+from core.models.settings import ModelSettings
 from core.sampling.preparation import CheckedSeries, prepare
 from core.series import PowerSeries, minutes
 from core.training.ensemble import fit_ensemble, flatten, mean_decrease_in_impurity
@@ -33,6 +34,8 @@ _PLENTY_TO_CALIBRATE = 100
 
 @dataclass(frozen=True, eq=False)
 class TrainingSeries:
+    """One site's data, with the name and the credit that the card will give."""
+
     name: str
     series: PowerSeries
     credit: str = ""
@@ -40,6 +43,8 @@ class TrainingSeries:
 
 @dataclass(frozen=True, eq=False)
 class Trained:
+    """A new model, with the library's own form of its main ensemble."""
+
     model: Model
     estimator: Any
     """The fitted `EasyEnsembleClassifier` for the next step."""
@@ -53,12 +58,13 @@ def train_model(
     jobs: int = -1,
     progress: Progress = lambda done, doing: None,
 ) -> Trained:
+    """Fit every head of a model on all of `data`. It holds nothing out for a test."""
     progress(0, "Labelling and computing features")
     checked = [_checked(item, settings) for item in data]
     tables = complexity_tables(settings.lags)
     fitting, calibrating = _split(checked, settings, tables)
     counts = _require_enough_ramps(fitting, calibrating, settings)
-    images = [mirrored(series, outlook_is_power=settings.outlook_is_power) for series in checked]
+    images = [mirrored(series, outside_is_power=settings.outlook_is_power) for series in checked]
     fitting_images, calibrating_images = _split(images, settings, tables)
     doubled = Examples.join([fitting, fitting_images])
     # Among few ramps, chance makes rises and falls look different, and calibration would learn it.
@@ -77,9 +83,9 @@ def train_model(
         heads[head_name], estimators[head_name] = _fit_head(
             head_name, examples, calibrating, settings, jobs
         )
-    outlook = bool(settings.outlook_column)
-    estimator = estimators[f"{settings.step_minutes}{WITH_OUTLOOK if outlook else ''}"]
-    features = tuple(feature.name for feature in features_of(settings, outlook=outlook))
+    outside = bool(settings.outlook_column)
+    estimator = estimators[f"{settings.step_minutes}{WITH_OUTSIDE if outside else ''}"]
+    features = tuple(feature.name for feature in features_of(settings, outside=outside))
     card = Card(
         name=name,
         settings=settings,
@@ -93,7 +99,10 @@ def train_model(
 
 
 def complexity_tables(lags: int) -> ComplexityTables:
-    """antropy takes many seconds to import, so borrow a shipped model's tables where they fit."""
+    """The look-up tables for a window of `lags` samples.
+
+    antropy takes many seconds to import, so borrow a shipped model's tables where they fit.
+    """
     try:
         shipped = open_model(shipped_path(SHIPPED_STEPS_MINUTES[-1], 3)).tables
     except ModelError:
@@ -101,20 +110,16 @@ def complexity_tables(lags: int) -> ComplexityTables:
     return shipped if shipped.lags == lags else tabulate(lags)
 
 
-def gap_steps(settings: ModelSettings) -> int:
-    """Between two parts: a target lies up to an hour ahead, and its label waits on its segment."""
-    return (settings.labels.longest_segment + ONSET_WINDOW) // settings.step + 1
-
-
 def _checked(item: TrainingSeries, settings: ModelSettings) -> CheckedSeries:
     if item.series.step > settings.step:
         raise InputError(
             f"{item.name} has one sample every {minutes(item.series.step)} minutes, too coarse "
-            f"for a {settings.step_minutes}-minute model. Raise --model-step, or leave it out."
+            f"for a {settings.step_minutes}-minute model.",
+            "raise {model_step}",
+            "leave it out",
         )
-    if settings.outlook_column and (
-        item.series.outlook is None or np.isnan(item.series.outlook).all()
-    ):
+    outside, starts = item.series.inputs.get(OUTSIDE), item.series.starts
+    if settings.outlook_column and not (outside and outside.about[0] <= starts[-1]):
         raise InputError(f"{item.name} has no values in the column {settings.outlook_column!r}.")
     return prepare(item.series, settings.step)
 
@@ -134,7 +139,7 @@ def _split(
     for site, series in enumerate(checked):
         examples = examples_of(series, settings, tables, site)
         start = _calibration_start(examples)
-        earlier.append(examples.where(examples.position < start - gap_steps(settings)))
+        earlier.append(examples.where(examples.position < start - settings.gap_steps))
         later.append(examples.where(examples.position >= start))
     return Examples.join(earlier), Examples.join(later)
 
@@ -149,13 +154,16 @@ def _require_enough_ramps(
     if any(
         early < _FEWEST_TO_FIT or late < _FEWEST_TO_CALIBRATE for early, late in counts.values()
     ):
-        found = ", ".join(f"{r.key} {early} + {late}" for r, (early, late) in counts.items())
+        found = ", ".join(
+            f"{r.words.lower()} {early} + {late}" for r, (early, late) in counts.items()
+        )
         raise InputError(
             f"Too few ramps to train on. Each class needs {_FEWEST_TO_FIT} samples in the "
             f"earlier part of the data and {_FEWEST_TO_CALIBRATE} in the later part, and there "
-            f"are: {found}. Give more data, "
-            f"{'use three classes (--classes 3), ' if settings.classes == 5 else ''}"
-            "or lower the thresholds (--ramp, --critical)."
+            f"are: {found}.",
+            "give more data",
+            *["set {classes} to 3"] * (settings.classes == 5),
+            "lower {ramp} and {critical}",
         )
     return {ramp.key: sum(parts) for ramp, parts in counts.items()}
 
@@ -163,7 +171,7 @@ def _require_enough_ramps(
 def _fit_head(
     name: str, fitting: Examples, calibrating: Examples, settings: ModelSettings, jobs: int
 ) -> tuple[Head, Any]:
-    column = head_names(settings).index(name.removesuffix(WITH_OUTLOOK))
+    column = head_names(settings).index(name.removesuffix(WITH_OUTSIDE))
     _, features, targets = _answered(name, column, fitting, settings)
     ensemble = settings.later_ensemble if column else settings.next_step_ensemble
     if name.startswith(ONSET):
@@ -172,7 +180,7 @@ def _fit_head(
     forest = flatten(estimator)
 
     later, features, targets = _answered(name, column, calibrating, settings)
-    order = [feature.name for feature in features_of(settings, outlook=False)]
+    order = [feature.name for feature in features_of(settings, outside=False)]
     context = np.array([order.index(feature) for feature in CONTEXT_FEATURES])
     scores = forest.scores(features)
     calibrator = Calibrator.fit(scores, features, later.provisional, targets, context)
@@ -187,10 +195,10 @@ def _answered(
     name: str, column: int, examples: Examples, settings: ModelSettings
 ) -> tuple[Examples, Matrix, Indices]:
     """The examples that this head can use, with its features and its classes counted from 0."""
-    outlook = name.endswith(WITH_OUTLOOK)
+    outside = name.endswith(WITH_OUTSIDE)
     chosen = examples.targets[:, column] != NO_CLASS
-    if outlook:
-        chosen &= np.isfinite(examples.outlook).all(axis=1)
+    if outside:
+        chosen &= examples.has_outside
     examples = examples.where(chosen)
     present, targets = np.unique(examples.targets[:, column], return_inverse=True)
     if len(present) < (2 if name.startswith(ONSET) else settings.classes):
@@ -198,14 +206,16 @@ def _answered(
             f"Too few ramps to train {_head_words(name)}: a class never occurs among the "
             f"{len(targets)} usable samples of one part. Give more data, with fewer gaps."
         )
-    features = np.hstack([examples.features, examples.outlook]) if outlook else examples.features
+    features = np.ascontiguousarray(
+        examples.features[:, : len(features_of(settings, outside=outside))]
+    )
     return examples, features, targets
 
 
 def _head_words(name: str) -> str:
-    question = name.removesuffix(WITH_OUTLOOK)
+    question = name.removesuffix(WITH_OUTSIDE)
     words = "the early warning" if question == ONSET else f"the {question}-minute forecast"
-    return f"{words} with the forecast column" if name != question else words
+    return f"{words} with the outside forecast" if name != question else words
 
 
 def _describe(item: TrainingSeries, checked: CheckedSeries) -> TrainingData:

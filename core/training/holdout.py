@@ -15,7 +15,7 @@ from core.models.catalog import choose_model
 from core.models.model import Model
 from core.models.settings import ModelSettings
 from core.series import PowerSeries
-from core.training.fitting import Progress, TrainingSeries, gap_steps, train_model
+from core.training.fitting import Progress, TrainingSeries, train_model
 from core.training.importance import permutation_importance
 
 HELD_OUT_SHARE = 0.2
@@ -57,7 +57,7 @@ class Comparison(BaseModel, frozen=True):
             )
         if self.without_outlook and self.new.onset.average_precision is not None:
             lines.append(
-                f"With the forecast column, the early warning's average precision is "
+                f"With the outside forecast, the early warning's average precision is "
                 f"{self.new.onset.average_precision:.3f} against "
                 f"{self.without_outlook.onset.average_precision:.3f} on power alone."
             )
@@ -68,6 +68,8 @@ class Comparison(BaseModel, frozen=True):
 
 @dataclass(frozen=True, eq=False)
 class Trial:
+    """A new model with its scores on held-out time."""
+
     model: Model
     estimator: Any
     comparisons: list[Comparison]
@@ -78,7 +80,8 @@ def natural_step_minutes(series: Sequence[PowerSeries]) -> int:
     return -(-max(one.step for one in series) // timedelta(minutes=1))
 
 
-def outlook_is_power(column: str | None) -> bool:
+def names_power(column: str | None) -> bool:
+    """Whether an outside forecast's column holds power and not wind speed, by its name."""
     return not any(word in (column or "").lower() for word in ("speed", "m/s", "_ms"))
 
 
@@ -90,8 +93,11 @@ def train_and_compare(
     jobs: int = -1,
     progress: Progress = lambda done, doing: None,
 ) -> Trial:
-    """The card keeps the held-out scores, so the model is not fitted again on everything."""
-    gap = gap_steps(settings) * settings.step
+    """Train on the first four fifths of each series, and score on the rest.
+
+    The card keeps the held-out scores, so the model is not fitted again on everything.
+    """
+    gap = settings.gap_steps * settings.step
     starts = [_held_out_start(item.series) for item in data]
     earlier = [
         replace(item, series=item.series.rows(0, max(start - gap // item.series.step, 1)))
@@ -118,6 +124,7 @@ def train_and_compare(
 
 
 def with_tests(model: Model, tests: dict[str, Evaluation], first_test: PowerSeries) -> Model:
+    """Write test scores into a model's card, and the features' importance on `first_test`."""
     scores = {
         "tests": {name: test.model_dump(mode="json") for name, test in tests.items()},
         "permutation_importance": permutation_importance(first_test, model),
@@ -126,7 +133,10 @@ def with_tests(model: Model, tests: dict[str, Evaluation], first_test: PowerSeri
 
 
 def evaluate_from(series: PowerSeries, first: int, model: Model) -> Evaluation:
-    """Earlier rows still give the first forecasts their history."""
+    """Score a model from row `first` on.
+
+    Earlier rows still give the first forecasts their history.
+    """
     timeline = forecast_series(series, model).between(series.start + first * series.step)
     return evaluate_timeline(timeline, model)
 
@@ -140,7 +150,7 @@ def _held_out_start(series: PowerSeries) -> int:
 
 def _compare(item: TrainingSeries, start: int, model: Model) -> Comparison:
     shipped = _shipped_rival(model)
-    power_alone = replace(item.series, outlook=None)
+    power_alone = replace(item.series, inputs={})
     return Comparison(
         name=item.name,
         new=evaluate_from(item.series, start, model),

@@ -19,11 +19,13 @@ def permutation_importance(series: PowerSeries, model: Model) -> dict[str, float
     Many features say nearly the same, so a small value does not show that one is useless.
     """
     examples = examples_of(prepare(series, model.step), model.settings, model.tables, 0)
-    usable = (examples.targets[:, 0] != NO_CLASS) & np.isfinite(examples.outlook).all(axis=1)
+    usable = (examples.targets[:, 0] != NO_CLASS) & (
+        examples.has_outside | (not model.outlook_column)
+    )
     examples = examples.where(usable & (usable.cumsum() <= _MOST_ROWS))
-    features = np.hstack([examples.features, examples.outlook])
+    features = examples.features
     truth = examples.targets[:, 0].astype(np.int64) - classes_of(model.classes)[0]
-    head = model.head(model.horizons_minutes[0], outlook=bool(model.outlook_column))
+    head = model.head(model.horizons_minutes[0], outside=bool(model.outlook_column))
 
     def skill(matrix: Matrix) -> float | None:
         return brier_skill(truth, head.probabilities(matrix, examples.provisional))

@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 from joblib import Parallel, delayed, parallel_config
 from threadpoolctl import threadpool_limits
 
+from core.advice import FLAGS
 from core.errors import InputError, WindrampError, require_extra
 from core.reading.options import ReadOptions
 
@@ -23,6 +24,8 @@ _WORKER_WAIT_SECONDS = 60
 
 @dataclass(frozen=True)
 class JobResult(Generic[Answer]):
+    """What one file's job gave: an answer, or else a problem."""
+
     name: str
     answer: Answer | None = None
     problem: str | None = None
@@ -31,7 +34,10 @@ class JobResult(Generic[Answer]):
 def run_sites(
     job: Job[Answer], files: Mapping[Path, ReadOptions], scheduler: str | None = None
 ) -> Iterator[JobResult[Answer]]:
-    """Outcomes come in the order of `files`. A file that fails does not stop the others."""
+    """Run a job for each file, side by side.
+
+    Outcomes come in the order of `files`. A file that fails does not stop the others.
+    """
     with _workers(scheduler):
         # With no arguments joblib scatters nothing: scattered data is lost with its worker.
         tasks = (delayed(_task(job, path, options))() for path, options in files.items())
@@ -64,7 +70,7 @@ def _workers(scheduler: str | None) -> Iterator[None]:
         with parallel_config("loky", n_jobs=-1):
             yield
         return
-    require_extra("distributed", "dask", "--scheduler")
+    require_extra("distributed", "dask", FLAGS["scheduler"])
     from distributed import Client
 
     try:

@@ -7,9 +7,10 @@ from datetime import date, datetime, timedelta
 
 import pandas as pd
 
+from core.alarms.judge import Verdict
 from core.alarms.records import Alarm, AlarmEvent
 from core.labeling.classes import RampClass
-from core.live.review import Outcome, alarm_outcomes
+from core.live.review import alarm_verdicts
 from core.live.status import SiteStatus
 from core.live.store.store import Store
 from dashboard import text
@@ -20,10 +21,12 @@ from dashboard.push.alarm_rows import condition_words
 TimeWriter = Callable[[datetime | None, str | None], str]
 
 _DAY_MILLISECONDS = 86_400_000
-_OUTCOME_WORDS = {
-    Outcome.CAME: "Yes",
-    Outcome.DID_NOT_COME: "No",
-    Outcome.NOT_KNOWN_YET: "Not known yet",
+_VERDICT_WORDS = {
+    Verdict.HIT: "Yes",
+    Verdict.REPEAT: "Yes (a repeat)",
+    Verdict.TOO_LATE: "Yes, but it was over",
+    Verdict.FALSE: "No",
+    Verdict.OPEN: "Not known yet",
 }
 _ALARM_COLUMNS = [
     "Number",
@@ -43,43 +46,48 @@ _ACTION_COLUMNS = ["When", "Who", "What", "Number", "Site", "Alarm", "Note"]
 
 @dataclass(frozen=True)
 class SiteHistory:
+    """One site's alarms over a period, with what became of them."""
+
     status: SiteStatus
     start: datetime
     """Of the time that was watched, which may be less than was asked for."""
     alarms: list[Alarm]
     events: list[AlarmEvent]
-    outcomes: dict[int, Outcome]
+    verdicts: dict[int, Verdict]
 
     @property
     def days(self) -> float:
+        """How long the site was watched."""
         return (self.status.now - self.start) / timedelta(days=1)
 
 
 def site_history(store: Store, status: SiteStatus, period: timedelta) -> SiteHistory:
+    """Read a site's alarms of the last `period`."""
     since = status.now - period
     alarms = store.alarms(status.id, since=since)
     ids = {alarm.id for alarm in alarms}
     events = [event for event in store.alarm_events(site_id=status.id) if event.alarm_id in ids]
     span = store.span(status.id)
     first_seen = min([span[0] if span else status.now, *(alarm.raised_at for alarm in alarms)])
-    outcomes = alarm_outcomes(store, status.id, since) if alarms else {}
-    outcomes = {alarm_id: outcome for alarm_id, outcome in outcomes.items() if alarm_id in ids}
-    return SiteHistory(status, max(since, first_seen), alarms, events, outcomes)
+    verdicts = alarm_verdicts(store, status.id, since) if alarms else {}
+    verdicts = {alarm_id: verdict for alarm_id, verdict in verdicts.items() if alarm_id in ids}
+    return SiteHistory(status, max(since, first_seen), alarms, events, verdicts)
 
 
 def alarms_per_day(histories: Sequence[SiteHistory]) -> float | None:
-    """What one operator of all these sites gets. Less than a day says too little."""
+    """How many alarms a day one operator of all these sites gets. None under a day."""
     rates = [len(history.alarms) / history.days for history in histories if history.days >= 1]
     return sum(rates) if rates else None
 
 
 def ramps_that_came(histories: Sequence[SiteHistory]) -> tuple[int, int]:
-    """And the number of ramp alarms whose outcome is known."""
-    counts = Counter(outcome for history in histories for outcome in history.outcomes.values())
-    return counts[Outcome.CAME], counts[Outcome.CAME] + counts[Outcome.DID_NOT_COME]
+    """How many ramp alarms were in time for a ramp, and of how many. Repeats do not count."""
+    counts = Counter(verdict for history in histories for verdict in history.verdicts.values())
+    return counts[Verdict.HIT], counts.total() - counts[Verdict.REPEAT] - counts[Verdict.OPEN]
 
 
 def alarm_table(histories: Sequence[SiteHistory], write_time: TimeWriter) -> pd.DataFrame:
+    """One row for each alarm, newest first."""
     found = [(alarm, history) for history in histories for alarm in history.alarms]
     found.sort(key=lambda pair: (pair[0].raised_at, pair[0].id), reverse=True)
     rows = [
@@ -89,7 +97,7 @@ def alarm_table(histories: Sequence[SiteHistory], write_time: TimeWriter) -> pd.
             condition_words(alarm.condition),
             write_time(alarm.raised_at, history.status.timezone),
             write_time(alarm.cleared_at, history.status.timezone),
-            _OUTCOME_WORDS[history.outcomes[alarm.id]] if alarm.id in history.outcomes else "",
+            _VERDICT_WORDS[history.verdicts[alarm.id]] if alarm.id in history.verdicts else "",
             alarm.state.words,
             alarm.acknowledged_by or "",
             write_time(alarm.acknowledged_at, history.status.timezone or "UTC"),
@@ -121,6 +129,7 @@ def action_table(histories: Sequence[SiteHistory], write_time: TimeWriter) -> pd
 
 
 def daily_figure(histories: Sequence[SiteHistory]) -> Figure:
+    """Bars of alarms a day, by their condition."""
     counts: dict[RampClass | None, Counter[date]] = {}
     for history in histories:
         for alarm in history.alarms:
@@ -163,6 +172,7 @@ def daily_figure(histories: Sequence[SiteHistory]) -> Figure:
 
 
 def screen_time(moment: datetime | None, zone: str | None) -> str:
+    """A time for a table on screen, with its zone's abbreviation."""
     if moment is None:
         return ""
     return f"{text.local(moment, zone):%Y-%m-%d %H:%M{' %Z' if zone else ''}}"

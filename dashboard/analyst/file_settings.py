@@ -14,6 +14,7 @@ from dashboard.analyst.markup import facts_html
 from dashboard.analyst.models import Shelf
 from dashboard.analyst.reading_form import show_reading_form
 from dashboard.analyst.upload import Upload
+from dashboard.analyst.wording import CONTROLS
 from dashboard.text import plain
 
 LEAST_CAPACITY_MW = 0.001
@@ -94,7 +95,7 @@ def show_evidence(upload: Upload, *, notes: bool = True) -> None:
     """Show the reader's report and the file's first rows, as far as there are any."""
     if isinstance(upload.reading, Reading):
         report = upload.reading.report
-        st.html(facts_html("What was understood", report.facts()))
+        st.html(facts_html("What was understood", report.facts(CONTROLS)))
         show_notes(report.notes if notes else ())
     if upload.first_rows is not None:
         st.caption("The first rows, as they are written")

@@ -3,9 +3,10 @@
 import json
 from html import escape
 
-from core.alarms.events import Episode
+from core.alarms.episodes import Episode
+from core.alarms.judge import Judgement
 from core.evaluation.activity import ramps_by
-from core.evaluation.ramp_review import RampReview
+from core.evaluation.ramp_review import review_warnings
 from core.evaluation.report import Evaluation
 from core.evaluation.tables import TextTable, confusion_table, evaluation_tables
 from core.forecasting.timeline import Timeline
@@ -46,7 +47,7 @@ for (const node of document.querySelectorAll("figure")) {
 
 def html_report(title: str, timeline: Timeline, evaluation: Evaluation, notes: list[str]) -> str:
     """Render an evaluation as a whole HTML document. `title` and `notes` are plain text."""
-    zone, card, review = timeline.timezone, evaluation.horizons[0], RampReview.of(timeline)
+    zone, card, review = timeline.timezone, evaluation.horizons[0], review_warnings(timeline)
     ramps: list[Episode] = [ramp.episode for ramp in review.ramps]
     capacity_mw = float(timeline.table["capacity_mw"].max())
     about = (
@@ -97,7 +98,7 @@ def _figure(figure: Figure, description: str) -> str:
     return f'<figure aria-label="{description}" data-figure="{data}"></figure>'
 
 
-def _largest_ramps(review: RampReview, timeline: Timeline, capacity_mw: float) -> TextTable:
+def _largest_ramps(review: Judgement, timeline: Timeline, capacity_mw: float) -> TextTable:
     largest = sorted(review.ramps, key=lambda ramp: -abs(ramp.episode.change_mw))[:_LARGEST_RAMPS]
     return TextTable(
         f"The largest {len(largest)} of {len(review.ramps):,}",

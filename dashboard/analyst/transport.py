@@ -9,8 +9,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from core.alarms.events import Alert
-from core.evaluation.ramp_review import ReviewedRamp
+from core.alarms.judge import Alert, JudgedRamp
 from dashboard import text
 from dashboard.analyst.dataset import Dataset
 from dashboard.analyst.playback import Playback, midnight
@@ -83,12 +82,12 @@ def show_buttons(playback: Playback) -> None:
     ):
         ramp = _after(playback.stamp, ramps, lambda ramp: ramp.episode.start)
         jump(label, meaning, ramp_stop(ramp, dataset) if ramp else None)
-    alert = _after(playback.stamp, review.false_alarms, lambda alert: alert.raised_at)
+    alert = _after(playback.stamp, review.false_alerts, lambda alert: alert.raised_at)
     meaning = "Go to the next warning that no ramp followed."
     jump("Next false warning", meaning, _false_warning_stop(alert, dataset) if alert else None)
 
 
-def ramp_stop(ramp: ReviewedRamp, dataset: Dataset) -> tuple[datetime, str]:
+def ramp_stop(ramp: JudgedRamp, dataset: Dataset) -> tuple[datetime, str]:
     """The time on the operator's clock at which a ramp starts, and what to say about it."""
     episode, timeline = ramp.episode, dataset.timeline
     start = episode.start + timeline.step

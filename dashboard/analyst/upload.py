@@ -10,15 +10,13 @@ import pandas as pd
 
 from core.csv_export import to_csv_bytes
 from core.errors import WindrampError
-from core.forecasting.batch import forecast_series
-from core.forecasting.scoring import forecast_notes, with_model_outlook
+from core.forecasting.scoring import score_reading, with_model_column
 from core.live.simulator import STEP, simulate_power
 from core.models.catalog import choose_model
 from core.models.model import Model
 from core.models.sensitivity import Sensitivity
 from core.reading.options import ReadOptions
 from core.reading.reader import Reading, preview, read_series
-from core.sampling.preparation import prepare
 from core.sampling.quality import check_capacity
 from core.series import PowerSeries
 from dashboard.analyst.dataset import Dataset
@@ -31,7 +29,10 @@ _CHOOSE_THE_SITE = {"power_column", "where", "sum_units", "sheet", "capacity_col
 
 @dataclass(frozen=True, eq=False)
 class Upload:
-    """Each change makes a new one, so what is cached on it never goes stale."""
+    """A file and its user's choices.
+
+    Each change makes a new one, so what is cached on it never goes stale.
+    """
 
     name: str
     content: bytes
@@ -43,24 +44,30 @@ class Upload:
     key: str = field(init=False, default_factory=lambda: uuid4().hex[:8])
 
     def reread(self, options: ReadOptions) -> "Upload":
-        """A capacity that was confirmed for other power has to be confirmed again."""
+        """The same file, read with other options.
+
+        A capacity that was confirmed for other power has to be confirmed again.
+        """
         if any(getattr(options, name) != getattr(self.options, name) for name in _CHOOSE_THE_SITE):
             options = options.model_copy(update={"capacity_mw": None})
         return replace(self, options=options, model=None)
 
     def with_capacity(self, capacity_mw: float | None) -> "Upload":
+        """The same file with the capacity that the user confirmed."""
         given = self.options.model_dump() | {"capacity_mw": capacity_mw}
         return replace(self, options=ReadOptions.checked(**given))
 
     @cached_property
     def reading(self) -> Reading | WindrampError:
+        """The file as read, or what stands in the way."""
         try:
-            return read_series(self.content, with_model_outlook(self.options, self.model))
+            return read_series(self.content, with_model_column(self.options, self.model))
         except WindrampError as error:
             return error.with_traceback(None)
 
     @cached_property
     def first_rows(self) -> pd.DataFrame | None:
+        """Its first rows as text; None if it is no table."""
         try:
             return preview(self.content, self.options)
         except WindrampError:
@@ -68,7 +75,10 @@ class Upload:
 
     @cached_property
     def series(self) -> PowerSeries:
-        """Raises what stands in the way. The capacity is None until the user confirms one."""
+        """The file's power.
+
+        Raises what stands in the way. The capacity is None until the user confirms one.
+        """
         if isinstance(self.reading, WindrampError):
             raise self.reading
         series = self.reading.series
@@ -78,26 +88,29 @@ class Upload:
 
     @property
     def chosen_model(self) -> Model:
-        return self.model or choose_model(self.series.step)
+        """The user's model, or the shipped one that fits. Raises like `series`."""
+        step = self.series.step
+        return self.model or choose_model(step)
 
     @cached_property
     def dataset(self) -> Dataset:
-        series, model = self.series, self.chosen_model
+        """The file's forecasts, made exactly as `windramp score` makes them."""
+        model = self.chosen_model
         assert isinstance(self.reading, Reading)
-        timeline = forecast_series(series, model, self.sensitivity)
-        notes = [*self.reading.report.notes, *forecast_notes(series, model, timeline)]
+        scored = score_reading(self.reading, model, sensitivity=self.sensitivity)
+        notes = list(scored.notes)
         if {self.name, PurePath(self.name).stem} & {part.name for part in model.card.training_data}:
             notes.append(
                 "The model learned from data of this name, so these scores may flatter it. The "
                 "Model page has its scores on held-out time."
             )
-        outlook = prepare(series, model.step).series.outlook if model.outlook_column else None
         return Dataset(
-            self.name, timeline, model, lambda _: model, notes, self.simulated, outlook=outlook
+            self.name, scored.timeline, model, lambda _: model, notes, self.simulated, scored.inputs
         )
 
 
 def sample() -> Upload:
+    """A simulated year, for those who have no file at hand."""
     options = ReadOptions(capacity_mw=_SAMPLE_CAPACITY_MW, timezone="Europe/Brussels")
     return Upload(SAMPLE_NAME, _sample_file(), options, simulated=True)
 

@@ -109,6 +109,6 @@ def why_none(dataset: Dataset, stamp: datetime) -> str:
             "This forecast came from an earlier model that is no longer on this server. Today's "
             "model would give other reasons, so none are shown."
         )
-    if dataset.timeline.between(stamp, stamp).table["used_outlook"].any():
+    if dataset.timeline.between(stamp, stamp).table["used_outside"].any():
         return "This forecast also used an outside forecast, which stored history does not keep."
     return "The samples that this forecast was made from are no longer stored."

@@ -6,9 +6,10 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from core.alarms.events import episodes
+from core.alarms.episodes import episodes
 from core.errors import InputError
 from core.evaluation.tables import PAPER_METRICS, Cell, TextTable, paper_metrics
+from core.forecasting.batch import labelled
 from core.labeling.settings import LabelSettings
 from core.models.catalog import SHIPPED_STEPS_MINUTES
 from core.models.saved_models import LONGEST_NAME, free_name, save_as
@@ -19,10 +20,9 @@ from core.training.holdout import (
     HELD_OUT_SHARE,
     Comparison,
     Trial,
+    names_power,
     natural_step_minutes,
-    outlook_is_power,
 )
-from core.training.preview import labelled
 from dashboard import session, text
 from dashboard.analyst.blocks import card, show_problem, show_table, warn_of_simulation
 from dashboard.analyst.chooser import choose_data
@@ -156,7 +156,7 @@ def _settings(source: Upload | History) -> ModelSettings | None:
         classes=3 if three else 5,
         labels=LabelSettings(door_pu=door, ramp_pu_per_h=ramp, critical_pu_per_h=steep),
         outlook_column=column,
-        outlook_is_power=outlook_is_power(column),
+        outlook_is_power=names_power(column),
     )
 
 

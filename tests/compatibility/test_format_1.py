@@ -1,5 +1,6 @@
 """What users stored in format 1 opens whole. The files are simulated, and never regenerated."""
 
+import pickle
 import shutil
 from pathlib import Path
 
@@ -78,3 +79,7 @@ def test_the_state_carries_on_as_if_it_had_never_stopped(monitor):
         unbroken = windramp.score(data, 100, model=STORED / "model.npz", sensitivity="high")
     assert_same_forecasts(monitor.store.timeline("farm").export(), unbroken)
     assert [span.model_id for span in monitor.store.model_spans("farm")] == ["422150268172"]
+
+
+def test_an_exported_estimator_still_finds_its_class():
+    assert pickle.loads(b"ccore.forecasting.ensemble\nLeafShareAdaBoost\n.")().n_estimators == 50

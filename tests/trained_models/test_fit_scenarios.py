@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from core.features.scenarios import (
-    SCENARIO_FEATURES,
     SHIPPED_WEIGHTS,
     ScenarioWeights,
     scenario_statistics,
@@ -25,17 +24,13 @@ def rows(site):
     return training_rows([(site, 600)])
 
 
-def shares(inputs, weights=SHIPPED_WEIGHTS, spare_columns=0):
-    out = np.full((len(inputs), len(SCENARIO_FEATURES) + spare_columns), np.nan, np.float32)
-    scenario_statistics(inputs, STEP, LabelSettings(), out, weights)
-    return out
+def shares(inputs, weights=SHIPPED_WEIGHTS):
+    return scenario_statistics(inputs, STEP, LabelSettings(), weights)
 
 
 def test_every_column_gets_a_share(rows):
     out = shares(rows[0])
     assert ((out >= 0) & (out <= 1)).all()
-    with pytest.raises(ValueError, match="a column per feature"):
-        shares(rows[0], spare_columns=1)
 
 
 @pytest.mark.parametrize("name", ScenarioWeights._fields)

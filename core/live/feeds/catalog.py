@@ -1,22 +1,23 @@
 """From a site's settings to its feed. A new kind of feed is added here."""
 
 from datetime import timedelta
+from pathlib import Path
 from typing import NamedTuple
 
 from core.errors import require_extra
-from core.forecasting.scoring import with_model_outlook
+from core.forecasting.scoring import with_model_column
 from core.live.clock import Clock
-from core.live.feeds.feed import Feed
+from core.live.feeds.feed import NO_STEP, Feed
 from core.live.feeds.replay import ReplayFeed
 from core.live.feeds.simulated import SimulatedFeed
 from core.live.feeds.tail import TailFeed
-from core.live.intake import TELEMETRY
 from core.live.settings import SiteSettings
-from core.models.catalog import open_model
 from core.reading.options import ReadOptions
 
 
 class SiteFeed(NamedTuple):
+    """A feed, with what its site must know about it."""
+
     feed: Feed
     origin: str
     """Names the data. A site's history is only continued from the same origin."""
@@ -24,10 +25,12 @@ class SiteFeed(NamedTuple):
     """None until the first samples show it."""
     publication_lag_minutes: float = 0
     notes: tuple[str, ...] = ()
+    path: Path | None = None
+    """The file in `origin`, which may move without becoming other data."""
 
 
 def open_feed(site: SiteSettings, clock: Clock) -> SiteFeed:
-    """Checks all that can be checked without the network."""
+    """Build a site's feed, checking all that can be checked without the network."""
     settings, read = site.feed, _read_options(site)
     step_minutes = read.step_minutes if site.step_minutes is None else site.step_minutes
     step = None if step_minutes is None else timedelta(minutes=step_minutes)
@@ -37,13 +40,12 @@ def open_feed(site: SiteSettings, clock: Clock) -> SiteFeed:
             feed = SimulatedFeed(settings, site.capacity_mw, clock)
             return SiteFeed(feed, f"simulation {settings.seed}")
         case "replay":
-            model = site.model and open_model(site.model)
-            ahead = model.step * (model.outlook_steps + 1) if model else timedelta(0)
-            replay = ReplayFeed(settings, read, ahead)
+            replay = ReplayFeed(settings, read)
             origin = f"replay {replay.fingerprint}"
             return SiteFeed(replay, origin, replay.series.step, notes=replay.notes)
         case "tail":
-            return SiteFeed(TailFeed(settings, read), f"file {settings.path}{_choice(read)}", step)
+            origin = f"file {settings.path}{_choice(read)}"
+            return SiteFeed(TailFeed(settings, read), origin, step, path=settings.path)
         case "http":
             from core.live.feeds.http import HttpFeed
 
@@ -64,7 +66,7 @@ def open_feed(site: SiteSettings, clock: Clock) -> SiteFeed:
             from core.live.feeds.opcua import OpcUaFeed
 
             origin = f"{settings.url} {settings.node}"
-            return SiteFeed(OpcUaFeed(settings, clock), origin, TELEMETRY)
+            return SiteFeed(OpcUaFeed(settings, clock), origin, NO_STEP)
 
 
 def _read_options(site: SiteSettings) -> ReadOptions:
@@ -73,7 +75,7 @@ def _read_options(site: SiteSettings) -> ReadOptions:
     known: dict[str, object] = {"capacity_mw": site.capacity_mw}
     if read.step_minutes is None and site.step_minutes:
         known["step_minutes"] = site.step_minutes
-    return with_model_outlook(read.model_copy(update=known), site.model)
+    return with_model_column(read.model_copy(update=known), site.model)
 
 
 def _choice(read: ReadOptions) -> str:

@@ -21,6 +21,7 @@ _QUERY = {
 
 
 def feed(settings: EliaSettings, capacity_mw: float | None) -> HttpFeed:
+    """Poll Elia's table. With no capacity given, it takes Elia's own."""
     records = f"{settings.url.rstrip('/')}/api/explore/v2.1/catalog/datasets/ods086/records"
     read = ReadOptions(
         time_column="datetime",

@@ -1,32 +1,41 @@
 """What every feed gives the monitor."""
 
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from threading import Event
 from typing import Any, NamedTuple, Protocol
 
+from core.inputs import Inputs, InputUnit
 from core.reading.lines import ParsedLines
 
 MW_PER_UNIT = {"MW": 1.0, "kW": 1e-3, "W": 1e-6}
 """For sources that send a bare number."""
+
+NO_STEP = timedelta(0)
+"""The step of a feed that is irregular, or faster than one sample a minute."""
 
 Position = dict[str, Any]
 """How far a feed has got, as plain JSON. It is committed together with the samples."""
 
 
 class Sample(NamedTuple):
-    """With no power, it only brings its outlook, and the measurement may still follow."""
+    """One row of a feed. With no power it only brings its outside forecast."""
 
     stamp: datetime
     power_mw: float | None
-    outlook: float | None = None
+    outside: float | None = None
     capacity_mw: float | None = None
+    length: timedelta | None = None
+    """Given by a feed that has already put its stamps on their grid."""
 
 
 @dataclass(frozen=True, slots=True)
 class Delivery:
-    """Even an empty one is news: unless it has a `problem`, the source is within reach."""
+    """What a feed hands over at one time.
+
+    Even an empty one is news: unless it has a `problem`, the source is within reach.
+    """
 
     samples: Sequence[Sample] = ()
     unreadable: Sequence[str] = ()
@@ -40,9 +49,15 @@ class Delivery:
     """The source repeats itself in every delivery, so repeats and future rows are no fault."""
     finished: bool = False
     problem: str | None = None
+    outside_unit: InputUnit = "MW"
+    """Of the samples' outside forecast."""
+    inputs: Inputs = field(default_factory=dict)
+    """Values that bring their own times."""
 
 
 class Feed(Protocol):
+    """A source of samples for one site."""
+
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
         """Connect, and deliver from `position` on until `stop` is set.
 
@@ -56,8 +71,10 @@ class FeedError(Exception):
 
 
 def samples_in(parsed: ParsedLines) -> list[Sample]:
-    return [Sample(one.stamp, one.power_mw, one.outlook, one.capacity_mw) for one in parsed.records]
+    """Parsed rows as a feed hands them over."""
+    return [Sample(one.stamp, one.power_mw, one.outside, one.capacity_mw) for one in parsed.records]
 
 
 def unreadable_in(parsed: ParsedLines) -> list[str]:
+    """For each line that gave no row, its start and the reason."""
     return [f"“{line.text[:80]}”: {line.reason}" for line in parsed.bad_lines]

@@ -17,7 +17,10 @@ _TIMEOUT_SECONDS = 20
 
 
 class HttpFeed:
-    """It keeps no position: the site knows which rows of the table it has had."""
+    """A polled table as a feed.
+
+    It keeps no position: the site knows which rows of the table it has had.
+    """
 
     def __init__(self, settings: HttpSettings, read: ReadOptions) -> None:
         self._settings = settings
@@ -29,6 +32,7 @@ class HttpFeed:
         self._reported: set[str] = set()
 
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
+        """The whole table, at every poll."""
         # Redirects are not followed, as they would carry secret headers to another host.
         with httpx.Client(headers=self._headers, timeout=_TIMEOUT_SECONDS) as client:
             while not stop.is_set():
@@ -37,7 +41,13 @@ class HttpFeed:
                 news = [text for text in unreadable if text not in self._reported]
                 self._reported = set(unreadable)
                 zone = self._options.timezone or "UTC"
-                yield Delivery(samples_in(parsed), news, timezone=zone, whole_table=True)
+                yield Delivery(
+                    samples_in(parsed),
+                    news,
+                    timezone=zone,
+                    whole_table=True,
+                    outside_unit=parsed.outside_unit,
+                )
                 stop.wait(self._settings.poll_seconds)
 
     def _fetch(self, client: httpx.Client) -> bytes:

@@ -13,10 +13,12 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from core.errors import InputError
+from core.inputs import InputUnit
 from core.instants import iso_time
 from core.live.clock import Clock
 from core.live.feeds.feed import (
     MW_PER_UNIT,
+    NO_STEP,
     Delivery,
     FeedError,
     Position,
@@ -25,7 +27,6 @@ from core.live.feeds.feed import (
     unreadable_in,
 )
 from core.live.feeds.settings import MqttSettings
-from core.live.intake import TELEMETRY
 from core.reading.lines import read_records
 from core.reading.options import ReadOptions
 from core.section import secret
@@ -38,6 +39,8 @@ _News = MQTTMessage | ReasonCode | FeedError
 
 
 class MqttFeed:
+    """A topic as a feed. Its messages are JSON, CSV or bare numbers."""
+
     def __init__(self, settings: MqttSettings, read: ReadOptions, clock: Clock) -> None:
         self._settings = settings
         self._options = read
@@ -47,6 +50,7 @@ class MqttFeed:
         self._password = settings.password_env and secret(settings.password_env, "password_env")
 
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
+        """The messages that have arrived, a batch at a time."""
         # Under this name the broker keeps our messages while we are away.
         client_id = position.get("client_id") or f"windramp{uuid.uuid4().hex[:15]}"
         if previous := position.get("previous"):
@@ -105,6 +109,7 @@ class MqttFeed:
 
     def _delivery(self, messages: list[MQTTMessage], client_id: str) -> Delivery:
         samples, unreadable, step = [], [], None
+        unit: InputUnit = "MW"
         for message in messages:
             try:
                 if len(payload := bytes(message.payload)) > _LARGEST_MESSAGE_BYTES:
@@ -113,15 +118,18 @@ class MqttFeed:
                     parsed = read_records(payload, self._options, self._previous)
                     self._previous = parsed.records[-1].stamp if parsed.records else self._previous
                     samples += samples_in(parsed)
+                    unit = parsed.outside_unit
                     unreadable += unreadable_in(parsed)
                 # A retained or resent number may be of any age.
                 elif not message.retain and not message.dup:
                     samples.append(Sample(self._clock(), power_mw))
-                    step = TELEMETRY
+                    step = NO_STEP
             except InputError as error:
                 unreadable.append(str(error))
         position = {"client_id": client_id, "previous": iso_time(self._previous)}
-        return Delivery(samples, unreadable, position, step, self._options.timezone or "UTC")
+        return Delivery(
+            samples, unreadable, position, step, self._options.timezone or "UTC", outside_unit=unit
+        )
 
     def _bare_power_mw(self, payload: bytes) -> float | None:
         try:

@@ -20,8 +20,11 @@ from core.section import secret
 
 
 class OpcUaFeed:
-    """A subscription reports changes only, so a calm farm would look like a dead link. For the
-    same reason samples are stamped when read: a source's own stamp is that of the last change."""
+    """A polled variable as a feed.
+
+    A subscription reports changes only, so a calm farm would look like a dead link. For the same
+    reason samples are stamped when read: a source's own stamp is that of the last change.
+    """
 
     def __init__(self, settings: OpcUaSettings, clock: Clock) -> None:
         self._settings = settings
@@ -33,6 +36,7 @@ class OpcUaFeed:
             raise InputError('feed.node must be a node id, such as "ns=2;s=Power".') from None
 
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
+        """The variable's value, at every poll."""
         with asyncio.Runner() as loop:
             client = Client(self._settings.url, timeout=10)
             try:

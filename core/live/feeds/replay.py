@@ -1,38 +1,41 @@
 """Plays a file back as if it were arriving now."""
 
 import hashlib
-import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from datetime import timedelta
 from threading import Event
 
 import numpy as np
 
-from core.arrays import Floats
 from core.errors import InputError
+from core.inputs import ALWAYS
+from core.instants import DAY, TICK, moment_at
 from core.live.feeds.feed import Delivery, Position, Sample
 from core.live.feeds.pacing import paced
 from core.live.feeds.settings import ReplaySettings
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
+from core.sampling.preparation import samples_of
 from core.sampling.quality import check_capacity
 
 _FEWEST_SAMPLES = 8
+# Further than any forecast looks. Each value still counts only from when it was known.
+_INPUTS_AHEAD = DAY
 
 
 class ReplayFeed:
-    """Reads the file at once, so that a bad one is refused before the server starts."""
+    """A file as a feed. It is read at once, so that a bad one is refused at the start."""
 
-    def __init__(
-        self, settings: ReplaySettings, read: ReadOptions, outlook_ahead: timedelta
-    ) -> None:
+    def __init__(self, settings: ReplaySettings, read: ReadOptions) -> None:
         reading = read_series(settings.path, read)
         series, self.notes = reading.series, tuple(reading.report.notes)
         if series.capacity_mw is None:
             raise InputError(f"{settings.path.name} gives no capacity. Add --capacity MW.")
         check_capacity(series.power_mw, series.capacity_mw)
         # Gaps are not waited out: they show in the chart all the same.
-        self._measured = np.flatnonzero(~np.isnan(series.power_mw))
+        samples, capacity_mw = samples_of(series)
+        measured = ~np.isnan(samples.power_mw)
+        self._measured, self._capacity_mw = samples.where(measured), capacity_mw[measured]
         if len(self._measured) < _FEWEST_SAMPLES:
             raise InputError(
                 f"{settings.path.name} has too few rows to replay: {len(self._measured)} with a "
@@ -40,7 +43,6 @@ class ReplayFeed:
             )
         self.series = series
         self._speed = settings.speed
-        self._rows_ahead = math.ceil(outlook_ahead / series.step)
 
     @property
     def fingerprint(self) -> str:
@@ -49,30 +51,34 @@ class ReplayFeed:
         return hashlib.sha256(content + self.series.power_mw.tobytes()).hexdigest()[:12]
 
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
-        step, total = self.series.step, len(self._measured)
-        first = position.get("next", 0)
-        history = min(timedelta(days=1) // step + 1, total // 2)
-        for run, backlog in paced(first, history, total, step.total_seconds() / self._speed, stop):
+        """The first day at once, then each sample as it falls due at the chosen speed."""
+        series, starts = self.series, self._measured.starts
+        total, first = len(starts), position.get("next", 0)
+        each = series.step * min(series.power_mw.size / total, 1)
+        history = min(timedelta(days=1) // each + 1, total // 2)
+        for run, backlog in paced(first, history, total, each.total_seconds() / self._speed, stop):
+            sent = starts[run.start - 1] + _INPUTS_AHEAD if run.start else ALWAYS
+            due = starts[run.stop - 1] + _INPUTS_AHEAD
             yield Delivery(
-                [sample for number in run for sample in self._samples(number)],
+                list(map(self._sample, run)),
                 position={"next": run.stop},
-                step=step,
-                timezone=self.series.timezone,
+                step=series.step,
+                timezone=series.timezone,
                 backlog=backlog,
                 finished=run.stop == total,
+                inputs={
+                    name: one.where(slice(*one.about.searchsorted([sent, due], side="right")))
+                    for name, one in series.inputs.items()
+                },
             )
         if first >= total:
             yield Delivery(finished=True)
 
-    def _samples(self, number: int) -> Iterator[Sample]:
-        series, row = self.series, int(self._measured[number])
-        if series.outlook is not None:
-            unsent = int(self._measured[number - 1]) + self._rows_ahead + 1 if number else 0
-            for ahead in range(unsent, min(row + self._rows_ahead + 1, len(series))):
-                yield Sample(series.start + ahead * series.step, None, _at(series.outlook, ahead))
-        stamp = series.start + row * series.step
-        yield Sample(stamp, _at(series.power_mw, row), capacity_mw=_at(series.capacity_mw, row))
-
-
-def _at(values: Floats | None, row: int) -> float | None:
-    return None if values is None or np.isnan(values[row]) else float(values[row])
+    def _sample(self, number: int) -> Sample:
+        samples = self._measured
+        return Sample(
+            moment_at(samples.starts[number]),
+            float(samples.power_mw[number]),
+            capacity_mw=float(self._capacity_mw[number]),
+            length=int(samples.lengths[number]) * TICK,
+        )

@@ -23,7 +23,10 @@ def back_off(longest_seconds: float) -> Iterator[float]:
 def run_feed(
     feed: Feed, position: Position, hand_over: Callable[[Delivery], bool], stop: Event
 ) -> None:
-    """`hand_over` returns once the delivery is committed, or False if it never will be."""
+    """Hand over a feed's deliveries until `stop`, and reconnect when it fails.
+
+    `hand_over` returns once the delivery is committed, or False if it never will be.
+    """
     pauses = back_off(30)
     while not stop.is_set():
         try:

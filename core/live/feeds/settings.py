@@ -15,6 +15,8 @@ Seconds = Annotated[float, Field(ge=0.01, le=3600)]
 
 
 class SimulatedSettings(Section):
+    """An invented wind farm."""
+
     kind: Literal["simulated"] = "simulated"
     seed: int = Field(default=0, ge=0)
     gustiness: float = Field(default=1.0, gt=0, le=5)
@@ -23,6 +25,8 @@ class SimulatedSettings(Section):
 
 
 class ReplaySettings(Section):
+    """A file that is played back."""
+
     kind: Literal["replay"] = "replay"
     path: LocalPath
     speed: Speed = DEFAULT_SPEED
@@ -30,6 +34,8 @@ class ReplaySettings(Section):
 
 
 class TailSettings(Section):
+    """A file that is followed as it grows."""
+
     kind: Literal["tail"] = "tail"
     path: LocalPath
     poll_seconds: Seconds = 0.1
@@ -37,6 +43,8 @@ class TailSettings(Section):
 
 
 class HttpSettings(Section):
+    """A web address that is polled for a table."""
+
     kind: Literal["http"] = "http"
     url: WebAddress
     headers_env: dict[str, VariableName] = Field(default_factory=dict)
@@ -45,12 +53,16 @@ class HttpSettings(Section):
 
 
 class EliaSettings(Section):
+    """Belgium's offshore fleet, from Elia's open data."""
+
     kind: Literal["elia"] = "elia"
     url: WebAddress = "https://opendata.elia.be"
     poll_seconds: Seconds = 60
 
 
 class MqttSettings(Section):
+    """A topic on an MQTT broker."""
+
     kind: Literal["mqtt"] = "mqtt"
     url: Annotated[str, AfterValidator(lambda url: checked_url(url, "mqtt", "mqtts"))]
     topic: str = Field(pattern=r"^[^#+]+$")
@@ -61,6 +73,8 @@ class MqttSettings(Section):
 
 
 class OpcUaSecurity(Section):
+    """The certificates for a signed and encrypted OPC UA connection."""
+
     certificate: LocalPath
     private_key: LocalPath
     server_certificate: LocalPath
@@ -68,6 +82,8 @@ class OpcUaSecurity(Section):
 
 
 class OpcUaSettings(Section):
+    """A variable on an OPC UA server."""
+
     kind: Literal["opcua"] = "opcua"
     url: Annotated[str, AfterValidator(lambda url: checked_url(url, "opc.tcp"))]
     node: str = Field(min_length=1)

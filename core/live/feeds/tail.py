@@ -37,6 +37,8 @@ class _Place:
 
 
 class TailFeed:
+    """A growing file as a feed."""
+
     def __init__(self, settings: TailSettings, read: ReadOptions) -> None:
         self._path = settings.path
         self._poll_seconds = settings.poll_seconds
@@ -45,6 +47,7 @@ class TailFeed:
         self._reader: LineReader | None = None
 
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
+        """The complete lines after `position`, whenever the file has changed."""
         self._place, self._reader = _Place(**position), None
         seen: object = None
         while not stop.is_set():
@@ -139,8 +142,19 @@ class TailFeed:
             unreadable,
             asdict(place),
             timezone=reader.timezone,
+            outside_unit=parsed.outside_unit,
             backlog=b"\n" in rest or len(rest) == _CHUNK_BYTES,
         )
+
+
+def was_read_up_to(path: Path, position: Position) -> bool:
+    """Whether a file holds the very rows that a feed had read when it reached `position`."""
+    place = _Place(**position)
+    try:
+        with path.open("rb", buffering=0) as file:
+            return place.previous_stamp is not None and place.mark == _mark(file, place.offset)
+    except OSError:
+        return False
 
 
 def _starts_with_row(reader: LineReader, head: bytes) -> bool:

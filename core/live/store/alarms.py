@@ -14,7 +14,10 @@ OPEN = "(cleared_at IS NULL OR awaits_acknowledgement)"
 def select(
     database: sqlite3.Connection, where: str, values: Sequence[object], limit: int | None = None
 ) -> list[Alarm]:
-    """Newest first. `where` is SQL written in this package, never a user's text."""
+    """The alarms that match `where`.
+
+    Newest first. `where` is SQL written in this package, never a user's text.
+    """
     found = database.execute(
         "SELECT id, site, condition, probability, detail, raised_at, cleared_at, "
         "awaits_acknowledgement, acknowledged_by, acknowledged_at, note, shelved_until, backfilled "
@@ -28,6 +31,7 @@ def select(
 def events(
     database: sqlite3.Connection, where: str, values: Sequence[object], limit: int | None
 ) -> list[AlarmEvent]:
+    """The history of the alarms that match `where`, newest first."""
     found = database.execute(
         "SELECT alarm, site, at, action, event.condition, user, event.note "
         f"FROM alarm_events AS event JOIN alarms ON alarms.id = alarm WHERE {where} "
@@ -51,11 +55,13 @@ def apply(database: sqlite3.Connection, site_id: str, change: AlarmChange) -> in
 
 
 def update(database: sqlite3.Connection, alarm_id: int, columns: dict[str, object]) -> None:
+    """Set columns of one alarm. Their names come from this package, never from a user."""
     assignments = ", ".join(f"{column} = ?" for column in columns)
     database.execute(f"UPDATE alarms SET {assignments} WHERE id = ?", (*columns.values(), alarm_id))
 
 
 def log(database: sqlite3.Connection, event: AlarmEvent) -> None:
+    """Add a line to an alarm's history."""
     database.execute(
         "INSERT INTO alarm_events (alarm, at, action, condition, user, note) VALUES (?,?,?,?,?,?)",
         (

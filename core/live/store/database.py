@@ -1,87 +1,18 @@
-"""The schema, and how the database file is opened and copied."""
+"""How the database file is opened, brought to the newest format, and copied."""
 
+import logging
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
 from core.errors import WindrampError
+from core.live.store.formats import APPLICATION_ID, STEPS
+
+log = logging.getLogger(__name__)
 
 FILE_NAME = "windramp.sqlite"
-SCHEMA_VERSION = 1
-APPLICATION_ID = 0x57524D50
-
-# Times are whole seconds since 1970 in UTC.
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE sites (
-    id TEXT PRIMARY KEY,
-    origin TEXT NOT NULL,
-    step_seconds INTEGER,
-    classes INTEGER,
-    timezone TEXT,
-    memory TEXT NOT NULL,
-    snapshot BLOB
-);
-CREATE TABLE samples (
-    site TEXT NOT NULL,
-    stamp INTEGER NOT NULL,
-    power_mw REAL,
-    capacity_mw REAL NOT NULL,
-    quality INTEGER NOT NULL,
-    provisional INTEGER,
-    open_since INTEGER,
-    rate_mw_per_h REAL,
-    forecasts BLOB NOT NULL,
-    p_onset REAL,
-    used_outlook INTEGER NOT NULL,
-    model TEXT NOT NULL,
-    label INTEGER,
-    PRIMARY KEY (site, stamp)
-) WITHOUT ROWID;
-CREATE TABLE alarms (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    site TEXT NOT NULL,
-    kind TEXT NOT NULL,
-    condition TEXT NOT NULL,
-    probability REAL,
-    detail TEXT NOT NULL,
-    raised_at INTEGER NOT NULL,
-    cleared_at INTEGER,
-    awaits_acknowledgement INTEGER NOT NULL,
-    acknowledged_by TEXT,
-    acknowledged_at INTEGER,
-    note TEXT NOT NULL DEFAULT '',
-    shelved_until INTEGER,
-    backfilled INTEGER NOT NULL
-);
-CREATE INDEX alarms_by_site ON alarms (site, raised_at);
-CREATE UNIQUE INDEX alarms_active ON alarms (site, kind) WHERE cleared_at IS NULL;
-CREATE INDEX alarms_open ON alarms (site) WHERE cleared_at IS NULL OR awaits_acknowledgement;
-CREATE INDEX alarms_shelved ON alarms (shelved_until) WHERE shelved_until IS NOT NULL;
-CREATE TABLE alarm_events (
-    id INTEGER PRIMARY KEY,
-    alarm INTEGER NOT NULL REFERENCES alarms ON DELETE CASCADE,
-    at INTEGER NOT NULL,
-    action TEXT NOT NULL,
-    condition TEXT NOT NULL,
-    user TEXT,
-    note TEXT NOT NULL
-);
-CREATE INDEX alarm_events_by_alarm ON alarm_events (alarm);
-CREATE TABLE outbox (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    webhook TEXT NOT NULL,
-    message_id TEXT NOT NULL,
-    body TEXT NOT NULL,
-    queued_at INTEGER NOT NULL
-);
-CREATE INDEX outbox_by_webhook ON outbox (webhook);
-PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {SCHEMA_VERSION};
-COMMIT;
-"""
 
 
 class StateError(WindrampError):
@@ -89,14 +20,17 @@ class StateError(WindrampError):
 
 
 def seconds(moment: datetime) -> int:
+    """A moment as a column holds it."""
     return int(moment.timestamp())
 
 
 def moment(seconds: int) -> datetime:
+    """The moment that a column's value stands for."""
     return datetime.fromtimestamp(seconds, UTC)
 
 
 def optional_moment(seconds: int | None) -> datetime | None:
+    """The same for a column that may be NULL."""
     return None if seconds is None else moment(seconds)
 
 
@@ -121,26 +55,44 @@ def explained(path: Path) -> Iterator[None]:
 
 
 def open_for_writing(path: Path) -> sqlite3.Connection:
+    """Open or create the database, in the newest format. The caller must own its folder."""
     database = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
     try:
         is_new = not database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]
-        if not is_new:
-            _check_version(database, path)
+        version = 0 if is_new else _checked_version(database, path)
         database.execute("PRAGMA journal_mode = WAL")
         # NORMAL survives a killed process, but a power cut could undo an acknowledgement.
         database.execute("PRAGMA synchronous = FULL")
         database.execute("PRAGMA foreign_keys = ON")
-        if is_new:
-            database.executescript(_SCHEMA)
+        if version < len(STEPS):
+            _migrate(database, path, version)
     except BaseException:
         database.close()
         raise
     return database
 
 
+def _migrate(database: sqlite3.Connection, path: Path, version: int) -> None:
+    """The copy is whole before anything changes, and then all steps are one transaction."""
+    if version:
+        kept = path.with_suffix(f".format-{version}.sqlite")
+        log.warning(
+            "Upgrading %s to format %d. %s keeps it as it was.", path, len(STEPS), kept.name
+        )
+        _copy(database, path, kept)
+    with database:
+        database.execute("BEGIN IMMEDIATE")
+        for step in STEPS[version:]:
+            step(database)
+        database.execute(f"PRAGMA user_version = {len(STEPS)}")
+
+
 @contextmanager
 def reading(path: Path) -> Iterator[sqlite3.Connection]:
-    """One consistent view. In WAL mode it neither waits for the writer nor holds it up."""
+    """Open the database for one consistent read.
+
+    One consistent view. In WAL mode it neither waits for the writer nor holds it up.
+    """
     address = f"{path.absolute().as_uri()}?mode=ro"
     with explained(path), closing(sqlite3.connect(address, uri=True)) as database:
         database.execute("BEGIN")
@@ -154,27 +106,38 @@ def back_up(folder: Path, target: Path) -> None:
         raise StateError(f"{folder} holds no {FILE_NAME}. Name the server's state folder.")
     if target.exists():
         raise StateError(f"{target} exists already. Name a new file.")
+    with reading(path) as database:
+        _checked_version(database, path)
+        _copy(database, path, target)
+
+
+def _copy(database: sqlite3.Connection, path: Path, target: Path) -> None:
     unfinished = target.with_name(f"{target.name}.part")
+
+    def tidy() -> None:
+        for ending in ("", "-journal", "-wal", "-shm"):
+            with suppress(OSError):
+                Path(f"{unfinished}{ending}").unlink()
+
+    tidy()  # After a copy that was killed.
     try:
-        with reading(path) as database:
-            _check_version(database, path)
-            with explained(target), closing(sqlite3.connect(unfinished)) as copy:
-                database.backup(copy)
-                copy.execute("PRAGMA journal_mode = DELETE")
-                if copy.execute("PRAGMA quick_check").fetchone() != ("ok",):
-                    raise StateError(f"{path} is damaged. Restore an earlier backup.")
+        with explained(target), closing(sqlite3.connect(unfinished)) as copy:
+            database.backup(copy)
+            copy.execute("PRAGMA journal_mode = DELETE")
+            if copy.execute("PRAGMA quick_check").fetchone() != ("ok",):
+                raise StateError(f"{path} is damaged. Restore an earlier backup.")
         unfinished.replace(target)
     finally:
-        if unfinished.exists():
-            unfinished.unlink()
+        tidy()
 
 
-def _check_version(database: sqlite3.Connection, path: Path) -> None:
+def _checked_version(database: sqlite3.Connection, path: Path) -> int:
     if database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise StateError(f"{path} is another program's database. Use another --state.")
-    version = database.execute("PRAGMA user_version").fetchone()[0]
-    if version > SCHEMA_VERSION:
+    version: int = database.execute("PRAGMA user_version").fetchone()[0]
+    if version > len(STEPS):
         raise StateError(
             f"{path} has format version {version}, but this windramp reads up to "
-            f"{SCHEMA_VERSION}. Upgrade windramp."
+            f"{len(STEPS)}. Upgrade windramp."
         )
+    return version

@@ -14,6 +14,8 @@ from core.live.store.database import moment, seconds
 
 
 class Message(NamedTuple):
+    """A webhook body that waits to be delivered."""
+
     number: int
     id: str
     body: str
@@ -28,6 +30,7 @@ def queue(
     action: Action,
     now: datetime,
 ) -> None:
+    """Leave a message for each webhook that wants to hear of this action."""
     # Whoever heard of an alarm must also hear of its end, so a shelf does not hold that back.
     silenced = alarm.shelved_until and action not in (Action.SHELVED, Action.CLEARED)
     if alarm.backfilled or silenced:
@@ -55,6 +58,7 @@ def queue(
 
 
 def oldest(database: sqlite3.Connection, webhook_name: str) -> Message | None:
+    """The message that a webhook must deliver next."""
     found = database.execute(
         "SELECT id, message_id, body, queued_at FROM outbox WHERE webhook = ? ORDER BY id LIMIT 1",
         (webhook_name,),

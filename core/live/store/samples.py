@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from core.forecasting.rows import Forecast, Row, Update
-from core.forecasting.timeline import Timeline, empty_columns, probability_columns
+from core.forecasting.timeline import TIME_COLUMNS, Timeline, empty_columns, probability_columns
 from core.labeling.classes import RampClass
 from core.live.store.database import moment, optional_moment, seconds
 from core.sampling.flags import Quality
@@ -21,14 +21,17 @@ _PLAIN_COLUMNS = list(empty_columns(0, ()))
 _CLASSES: dict[int | None, RampClass] = {ramp.value: ramp for ramp in RampClass}
 _ROW_COLUMNS = (
     "stamp, power_mw, capacity_mw, quality, provisional, open_since, rate_mw_per_h, forecasts, "
-    "p_onset, used_outlook"
+    "p_onset, used_outside, issued_at"
 )
 
 
 def add(database: sqlite3.Connection, site_id: str, model_id: str, updates: list[Update]) -> None:
-    """A revision touches label and quality only: an issued forecast is never rewritten."""
+    """Store new rows and the revisions that they bring.
+
+    A revision touches label and quality only: an issued forecast is never rewritten.
+    """
     database.executemany(
-        f"INSERT INTO samples (site, model, {_ROW_COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?,?)",
+        f"INSERT INTO samples (site, model, {_ROW_COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)",
         [(site_id, model_id, *_columns(update.row)) for update in updates],
     )
     database.executemany(
@@ -42,15 +45,17 @@ def add(database: sqlite3.Connection, site_id: str, model_id: str, updates: list
 
 
 def newest_stamp(database: sqlite3.Connection, site_id: str, before: int) -> int | None:
+    """The stamp of a site's last row before a time, in seconds."""
     query = "SELECT max(stamp) FROM samples WHERE site = ? AND stamp < ?"
     stamp: int | None = database.execute(query, (site_id, before)).fetchone()[0]
     return stamp
 
 
-def newest_row(database: sqlite3.Connection, site_id: str) -> Row | None:
+def newest_row(database: sqlite3.Connection, site_id: str, step_seconds: int) -> Row | None:
+    """A site's newest row, as it was issued."""
     query = f"SELECT {_ROW_COLUMNS} FROM samples WHERE site = ? ORDER BY stamp DESC LIMIT 1"
     found = database.execute(query, (site_id,)).fetchone()
-    return None if found is None else _row(found)
+    return None if found is None else _row(found, step_seconds)
 
 
 def timeline(
@@ -71,19 +76,22 @@ def timeline(
     packed, stored_stamps, *stored = zip(*found, strict=True)
     positions = (np.array(stored_stamps) - stored_stamps[0]) // step_seconds
     forecasts = np.frombuffer(b"".join(packed), _FORECASTS)
-    issued_at = np.repeat(positions, [len(one) // _FORECAST.size for one in packed])
+    rows = np.repeat(positions, [len(one) // _FORECAST.size for one in packed])
     horizons = np.unique(forecasts["horizon"]).tolist()
     columns = empty_columns(positions[-1] + 1, horizons)
     for name, cells in zip(_PLAIN_COLUMNS, stored, strict=True):
         values = np.array(cells, np.float64)
         known = ~np.isnan(values)
         values = values[known]
-        columns[name][positions[known]] = values.astype("M8[s]") if name == "open_since" else values
+        columns[name][positions[known]] = values.astype("M8[s]") if name in TIME_COLUMNS else values
+    unstated = np.isnat(columns["issued_at"][positions])
+    ends = np.array(stored_stamps)[unstated] + step_seconds
+    columns["issued_at"][positions[unstated]] = ends.astype("M8[s]")
     for horizon in horizons:
         chosen = forecasts["horizon"] == horizon
-        columns[f"forecast_{horizon}"][issued_at[chosen]] = forecasts["warning"][chosen]
+        columns[f"forecast_{horizon}"][rows[chosen]] = forecasts["warning"][chosen]
         for ramp, name in enumerate(probability_columns(horizon)):
-            columns[name][issued_at[chosen]] = forecasts["probabilities"][chosen, ramp]
+            columns[name][rows[chosen]] = forecasts["probabilities"][chosen, ramp]
     start, step = moment(stored_stamps[0]), timedelta(seconds=step_seconds)
     return Timeline.from_columns(columns, start, step=step, classes=5, timezone=timezone)
 
@@ -102,14 +110,17 @@ def _columns(row: Row) -> tuple[object, ...]:
             for forecast in row.forecasts
         ),
         row.p_onset,
-        row.used_outlook,
+        row.used_outside,
+        seconds(row.issued_at),
     )
 
 
-def _row(columns: Sequence[Any]) -> Row:
-    stamp, power, capacity, quality, provisional, since, rate, packed, onset, outlook = columns
+def _row(columns: Sequence[Any], step_seconds: int) -> Row:
+    stamp, power, capacity, quality, provisional, since, rate, packed, onset = columns[:-2]
+    outside, issued_at = columns[-2:]
     return Row(
         stamp=moment(stamp),
+        issued_at=moment(issued_at or stamp + step_seconds),
         power_mw=power,
         capacity_mw=capacity,
         quality=Quality(quality),
@@ -121,5 +132,5 @@ def _row(columns: Sequence[Any]) -> Row:
             for values in _FORECAST.iter_unpack(packed)
         ),
         p_onset=onset,
-        used_outlook=bool(outlook),
+        used_outside=bool(outside),
     )

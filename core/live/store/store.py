@@ -17,11 +17,13 @@ from core.alarms.records import Action, Alarm, AlarmEvent, AlarmState
 from core.errors import InputError
 from core.forecasting.rows import Row, Update
 from core.forecasting.timeline import Timeline
-from core.instants import iso_time
+from core.inputs import Input, Inputs
+from core.instants import SECOND, iso_time
 from core.labeling.classes import ClassCount
 from core.live.clock import Clock, wall_clock
 from core.live.settings import Settings
-from core.live.store import alarms, outbox, samples
+from core.live.site_inputs import KEPT_BEHIND
+from core.live.store import alarms, inputs, outbox, samples
 from core.live.store.database import (
     FILE_NAME,
     StateError,
@@ -50,20 +52,27 @@ class SavedSite(NamedTuple):
 
 @dataclass(slots=True)
 class SiteChanges:
+    """All that one delivery changes about a site. It is committed as one."""
+
     site_id: str
     saved: SavedSite | None = None
     model_id: str = ""
     updates: list[Update] = field(default_factory=list)
     alarms: list[AlarmChange] = field(default_factory=list)
+    inputs: list[tuple[str, Input]] = field(default_factory=list)
 
 
 class ModelSpan(NamedTuple):
+    """A run of rows whose forecasts one model issued."""
+
     model_id: str
     first_stamp: datetime
     last_stamp: datetime
 
 
 class Store:
+    """A server's history and alarms. It locks its folder against other servers."""
+
     def __init__(self, folder: Path, settings: Settings, clock: Clock = wall_clock) -> None:
         self.path = folder / FILE_NAME
         self._webhooks = settings.webhooks
@@ -92,6 +101,7 @@ class Store:
             raise
 
     def close(self) -> None:
+        """Close the database and free the folder."""
         with self._writing:
             self._database.close()
         self._ownership.release()
@@ -124,6 +134,14 @@ class Store:
         # Earlier rows may be from a model with five classes.
         return timeline.in_three_classes() if timeline and site.classes == 3 else timeline
 
+    def inputs(
+        self, site_id: str, start: datetime | None = None, stop: datetime | None = None
+    ) -> Inputs:
+        """A site's other inputs about this time, each value with when it became known."""
+        first, last = seconds(start) if start else -_FOREVER, seconds(stop) if stop else _FOREVER
+        with reading(self.path) as database:
+            return inputs.select(database, site_id, first, last)
+
     def span(self, site_id: str) -> tuple[datetime, datetime] | None:
         """The stamps of the oldest and the newest row."""
         with reading(self.path) as database:
@@ -151,7 +169,7 @@ class Store:
         since: datetime | None = None,
         limit: int | None = None,
     ) -> list[Alarm]:
-        """Newest first. `since` is on the site's clock."""
+        """The matching alarms, newest first. `since` is on the site's clock."""
         where, values = _matching({"site = ?": site_id, "raised_at >= ?": since and seconds(since)})
         if open_only:
             where += f" AND {alarms.OPEN}"
@@ -179,7 +197,10 @@ class Store:
     def acknowledge(
         self, alarm_id: int, user: str, note: str = "", *, seen_as: str | None = None
     ) -> None:
-        """`seen_as` is the condition's key as the operator saw it: it may have worsened since."""
+        """Record that an operator has seen an alarm.
+
+        `seen_as` is the condition's key as the operator saw it: it may have worsened since.
+        """
         with self._acting_on(alarm_id, note) as (database, alarm):
             if seen_as not in (None, alarm.condition.key):
                 raise InputError(f"This alarm has just changed: {alarm.condition.words}.")
@@ -205,6 +226,7 @@ class Store:
             self._record(database, alarm_id, Action.SHELVED, user, text)
 
     def unshelve(self, alarm_id: int, user: str | None) -> None:
+        """Let an alarm be heard again. With no `user`, its time ran out."""
         with self._acting_on(alarm_id) as (database, alarm):
             if alarm.shelved_until is None:
                 return
@@ -218,12 +240,15 @@ class Store:
 
     # What the monitor does
 
-    def saved_site(self, site_id: str) -> tuple[SavedSite | None, Row | None, list[Alarm]]:
-        """A site's memory, its newest row and its active alarms."""
+    def saved_site(self, site_id: str) -> tuple[SavedSite | None, Row | None, list[Alarm], Inputs]:
+        """A site's memory, its newest row, its active alarms and the inputs that it still needs."""
         with self._writing, explained(self.path):
             database = self._database
             active = alarms.select(database, "site = ? AND cleared_at IS NULL", [site_id])
-            return _saved_site(database, site_id), samples.newest_row(database, site_id), active
+            site = _saved_site(database, site_id)
+            newest = samples.newest_row(database, site_id, (site and site.step_seconds) or 0)
+            first = seconds(newest.stamp) - KEPT_BEHIND // SECOND if newest else -_FOREVER
+            return site, newest, active, inputs.select(database, site_id, first, _FOREVER)
 
     def commit(self, changes: Sequence[SiteChanges]) -> None:
         """Samples, forecasts, alarms, messages and feed positions: all of them or none."""
@@ -237,25 +262,31 @@ class Store:
                 if change.updates:
                     samples.add(database, site_id, change.model_id, change.updates)
                     self._forget(database, site_id, change.updates[-1].row.stamp)
+                for name, values in change.inputs:
+                    inputs.add(database, site_id, name, values)
                 for news in change.alarms:
                     alarm_id = alarms.apply(database, site_id, news)
                     self._record(database, alarm_id, news.action, None, news.detail)
 
     def touch(self, site_id: str) -> None:
+        """Tell whoever watches `revision` that a site has changed."""
         with self._writing:
             self._revisions.update((site_id, None))
 
     def end_shelves(self) -> None:
+        """Unshelve the alarms whose time is up."""
         with self._writing, explained(self.path):
             due = alarms.select(self._database, "shelved_until <= ?", [seconds(self._clock())])
         for alarm in due:
             self.unshelve(alarm.id, None)
 
     def next_message(self, webhook_name: str) -> outbox.Message | None:
+        """What a webhook must deliver next, if anything."""
         with reading(self.path) as database:
             return outbox.oldest(database, webhook_name)
 
     def remove_message(self, message: outbox.Message) -> None:
+        """Forget a message that needs no further attempt."""
         with self._transaction() as database:
             database.execute("DELETE FROM outbox WHERE id = ?", (message.number,))
 
@@ -263,6 +294,7 @@ class Store:
         """Retention counts back from the site's newest row, so that old data can be replayed."""
         values = site_id, seconds(min(newest, self._clock()) - self._retention)
         database.execute("DELETE FROM samples WHERE site = ? AND stamp < ?", values)
+        database.execute("DELETE FROM inputs WHERE site = ? AND last_about < ?", values)
         database.execute(
             f"DELETE FROM alarms WHERE site = ? AND raised_at < ? AND NOT {alarms.OPEN}", values
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import InputError
+from core.inputs import InputUnit
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.number_text import unit_after
@@ -22,18 +23,23 @@ _LARGEST_FARM_MW = 1_000
 class Units:
     """The unit of each value column, and in `source` how the power's was found.
 
-    `outlook` is None for an outside forecast that is no power, which passes unchanged.
+    `outside` is None for an outside forecast that is no power, which passes unchanged.
     """
 
     power: Unit
     source: str
-    outlook: Unit | None
+    outside: Unit | None
     capacity: Unit
+
+    @property
+    def outside_unit(self) -> InputUnit:
+        """What the outside forecast is in, once read: what is no power is wind speed."""
+        return "MW" if self.outside else "m/s"
 
     @property
     def need_step(self) -> bool:
         """Whether a column holds energy, which takes the interval's length to become power."""
-        return any(unit and unit.endswith("h") for unit in (self.power, self.outlook))
+        return any(unit and unit.endswith("h") for unit in (self.power, self.outside))
 
 
 def to_mw(values: Floats, unit: Unit, hours: Floats | float, capacity_mw: Floats | None) -> Floats:
@@ -58,14 +64,14 @@ def find_units(
     `power` is as written, without error codes. `bare` says that the rows have no times.
     """
     unit, source = _power_unit(table, columns, power[~np.isnan(power)], options, bare=bare)
-    outlook = None
-    if columns.outlook is not None:
-        name = table.names[columns.outlook]
+    outside = None
+    if columns.outside is not None:
+        name = table.names[columns.outside]
         other = says.WEATHER_OR_MACHINE(name) or says.OTHER_QUANTITY(name)
-        outlook = says.unit_in(name) or (None if other else unit)
+        outside = says.unit_in(name) or (None if other else unit)
     same_size: dict[Unit, Unit] = {"kW": "kW", "kWh": "kW", "W": "W", "Wh": "W", "GW": "GW"}
     stated = None if columns.capacity is None else says.unit_in(table.names[columns.capacity])
-    return Units(unit, source, outlook, same_size.get(stated or unit, "MW"))
+    return Units(unit, source, outside, same_size.get(stated or unit, "MW"))
 
 
 def _power_unit(

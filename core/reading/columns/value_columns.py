@@ -18,13 +18,13 @@ class ValueColumns:
     """The positions of the power columns to sum, the outside forecast and the capacity."""
 
     power: tuple[int, ...]
-    outlook: int | None = None
+    outside: int | None = None
     capacity: int | None = None
 
     @property
     def used(self) -> tuple[int, ...]:
         """The positions of all columns that are read as values."""
-        return (*self.power, *(n for n in (self.outlook, self.capacity) if n is not None))
+        return (*self.power, *(n for n in (self.outside, self.capacity) if n is not None))
 
 
 def find_value_columns(table: Table, time: TimeColumns, options: ReadOptions) -> ValueColumns:
@@ -33,11 +33,11 @@ def find_value_columns(table: Table, time: TimeColumns, options: ReadOptions) ->
     taken = {*time.used, *time.others, *filtered}
     numeric = [n for n in range(len(table.names)) if n not in taken and _holds_numbers(table, n)]
 
-    outlook = capacity = None
+    outside = capacity = None
     if options.outlook_column and not (
         options.outlook_optional and find_column(table, options.outlook_column) is None
     ):
-        outlook = named_columns(table, options.outlook_column, "outlook_column", numeric)[0]
+        outside = named_columns(table, options.outlook_column, "outlook_column", numeric)[0]
     if options.capacity_column and options.capacity_mw is None:
         capacity = named_columns(table, options.capacity_column, "capacity_column", numeric)[0]
 
@@ -46,10 +46,10 @@ def find_value_columns(table: Table, time: TimeColumns, options: ReadOptions) ->
         if set(power) & set(time.used):
             raise ask_for_column(table, "That column holds the times.", "power_column", numeric)
     else:
-        power = (_power(table, [n for n in numeric if n not in (outlook, capacity)]),)
+        power = (_power(table, [n for n in numeric if n not in (outside, capacity)]),)
     if capacity is None and options.capacity_mw is None:
         capacity = _capacity(table, [n for n in numeric if n not in power], power)
-    return ValueColumns(power, outlook, capacity)
+    return ValueColumns(power, outside, capacity)
 
 
 def _holds_numbers(table: Table, column: int) -> bool:

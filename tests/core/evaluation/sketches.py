@@ -5,11 +5,11 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from core.forecasting.batch import labelled
 from core.forecasting.timeline import probability_columns
 from core.labeling.classes import RampClass
 from core.models.settings import ModelSettings
 from core.series import PowerSeries
-from core.training.preview import labelled
 
 START = datetime(2025, 3, 1, tzinfo=UTC)
 STEP = timedelta(minutes=15)

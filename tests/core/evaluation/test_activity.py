@@ -3,7 +3,7 @@ from datetime import UTC, date, datetime
 import numpy as np
 import pytest
 
-from core.alarms.events import episodes
+from core.alarms.episodes import episodes
 from core.evaluation.activity import class_counts, class_shares, daily_activity, ramps_by
 from core.labeling.classes import RampClass
 from tests.core.evaluation.sketches import sketch

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.csv_export import to_csv_bytes
-from core.evaluation.ramp_review import RampReview, nearest_sample, ramp_table, running_scores
+from core.evaluation.ramp_review import nearest_sample, ramp_table, review_warnings, running_scores
 from core.labeling.classes import RampClass
 from tests.core.evaluation.sketches import at, sketch
 
@@ -13,18 +13,18 @@ RISE_AND_FALL = {0: 10, 16: 10, 20: 70, 36: 70, 40: 10, 100: 10}
 
 
 def test_a_ramp_is_warned_or_missed():
-    review = RampReview.of(sketch(RISE_AND_FALL, {14: UP}))
+    review = review_warnings(sketch(RISE_AND_FALL, {14: UP}))
     assert [(r.episode.start, r.lead) for r in review.ramps] == [
         (at(16), timedelta(minutes=30)),
         (at(36), None),
     ]
     assert review.misses == review.ramps[1:]
-    assert review.false_alarms == []
+    assert review.false_alerts == []
 
 
 @pytest.mark.parametrize(("step", "minutes"), [(16, 0), (17, -15)])
 def test_a_late_warning_has_no_lead_or_a_negative_one(step, minutes):
-    review = RampReview.of(sketch(RISE_AND_FALL, {step: UP}))
+    review = review_warnings(sketch(RISE_AND_FALL, {step: UP}))
     assert review.ramps[0].lead == timedelta(minutes=minutes)
     assert len(review.misses) == 1
 
@@ -40,8 +40,8 @@ def test_a_late_warning_has_no_lead_or_a_negative_one(step, minutes):
     ],
 )
 def test_false_alarms(warnings, false_at):
-    review = RampReview.of(sketch(RISE_AND_FALL, warnings))
-    assert [alert.raised_at for alert in review.false_alarms] == list(map(at, false_at))
+    review = review_warnings(sketch(RISE_AND_FALL, warnings))
+    assert [alert.raised_at for alert in review.false_alerts] == list(map(at, false_at))
 
 
 def test_running_scores_wait_for_the_segment_to_close():
@@ -68,7 +68,7 @@ def test_any_moment_lands_on_a_row():
 @pytest.mark.parametrize(("zone", "mark"), [("Europe/Brussels", "Z"), (None, "")])
 def test_the_table_of_ramps(zone, mark):
     timeline = sketch(RISE_AND_FALL, {14: UP}, timezone=zone)
-    lines = to_csv_bytes(ramp_table(RampReview.of(timeline), timeline)).decode().splitlines()
+    lines = to_csv_bytes(ramp_table(review_warnings(timeline), timeline)).decode().splitlines()
     assert lines == [
         "start,end,duration_min,change_mw,rate_mw_per_h,class,significant,warned,lead_min",
         f"2025-03-01T04:15:00{mark},2025-03-01T05:15:00{mark},60,60,60,up_critical,true,true,30",

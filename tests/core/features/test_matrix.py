@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from core.features.character import CHARACTER, character_statistics
 from core.features.complexity import tabulate
+from core.features.feature import Feature, FeatureGroup
 from core.features.matrix import FeatureSource, all_features
 from core.labeling.classes import RampClass
 from core.labeling.settings import LabelSettings
@@ -102,3 +104,17 @@ def test_features_are_told_in_an_operators_words():
     assert features["power_2"].words(STEP) == "Power 30 min ago"
     assert features["label_0"].reading(-2, STEP, 1600) == "Not known yet"
     assert len({feature.words(STEP) for feature in features.values()}) == len(features)
+
+
+def test_a_feature_with_no_value_is_an_error():
+    group = FeatureGroup([*CHARACTER.features, Feature("tide", "Tide", "number")])
+    source = source_of([0.5] * 9)
+    with pytest.raises(NotImplementedError, match="'tide'"):
+        group.computed(1, character_statistics, source.bridged_pu, source.history, np.array([8]))
+
+
+def test_a_value_lands_under_its_name_in_any_order():
+    source = source_of(gusty(30).power_mw / 100)
+    arguments = 1, character_statistics, source.bridged_pu, source.history, np.array([29])
+    backwards = FeatureGroup(reversed(CHARACTER.features)).computed(*arguments)
+    np.testing.assert_array_equal(backwards[:, ::-1], CHARACTER.computed(*arguments))

@@ -8,12 +8,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.forecasting.batch import forecast_series
+from core.forecasting.scoring import score_source
+from core.live.feeds.feed import Sample
 from core.live.monitor import Monitor
 from core.live.simulator import simulate_power
 from core.models.catalog import choose_model
+from core.reading.options import ReadOptions
 from core.series import PowerSeries
 from tests.core.live.rig import (
     START,
+    HandFed,
     append,
     csv_file,
     csv_lines,
@@ -67,3 +71,62 @@ def test_tail_replay_and_batch_agree(tmp_path_factory, seed, step_minutes, fault
                 batch.table.drop(columns="capacity_mw"),
                 check_exact=True,
             )
+
+
+@st.composite
+def fine_samples(draw):
+    """Seconds and MW, finer than the model: on time, a little late or scattered, with faults."""
+    random = np.random.default_rng(draw(st.integers(0, 10_000)))
+    step, timing = draw(
+        st.sampled_from(
+            [(10, "even"), (10, "late"), (20, "scattered"), (100, "scattered"), (60, "even"),
+             (60, "late"), (300, "even"), (300, "late"), (600, "late")]
+        )
+    )  # fmt: skip
+    count = 6 * 3600 // step
+    seconds = np.arange(count) * step
+    if timing == "late":
+        seconds += random.integers(0, step // 12 + 2, count)
+    elif timing == "scattered":
+        seconds = random.integers(step // 5, 2 * step, count).cumsum()
+    power_mw = np.interp(
+        seconds, np.arange(40) * 900, 20 + 70 * simulate_power(40, count, gustiness=2)
+    )
+    power_mw = (power_mw + random.normal(size=count)).round(2)
+    start = max(count // 4, 12)
+    power_mw[random.integers(start, count, 8)] = random.choice([0, 0, 0, -9999, np.nan], 8)
+    power_mw[random.integers(start, count)] = 900
+    kept = np.ones(count, bool)
+    for first in random.integers(start, count - 3, draw(st.integers(0, 4))):
+        kept[first : min(first + 1 + random.integers(1500) // step, count - 3)] = False
+    # One more sample shows a feed that the last interval is over.
+    return [*seconds[kept].tolist(), (seconds[-1] // 1800 + 1) * 1800], [*power_mw[kept], 50.0]
+
+
+@given(fine_samples(), st.integers(40, 400))
+def test_fine_samples_give_the_same_forecasts_from_a_file_and_from_a_feed(
+    tmp_path_factory, samples, piece
+):
+    stamps = [START + timedelta(seconds=int(second)) for second in samples[0]]
+    data = pd.DataFrame({"timestamp": stamps, "power_mw": samples[1]})
+    batch = score_source(data, ReadOptions(capacity_mw=100)).timeline
+
+    rig = HandFed(tmp_path_factory.mktemp("fine"), step_minutes=None)
+    rig.clock.advance(days=9)
+    rows = [
+        Sample(stamp, None if np.isnan(mw) else mw)
+        for stamp, mw in zip(stamps, samples[1], strict=True)
+    ]
+    for first in range(0, len(rows), piece):
+        rig.deliver(*rows[first : first + piece])
+        if first % (3 * piece) == 0:
+            rig.restart()
+    live = rig.store.timeline("main").table
+    rig.monitor.stop()
+    assert live["forecast_15"].ge(0).sum() >= 3
+    measured = batch.table["power_mw"].dropna().index
+    pd.testing.assert_frame_equal(
+        live.drop(columns="capacity_mw"),
+        batch.table.drop(columns="capacity_mw").loc[measured[0] : measured[-1]],
+        check_exact=True,
+    )

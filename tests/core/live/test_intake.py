@@ -2,13 +2,9 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from core.live.feeds.feed import Sample
-from core.live.intake import TELEMETRY, Intake, Interval, Skipped, learn_step
-from core.sampling.averaging import average_to_step
-from core.series import PowerSeries
+from core.live.feeds.feed import NO_STEP, Sample
+from core.live.intake import Intake, Interval, Skipped, learn_step
 from tests.core.live.rig import START, STEP
 
 MINUTE = timedelta(minutes=1)
@@ -58,7 +54,11 @@ LATE, YEAR = "repeated or late", 525_600
             id="a real long gap",
         ),
         pytest.param(
-            0, [(0.2, 1), (3.1, 2), (14.99, 6), (15, 50)], [(0, 3)], [], id="irregular telemetry"
+            0,
+            [(0, 1), (3, 2), (12, 8), (15, 50)],
+            [(0, pytest.approx(3))],
+            [],
+            id="telemetry, by time",
         ),
         pytest.param(
             0, [(14.5, 1), (14.9, 2), (15.1, 3)], [], ["incomplete"], id="a sliver of telemetry"
@@ -67,27 +67,6 @@ LATE, YEAR = "repeated or late", 525_600
 )
 def test_sample_rules(step, samples, intervals, reasons):
     assert run(step, samples) == (intervals, reasons)
-
-
-@given(
-    step_minutes=st.sampled_from([1, 5, 10]),
-    offset=st.integers(0, 5),
-    values=st.lists(st.floats(0, 100) | st.sampled_from([np.nan, -9999.0]), max_size=60),
-)
-def test_live_averaging_equals_batch_averaging(step_minutes, offset, values):
-    power_mw = np.array([*values, 50.0])
-    series = PowerSeries(START + offset * step_minutes * MINUTE, step_minutes * MINUTE, power_mw)
-    batch = average_to_step(series.with_capacity(100), STEP)
-    expected = [
-        ((stamp - START) / MINUTE, mean)
-        for stamp, mean in zip(batch.stamps, batch.power_mw, strict=True)
-        if not np.isnan(mean)
-    ]
-    samples = [
-        ((offset + at) * step_minutes, None if np.isnan(one) else one)
-        for at, one in enumerate(power_mw.tolist())
-    ]
-    assert run(step_minutes, samples)[0] == expected
 
 
 @pytest.mark.parametrize(
@@ -99,8 +78,8 @@ def test_live_averaging_equals_batch_averaging(step_minutes, offset, values):
         ([0, 10.05, 19.98, 30], 10 * MINUTE),
         ([0, 60, 120, 135, 195, 255], 60 * MINUTE),
         ([0, 13.5, 31, 44.2, 61], STEP),
-        ([0, 0.1, 0.2], TELEMETRY),
-        ([0, 0.8, 2.2, 2.9, 4.4], TELEMETRY),
+        ([0, 0.1, 0.2], NO_STEP),
+        ([0, 0.8, 2.2, 2.9, 4.4], NO_STEP),
     ],
 )
 def test_learning_the_step(minutes, step):

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 from core.alarms.backtest import run_rule
-from core.alarms.events import episodes, score_events
+from core.alarms.episodes import episodes
+from core.alarms.judge import Verdict, judge, labelled_until
 from core.alarms.settings import AlarmSettings
 from core.forecasting.rows import Forecast
 from core.labeling.classes import RampClass
-from core.live.review import Outcome, alarm_outcomes, live_skill
+from core.live.review import alarm_verdicts, live_skill
 from core.live.simulator import simulate_power
 from tests.core.live.rig import AFTER_THE_FALL, START, STEEP_FALL, STEP, calm
 
@@ -20,9 +21,9 @@ def stormy(days):
 def test_an_outcome_is_unknown_until_the_labels_are(hand_fed):
     rig = hand_fed()
     rig.live(calm(20) + STEEP_FALL)
-    assert alarm_outcomes(rig.store, "main") == {rig.alarm.id: Outcome.NOT_KNOWN_YET}
+    assert alarm_verdicts(rig.store, "main") == {rig.alarm.id: Verdict.OPEN}
     rig.live(AFTER_THE_FALL)
-    assert alarm_outcomes(rig.store, "main") == {rig.alarm.id: Outcome.CAME}
+    assert alarm_verdicts(rig.store, "main") == {rig.alarm.id: Verdict.HIT}
 
 
 @pytest.mark.parametrize("rule", [{}, {"on_delay_minutes": 15, "off_delay_minutes": 60}])
@@ -41,10 +42,18 @@ def test_the_monitors_alarms_and_outcomes_are_those_of_the_backtest(hand_fed, ru
         for alarm in reversed(rig.store.alarms())
     ] == [(alert.raised_at, alert.cleared_at, alert.direction) for alert in alerts]
 
-    outcomes = list(alarm_outcomes(rig.store, "main").values())
-    hits = score_events(episodes(timeline), alerts, days=10).hits
-    assert outcomes.count(Outcome.CAME) == hits
-    assert outcomes.count(Outcome.DID_NOT_COME) == len(alerts) - hits > 0
+    verdicts = list(alarm_verdicts(rig.store, "main").values())
+    assert verdicts == judge(episodes(timeline), alerts, labelled_until(timeline)).verdicts
+    assert {Verdict.HIT, Verdict.FALSE} <= set(verdicts)
+
+
+def test_a_second_alarm_in_the_middle_of_a_ramp_is_a_repeat(hand_fed):
+    rig = hand_fed(
+        alarms={"off_probability": 0.45, "off_delay_minutes": 0, "measured_change_pu": 1}
+    )
+    rig.live([*calm(20, 95), 83, 71, 68, 65.2, 62.5, 59.8, 57, 45, 33, 21, *calm(20, 21)])
+    assert len(episodes(rig.store.timeline("main"))) == 1
+    assert list(alarm_verdicts(rig.store, "main").values()) == [Verdict.HIT, Verdict.REPEAT]
 
 
 def test_live_skill_warns_of_a_bad_model_only_with_enough_ramps(hand_fed, monkeypatch):

@@ -42,12 +42,38 @@ def test_features_are_matched_by_name_and_not_by_position(tmp_path):
 
     models = load_model(SHIPPED), load_model(altered(tmp_path, reverse))
     pd.testing.assert_frame_equal(*(forecast_series(gusty(99), m).table for m in models))
+    assert models[0].id == models[1].id
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "15.shares",
+        "15.feature",
+        "30.threshold",
+        "60.tree_weights",
+        "onset.context_columns",
+        "onset.context_scales",
+        "15.weights",
+        "15.decision_weights",
+        "tables.petrosian",
+    ],
+)
+def test_the_id_changes_with_any_array(tmp_path, name):
+    changed = load_model(altered(tmp_path, lambda a, h: a[name].put(0, a[name].flat[0] + 1)))
+    assert changed.id != load_model(SHIPPED).id
+
+
+def test_the_id_follows_the_labels_and_not_the_name(tmp_path):
+    renamed = load_model(altered(tmp_path, lambda a, h: h["card"].update(name="other")))
+    wider = altered(tmp_path, lambda a, h: h["card"]["settings"]["labels"].update(door_pu=0.06))
+    assert renamed.id == load_model(SHIPPED).id != load_model(wider).id
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda a, h: h.update(format_version=2), "format 2.*Upgrade windramp"),
+        (lambda a, h: h.update(format_version=3), "format 3.*Upgrade windramp"),
         (lambda a, h: h["card"]["settings"].update(mask="paper"), "paper's mask.*cannot be served"),
         (lambda a, h: h["card"]["settings"].update(lags=8), "tables do not fit"),
         (lambda a, h: h["card"]["settings"].update(classes=4), "settings.classes"),

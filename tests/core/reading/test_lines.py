@@ -215,7 +215,7 @@ def test_a_payload_of_one_row(payload):
     assert values(read_records(payload.encode(), ReadOptions())) == [(NOON, 1.222)]
 
 
-def test_a_payload_comes_oldest_first_with_its_outlook_capacity_and_faults():
+def test_a_payload_comes_oldest_first_with_its_forecast_capacity_and_faults():
     rows = [
         {"time": "2025-01-20T12:15Z", "measured": None, "forecast": 7, "capacity": 20},
         {"time": "soon", "measured": 1, "forecast": 7, "capacity": 20},

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from core.errors import InputError
+from core.inputs import OUTSIDE
 from core.reading.options import ReadOptions
 from tests.core.reading.samples import NAN, assert_series, lines, question, read, stamps, with_power
 
@@ -161,13 +162,17 @@ def test_capacity_follows_its_column_unless_given():
     assert_series(read(content, unit="%"), [0.18, 0.27, 0.36, 0.6])
 
 
-def test_the_outlook_is_converted_if_it_is_power_and_reaches_into_the_future():
+def test_an_outside_forecast_is_converted_if_it_is_power_and_reaches_into_the_future():
     content = with_power(
         ["2000,2500,7.5", "3000,3500,8", ",4500,9"], "time,Power (kW),forecast,forecast speed"
     )
-    assert list(read(content, outlook_column="forecast").series.outlook) == [2.5, 3.5, 4.5]
-    assert list(read(content, outlook_column="forecast speed").series.outlook) == [7.5, 8, 9]
-    assert read(content, outlook_column="other", outlook_optional=True).series.outlook is None
+    for column, unit, values in (
+        ("forecast", "MW", [2.5, 3.5, 4.5]),
+        ("forecast speed", "m/s", [7.5, 8, 9]),
+    ):
+        outside = read(content, outlook_column=column).series.inputs[OUTSIDE]
+        assert (outside.unit, outside.values.tolist()) == (unit, values)
+    assert read(content, outlook_column="other", outlook_optional=True).series.inputs == {}
     assert question(content, outlook_column="other").option == "outlook_column"
 
 

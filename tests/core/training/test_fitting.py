@@ -2,31 +2,36 @@ from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from core.errors import InputError
 from core.forecasting.batch import forecast_series
-from core.forecasting.scoring import forecast_notes
+from core.forecasting.scoring import score_source
 from core.forecasting.stream import ForecastStream
+from core.inputs import OUTSIDE
+from core.models.model_file import load_model, save_model
 from core.models.settings import EnsembleSettings, ModelSettings
+from core.reading.options import ReadOptions
 from core.training.fitting import TrainingSeries, train_model
 from core.training.holdout import train_and_compare
-from tests.power import START, STEP, gusty, series_of
+from tests.power import START, STEP, frame_of, gusty, series_of, with_outside
 
 TINY = EnsembleSettings(members=3, depth=5, feature_share=0.3)
-QUICK = ModelSettings(next_step_ensemble=TINY, later_ensemble=TINY, onset_ensemble=TINY)
+SMALL = dict.fromkeys(("next_step_ensemble", "later_ensemble", "onset_ensemble"), TINY)
+QUICK = ModelSettings(**SMALL)
 
 
 def trial(series, **settings):
     data = [TrainingSeries("farm", series)]
-    return train_and_compare(data, QUICK.model_copy(update=settings), name="farm", jobs=1)
+    return train_and_compare(data, ModelSettings(**SMALL, **settings), name="farm", jobs=1)
 
 
 @pytest.fixture(scope="module")
-def with_outlook():
+def foreseen():
     """A forecast column that is nearly perfect, so that its gain cannot be missed."""
     series = gusty(5000)
-    series = replace(series, outlook=series.power_mw + np.random.default_rng(0).normal(size=5000))
+    series = with_outside(series, series.power_mw + np.random.default_rng(0).normal(size=5000))
     return series, trial(series, outlook_column="day_ahead")
 
 
@@ -48,30 +53,51 @@ def test_five_minute_data_gets_a_five_minute_model():
     assert result.comparisons[0].new.horizons[0].brier_skill > 0.3
 
 
+def test_a_model_keeps_its_own_horizons_and_the_gap_follows_the_longest(tmp_path):
+    assert (QUICK.gap_steps, ModelSettings(horizons_minutes=(15, 180)).gap_steps) == (21, 29)
+    result = trial(gusty(4000), horizons_minutes=(15, 180))
+    assert result.model.card.training_data[0].rows == 3200 - 29
+    save_model(result.model, tmp_path / "model.npz")
+    assert forecast_series(gusty(50), load_model(tmp_path / "model.npz")).horizons_minutes == (
+        15,
+        180,
+    )
+
+
+@pytest.mark.parametrize("horizons", [(), (30,), (15, 40), (15, 60, 30), (15, 15)])
+def test_horizons_must_be_whole_ascending_steps(horizons):
+    with pytest.raises(ValueError, match="whole steps"):
+        ModelSettings(horizons_minutes=horizons)
+
+
 def test_too_few_ramps_is_an_error_with_the_counts():
     calm = series_of(50 + np.sin(np.arange(500)))
-    with pytest.raises(InputError, match=r"Too few ramps.*down_critical 0 \+ 0.*no_ramp 3\d\d"):
+    with pytest.raises(
+        InputError, match=r"Too few ramps.*critical ramp down 0 \+ 0.*no ramp 3\d\d"
+    ):
         train_model([TrainingSeries("calm", calm)], QUICK, name="calm")
 
 
-def test_the_gain_of_a_forecast_column_is_reported(with_outlook):
-    comparison = with_outlook[1].comparisons[0]
+def test_the_gain_of_a_forecast_column_is_reported(foreseen):
+    comparison = foreseen[1].comparisons[0]
     alone = comparison.without_outlook.horizons[0].brier_skill
     assert comparison.new.horizons[0].brier_skill > alone + 0.1
     assert any("beats power alone" in line for line in comparison.verdict())
 
 
-def test_a_missing_forecast_column_falls_back_to_power_alone_and_says_so(with_outlook):
-    series, model = with_outlook[0].rows(0, 100), with_outlook[1].model
-    holed = replace(series, outlook=np.where(np.arange(100) < 60, series.outlook, np.nan))
+def test_a_missing_forecast_column_falls_back_to_power_alone_and_says_so(foreseen):
+    series, model = foreseen[0].rows(0, 100), foreseen[1].model
+    holed = replace(series, inputs={OUTSIDE: series.inputs[OUTSIDE].where(slice(60))})
     timeline = forecast_series(holed, model)
-    alone = forecast_series(replace(series, outlook=None), model)
-    assert np.flatnonzero(timeline.table["used_outlook"]).tolist() == list(range(3, 52))
+    alone = forecast_series(replace(series, inputs={}), model)
+    assert np.flatnonzero(timeline.table["used_outside"]).tolist() == list(range(3, 52))
     np.testing.assert_array_equal(timeline.probabilities(15)[52:], alone.probabilities(15)[52:])
-    assert "48 of 97 forecasts use power alone" in forecast_notes(holed, model, timeline)[-1]
+    data = frame_of(series).assign(day_ahead=pd.Series(holed.inputs[OUTSIDE].values))
+    notes = score_source(data, ReadOptions(capacity_mw=100), model=model).notes
+    assert "48 of 97 forecasts use power alone" in notes[-1]
 
     stream = ForecastStream(model, 100)
     for now, power_mw in enumerate(holed.power_mw):
-        row = stream.push(START + now * STEP, power_mw, outlook=holed.outlook[now : now + 9]).row
+        row = stream.push(START + now * STEP, power_mw, inputs=holed.inputs).row
         for forecast in row.forecasts[:1]:
             assert forecast.probabilities == tuple(timeline.probabilities(15)[now])

@@ -3,14 +3,14 @@ import pandas as pd
 import pytest
 
 from core.evaluation.activity import class_counts
-from core.forecasting.batch import forecast_series
+from core.forecasting.batch import forecast_series, labelled
 from core.labeling.classes import RampClass
 from core.labeling.settings import LabelSettings
 from core.live.simulator import simulate_power
 from core.models.catalog import choose_model
 from core.models.settings import ModelSettings
 from core.series import PowerSeries
-from core.training.preview import labelled, series_of, suggested_capacity_mw
+from core.training.preview import series_of, suggested_capacity_mw
 from tests.core.evaluation.sketches import START, STEP, through
 
 

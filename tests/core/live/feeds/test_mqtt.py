@@ -116,7 +116,8 @@ def test_bare_numbers_are_stamped_on_arrival_and_averaged(broker, tmp_path):
             broker.publish(payload, "{marks the end of this round")
             wait_until(lambda n=count: monitor.status("main").skipped.get("unreadable") == n + 1)
             clock.advance(minutes=4)
-        assert stored_power(monitor) == [50]
+        # Each stands until the next: 4 minutes, 4 minutes, and 3 until the interval ends.
+        assert stored_power(monitor) == [pytest.approx((4 * 40 + 4 * 50 + 3 * 60) / 11)]
 
 
 def test_a_wrong_password_is_named(broker, tmp_path, monkeypatch):

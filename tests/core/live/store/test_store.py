@@ -34,13 +34,13 @@ def run_sql(path, sql):
 
 def newer(path):
     Monitor(demo_settings().with_server(state=path.parent)).stop()
-    run_sql(path, "PRAGMA user_version = 2")
+    run_sql(path, "PRAGMA user_version = 3")
 
 
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (newer, r"format version 2.*Upgrade"),
+        (newer, r"format version 3.*Upgrade"),
         (lambda path: path.write_text("not a database " * 99), "damaged or no database"),
         (lambda path: run_sql(path, "CREATE TABLE theirs (a)"), "another program's database"),
     ],

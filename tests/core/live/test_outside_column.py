@@ -14,6 +14,7 @@ from core.reading.options import ReadOptions
 from core.series import PowerSeries
 from core.training.fitting import TrainingSeries, train_model
 from tests.core.live.rig import START, STEP, calm, settings_for, site, wait_until
+from tests.power import with_outside
 
 
 def weather(steps, seed):
@@ -27,8 +28,8 @@ def model_path(tmp_path_factory):
     settings = ModelSettings(
         classes=3, outlook_column="day_ahead_mw", next_step_ensemble=small, later_ensemble=small
     )
-    power_mw, outlook = weather(5000, 1)
-    series = PowerSeries(START, STEP, power_mw, outlook=outlook).with_capacity(100)
+    power_mw, outside = weather(5000, 1)
+    series = with_outside(PowerSeries(START, STEP, power_mw).with_capacity(100), outside)
     trained = train_model([TrainingSeries("farm", series)], settings, name="farm", jobs=1)
     path = tmp_path_factory.mktemp("model") / "farm.npz"
     save_model(trained.model, path)
@@ -36,15 +37,15 @@ def model_path(tmp_path_factory):
 
 
 @pytest.mark.parametrize("step", [STEP, STEP / 3])
-def test_a_replay_uses_the_outlook_as_a_batch_does(tmp_path, model_path, step):
-    power_mw, outlook = weather(300, 2)
-    power_mw[50:90], outlook[150:156] = np.nan, np.nan
+def test_a_replay_uses_the_outside_forecast_as_a_batch_does(tmp_path, model_path, step):
+    power_mw, outside = weather(300, 2)
+    power_mw[50:90], outside[150:156] = np.nan, np.nan
     stamps = pd.date_range(START, periods=300, freq=step)
     path = tmp_path / "farm.csv"
-    table = pd.DataFrame({"timestamp": stamps, "power_mw": power_mw, "day_ahead_mw": outlook})
+    table = pd.DataFrame({"timestamp": stamps, "power_mw": power_mw, "day_ahead_mw": outside})
     table.to_csv(path, index=False)
     batch = score_source(path, ReadOptions(capacity_mw=100), model=model_path).timeline
-    assert 0.3 < batch.table["used_outlook"].mean() < 0.9
+    assert 0.3 < batch.table["used_outside"].mean() < 0.9
 
     replayed = site({"kind": "replay", "path": path, "speed": 1e9}, model=model_path)
     with Monitor(settings_for(tmp_path, replayed)) as monitor:
@@ -52,12 +53,12 @@ def test_a_replay_uses_the_outlook_as_a_batch_does(tmp_path, model_path, step):
         pd.testing.assert_frame_equal(monitor.store.timeline("main").export(), batch.export())
 
 
-def test_a_missing_outlook_falls_back_to_power_and_says_so(hand_fed, model_path):
+def test_a_missing_outside_forecast_falls_back_to_power_and_says_so(hand_fed, model_path):
     rig = hand_fed(model=model_path)
     rig.clock.now = START + 8 * STEP
     table = [Sample(START + at * STEP, mw, 80) for at, mw in enumerate(calm(8) + [None] * 8)]
     rig.deliver(*table, whole_table=True)
-    assert (rig.status.latest.used_outlook, rig.status.notes) == (True, ())
+    assert (rig.status.latest.used_outside, rig.status.notes) == (True, ())
     rig.steps = 8
     rig.live([80])
     assert rig.status.forecasts
