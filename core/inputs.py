@@ -85,6 +85,10 @@ class AsKnownAt:
         self._inputs = inputs
         self._moments = moments
 
+    def rows(self, part: slice) -> "AsKnownAt":
+        """The same view for some of its moments, so that a long batch can go in blocks."""
+        return AsKnownAt(self._inputs, self._moments[part])
+
     def unit(self, name: str) -> InputUnit | None:
         """None where there is no such input."""
         return self._inputs[name].unit if name in self._inputs else None
