@@ -18,6 +18,8 @@ FLAGS = {
     "capacity_mw": "--capacity",
     "capacity_column": "--capacity-column",
     "outlook_column": "--forecast-column",
+    "forecast_file": "--forecast-file",
+    "forecast_unit": "--forecast-unit",
     "step_minutes": "--file-step",
     "start": "--file-start",
     "sheet": "--sheet",

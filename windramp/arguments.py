@@ -40,7 +40,7 @@ class ModelRequest:
 
     def settings(self, data: Sequence["PowerSeries"], outside: str | None = None) -> ModelSettings:
         """The settings for this data. `outside` names the column of its outside forecast."""
-        from core.training.holdout import names_power, natural_step_minutes
+        from core.training.holdout import natural_step_minutes
 
         step = natural_step_minutes(data) if self.step_minutes is None else self.step_minutes
         with _named_faults():
@@ -50,9 +50,7 @@ class ModelRequest:
                 lags=self.lags,
                 labels=self.labels,
                 mask=self.mask,
-                outlook_column=outside,
-                outlook_is_power=names_power(outside),
-            )
+            ).taking(outside, data[0].inputs)
 
 
 @contextmanager

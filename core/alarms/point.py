@@ -26,7 +26,7 @@ class AlarmChange:
 class AlarmPoint:
     """Follows one kind of condition at one site.
 
-    A site has one point for ramps and one for its feed, each with at most one alarm on.
+    A site has one each for ramps, its feed and watches, with at most one alarm on.
     """
 
     kind: AlarmKind
@@ -86,4 +86,6 @@ def _reverses(before: Condition, after: Condition) -> bool:
 
 
 def _rank(condition: Condition) -> int:
-    return list(Fault).index(condition) if isinstance(condition, Fault) else condition.critical
+    if isinstance(condition, Fault):
+        return list(Fault).index(condition)
+    return isinstance(condition, RampClass) and condition.critical

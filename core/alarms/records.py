@@ -8,7 +8,7 @@ from typing import Literal
 from core.instants import iso_time
 from core.labeling.classes import RampClass
 
-AlarmKind = Literal["ramp", "feed"]
+AlarmKind = Literal["ramp", "feed", "watch"]
 
 
 class Fault(StrEnum):
@@ -31,10 +31,36 @@ class Fault(StrEnum):
         return "Feed has failed" if self is Fault.FAILED else f"Data is {self.value}"
 
 
-Condition = RampClass | Fault
-CONDITIONS: dict[str, Condition] = {ramp.key: ramp for ramp in RampClass} | {
-    fault.key: fault for fault in Fault
-}
+class Watch(StrEnum):
+    """A large move that is likely within three hours."""
+
+    FALL = "watch_fall"
+    RISE = "watch_rise"
+
+    @classmethod
+    def of(cls, direction: int) -> "Watch | None":
+        """The watch for -1 or 1; None for 0."""
+        return {-1: cls.FALL, 1: cls.RISE}.get(direction)
+
+    @property
+    def key(self) -> str:
+        """The name in routes and in the database."""
+        return self.value
+
+    @property
+    def words(self) -> str:
+        """The name for people."""
+        return f"Watch for a large {self.name.lower()}"
+
+    @property
+    def direction(self) -> int:
+        """-1 for a fall and 1 for a rise."""
+        return 1 if self is Watch.RISE else -1
+
+
+Condition = RampClass | Fault | Watch
+_ALL: list[Condition] = [*RampClass, *Fault, *Watch]
+CONDITIONS = {condition.key: condition for condition in _ALL}
 
 
 class AlarmState(StrEnum):
@@ -94,7 +120,9 @@ class Alarm:
 
     @property
     def kind(self) -> AlarmKind:
-        """What it is about: a ramp, or the feed."""
+        """What it is about: a ramp, the feed, or a watch on the hours ahead."""
+        if isinstance(self.condition, Watch):
+            return "watch"
         return "feed" if isinstance(self.condition, Fault) else "ramp"
 
     @property

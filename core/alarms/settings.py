@@ -19,10 +19,15 @@ class AlarmSettings(Section):
     measured_change_pu: float = Field(default=SIGNIFICANT_CHANGE_PU, gt=0)
     on_delay_minutes: Minutes = 0
     off_delay_minutes: Minutes = 15
-    acknowledge: tuple[Literal["critical", "ramp", "feed"], ...] = ("critical",)
+    watch_on_probability: Probability = 0.5
+    watch_off_probability: Probability = 0.3
+    watch_off_delay_minutes: Minutes = 30
+    acknowledge: tuple[Literal["critical", "ramp", "feed", "watch"], ...] = ("critical",)
 
     @model_validator(mode="after")
     def _has_a_deadband(self) -> Self:
         if self.off_probability > self.on_probability:
             raise ValueError("off_probability must not be above on_probability")
+        if self.watch_off_probability > self.watch_on_probability:
+            raise ValueError("watch_off_probability must not be above watch_on_probability")
         return self

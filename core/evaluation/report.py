@@ -9,6 +9,7 @@ from core.alarms.episodes import episodes
 from core.alarms.judge import TOLERANCE, EventScores, alerts_of, judge, labelled_until
 from core.arrays import Codes
 from core.errors import InputError
+from core.evaluation.ahead_scores import AheadScores, score_ahead
 from core.evaluation.metrics import ClassScores, average_precision, class_scores
 from core.evaluation.scores import (
     Gain,
@@ -17,6 +18,8 @@ from core.evaluation.scores import (
     gains_over_persistence,
     score_timeline,
 )
+from core.forecasting.ahead import Ahead, has_band
+from core.forecasting.scoring import Scored
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, classes_of
 from core.labeling.outcomes import onsets
@@ -64,16 +67,24 @@ class Evaluation(BaseModel, frozen=True):
     last: datetime
     step_minutes: int
     outlook_share: float | None
-    """Of the forecasts, how many used the forecast column. None for a model without one."""
+    """Of the forecasts, how many used an outside forecast. None where none was expected."""
     horizons: list[HorizonScores]
     onset: OnsetScores
     event_tolerance_minutes: float
     events: EventScores
     persistence_events: EventScores
     sensitivity: list[SensitivityScores]
+    ahead: AheadScores | None = None
+    """None in a card of format 1, and where no band was issued."""
 
 
-def evaluate_timeline(timeline: Timeline, model: Model) -> Evaluation:
+def evaluate_scored(scored: Scored, start: datetime | None = None) -> Evaluation:
+    """Score a file's forecasts from `start` on. Earlier rows still gave them their history."""
+    ahead = scored.ahead if has_band(scored.model.step) else None
+    return evaluate_timeline(scored.timeline.between(start), scored.model, ahead)
+
+
+def evaluate_timeline(timeline: Timeline, model: Model, ahead: Ahead | None = None) -> Evaluation:
     """Score `model`'s forecasts in a timeline, which is cut to the time to be scored."""
     shortest = timeline.horizon(None)
     rows = ScoredRows.of(timeline, shortest)
@@ -104,7 +115,9 @@ def evaluate_timeline(timeline: Timeline, model: Model) -> Evaluation:
         first=timeline.stamps[0].to_pydatetime(),
         last=timeline.stamps[-1].to_pydatetime(),
         step_minutes=model.settings.step_minutes,
-        outlook_share=float(used_outside.mean()) if model.outlook_column else None,
+        outlook_share=float(used_outside.mean())
+        if model.outlook_column or used_outside.any()
+        else None,
         horizons=[_horizon_scores(timeline, horizon) for horizon in timeline.horizons_minutes],
         onset=_onset_scores(timeline),
         event_tolerance_minutes=TOLERANCE / timedelta(minutes=1),
@@ -114,6 +127,7 @@ def evaluate_timeline(timeline: Timeline, model: Model) -> Evaluation:
         sensitivity=list(map(level_scores, Sensitivity))
         if timeline.classes == model.classes
         else [],
+        ahead=score_ahead(timeline, ahead) if ahead else None,
     )
 
 
@@ -150,7 +164,7 @@ def _warnings_at(level: Sensitivity, timeline: Timeline, model: Model) -> Codes:
     horizon, ramps = timeline.horizon(None), np.array(classes_of(model.classes), np.int8)
     weights = [
         at_sensitivity(model.head(horizon, outside=outside).decision_weights, level)
-        for outside in (False, bool(model.outlook_column))
+        for outside in (False, True)
     ]
     per_row = np.array(weights)[timeline.codes("used_outside")]
     return ramps[decide(timeline.probabilities(horizon)[:, ramps], per_row)]

@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import Floats, Indices, Matrix
 from core.features.feature import Feature, Quantity
 from core.inputs import OUTSIDE, AsKnownAt
-from core.sampling.quality import per_unit
+from core.sampling.quality import HIGHEST_PU, LOWEST_PU, per_unit
 
 _AHEAD_STEPS = (1, 2, 4, 8)
 OUTSIDE_STEPS = max(_AHEAD_STEPS)
@@ -35,8 +35,11 @@ def outside_statistics(
     *,
     is_power: bool,
 ) -> Matrix:
-    """One row of `outside_features` for each interval. It holds NaN where the forecast lacks."""
+    """One row of `outside_features` for each interval. NaN where it lacks, or is absurd."""
     windows = known.window(OUTSIDE, starts, step, OUTSIDE_STEPS + 1)
+    if known.unit(OUTSIDE) == "MW":
+        shares = windows / capacity_mw[:, None]
+        windows[(shares < LOWEST_PU) | (shares > HIGHEST_PU)] = np.nan
     if is_power:
         windows = per_unit(windows, capacity_mw[:, None])
     values = {

@@ -10,7 +10,7 @@ import numpy as np
 from core.arrays import Floats, Indices, Mask, Matrix
 from core.features.matrix import FeatureSource
 from core.features.outside import outside_statistics
-from core.inputs import AsKnownAt, Inputs
+from core.inputs import OUTSIDE, AsKnownAt, Inputs
 from core.instants import TICK, micros_of
 from core.models.settings import ModelSettings
 from core.sampling.preparation import CheckedSeries
@@ -43,9 +43,12 @@ class Moments:
 def assemble(
     settings: ModelSettings, source: FeatureSource, rows: Indices, moments: Moments
 ) -> tuple[Matrix, Mask]:
-    """The model's features at `rows` of `source`, and which of them have an outside forecast."""
+    """The model's features at `rows` of `source`, and which of them have an outside forecast.
+
+    With none that the model can use, the matrix stops after the features of power.
+    """
     features = source.features(rows)
-    if not settings.outlook_column:
+    if moments.known.unit(OUTSIDE) != settings.outside_unit or settings.outside_unit is None:
         return features, np.zeros(len(rows), bool)
     outside = outside_statistics(
         moments.known,

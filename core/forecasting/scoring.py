@@ -1,12 +1,17 @@
 """The whole way from a file to forecasts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property
 from pathlib import Path
 
+from core.forecasting.ahead import Ahead, forecast_ahead, has_band
 from core.forecasting.batch import forecast_checked
+from core.forecasting.notes import class_notes, outside_notes, sampling_notes
 from core.forecasting.timeline import Timeline
 from core.inputs import OUTSIDE, Inputs
-from core.labeling.classes import NO_CLASS, ClassCount
+from core.labeling.classes import ClassCount
 from core.labeling.settings import LabelSettings
 from core.models.catalog import choose_model, open_model, require_fit, require_labels
 from core.models.model import Model
@@ -14,23 +19,54 @@ from core.models.sensitivity import Sensitivity
 from core.reading.formats.sources import Source
 from core.reading.options import ReadOptions
 from core.reading.reader import Reading, read_series
-from core.sampling.flags import Quality
 from core.sampling.preparation import CheckedSeries, prepare
-from core.series import PowerSeries, minutes
-
-# A capacity this many times the highest power is more likely a slip than a calm spell.
-_SUSPECT_CAPACITY_FACTOR = 20
+from core.series import PowerSeries
 
 
 @dataclass(frozen=True, eq=False)
 class Scored:
-    """A file's forecasts, with the model and the inputs that they came from."""
+    """A file's forecasts. The classes and the hours ahead are each made when first asked for."""
 
     model: Model
-    timeline: Timeline
-    inputs: Inputs
-    notes: list[str]
-    """What the user should know about how the data was read and used."""
+    checked: CheckedSeries
+    data_step: timedelta
+    classes: ClassCount | None = None
+    sensitivity: Sensitivity = Sensitivity.NORMAL
+    reading_notes: Sequence[str] = ()
+
+    @property
+    def inputs(self) -> Inputs:
+        """What the forecasts had besides measured power."""
+        return self.checked.series.inputs
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        """The labels and the class forecasts."""
+        timeline = forecast_checked(self.checked, self.model, self.sensitivity)
+        merged = self.classes == 3 and self.model.classes == 5
+        return timeline.in_three_classes() if merged else timeline
+
+    @cached_property
+    def ahead(self) -> Ahead:
+        """The band and the chances of large moves."""
+        return forecast_ahead(self.checked, self.model.band)
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know about the data, and about the class forecasts."""
+        return [*self.data_notes, *class_notes(self.model, self.timeline, self.inputs)]
+
+    @property
+    def data_notes(self) -> list[str]:
+        """How the data was read, and what was left out of it."""
+        return [*self.reading_notes, *sampling_notes(self.checked, self.data_step)]
+
+    @property
+    def ahead_notes(self) -> list[str]:
+        """What the hours ahead rest on."""
+        if not has_band(self.model.step):
+            return []
+        return outside_notes(self.ahead, given=OUTSIDE in self.inputs)
 
 
 def score_source(
@@ -41,10 +77,13 @@ def score_source(
     classes: ClassCount | None = None,
     sensitivity: Sensitivity = Sensitivity.NORMAL,
     labels: LabelSettings | None = None,
+    outside: Source | None = None,
 ) -> Scored:
     """Read a file and forecast at every step. `labels` are thresholds that the model must have."""
     model = open_model(model) if isinstance(model, Path) else model
-    result = read_series(source, with_model_column(reading, model))
+    result = read_series(
+        source, with_model_column(reading, model) if outside is None else reading, outside=outside
+    )
     return score_reading(result, model, classes=classes, sensitivity=sensitivity, labels=labels)
 
 
@@ -63,54 +102,18 @@ def score_reading(
     if labels:
         require_labels(model, labels)
     checked = prepare(series, model.step)
-    timeline = forecast_checked(checked, model, sensitivity)
-    if classes == 3 and model.classes == 5:
-        timeline = timeline.in_three_classes()
-    notes = [*reading.report.notes, *_notes(series, checked, model, timeline)]
-    return Scored(model, timeline, series.inputs, notes)
+    return Scored(model, checked, series.step, classes, sensitivity, reading.report.notes)
+
+
+def score_series(series: PowerSeries, model: Model) -> Scored:
+    """The same for a series that carries its capacity."""
+    require_fit(model, series.step)
+    return Scored(model, prepare(series, model.step), series.step)
 
 
 def with_model_column(reading: ReadOptions, model: Model | Path | None) -> ReadOptions:
-    """Also read the forecast column that the model was trained with, if the file has it."""
+    """Also read the outside forecast's column that the model was trained with, if the file has it."""
     column = model and (open_model(model) if isinstance(model, Path) else model).outlook_column
-    if not column or reading.outlook_column:
+    if not column or reading.outlook_column or reading.forecast_file:
         return reading
     return reading.model_copy(update={"outlook_column": column, "outlook_optional": True})
-
-
-def _notes(
-    series: PowerSeries, checked: CheckedSeries, model: Model, timeline: Timeline
-) -> list[str]:
-    notes = []
-    if series.step != model.step:
-        notes.append(
-            f"The {minutes(series.step)}-minute data was averaged to the model's "
-            f"{minutes(model.step)} minutes."
-        )
-    notes += [
-        f"Kept out of the {minutes(model.step)}-minute means: {count:,} × {flag.words}."
-        for flag, count in sorted(checked.left_out.items())
-    ]
-    quality = timeline.codes("quality")
-    notes += [
-        f"Kept out of the ramp labels: {count:,} × {flag.words}."
-        for flag in Quality
-        if flag > Quality.MISSING and (count := (quality == flag).sum())
-    ]
-    good = timeline.table.loc[quality == Quality.GOOD, ["power_mw", "capacity_mw"]]
-    highest_mw, capacity_mw = good["power_mw"].max(), good["capacity_mw"].max()
-    if highest_mw * _SUSPECT_CAPACITY_FACTOR < capacity_mw:
-        notes.append(
-            f"Power never exceeds {highest_mw:,.4g} MW of a capacity of {capacity_mw:,.6g} MW, "
-            "so hardly anything counts as a ramp. Check the capacity and the unit."
-        )
-    issued = timeline.warnings(timeline.horizon(None)) != NO_CLASS
-    without = (issued & ~timeline.table["used_outside"].to_numpy()).sum()
-    if model.outlook_column and without:
-        notes.append(
-            f"{without:,} of {issued.sum():,} forecasts use power alone, because the column "
-            f"{model.outlook_column!r} was missing for them."
-        )
-    if OUTSIDE in series.inputs and not model.outlook_column:
-        notes.append("This model takes no outside forecast, so it was not used.")
-    return notes

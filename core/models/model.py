@@ -19,6 +19,8 @@ from core.features.matrix import all_features
 from core.features.outside import outside_features
 from core.labeling.classes import ClassCount, RampClass
 from core.labeling.settings import LabelSettings
+from core.models.band import Band
+from core.models.band_file import shipped_band
 from core.models.calibration import Calibrator
 from core.models.card import Card
 from core.models.decision import at_sensitivity, decide
@@ -60,6 +62,12 @@ class Model:
     tables: ComplexityTables
     heads: dict[str, Head]
     """By `head_names`."""
+    own_band: Band | None = None
+
+    @property
+    def band(self) -> Band:
+        """What forecasts its hours ahead: its own, or else the shipped one for its step."""
+        return self.own_band or shipped_band(self.step)
 
     @cached_property
     def id(self) -> str:
@@ -79,6 +87,7 @@ class Model:
             for name, array in _arrays_in(part):
                 stable = names[array] if name in ("feature", "context_columns") else array
                 digest.update(f"{key}.{name}{stable.shape}".encode() + stable.tobytes())
+        digest.update(f"{self.settings.outside_unit} {self.own_band and self.own_band.id}".encode())
         return digest.hexdigest()[:12]
 
     @cached_property
@@ -86,6 +95,9 @@ class Model:
         """The narrower fingerprint under which state format 1 recorded this model's forecasts."""
         digest = hashlib.sha256(self.settings.labels.model_dump_json().encode())
         for name, head in sorted(self.heads.items()):
+            # In format 1, only a model that named its column took an outside forecast.
+            if name.endswith(WITH_OUTSIDE) and not self.outlook_column:
+                continue
             for part in head.forest.threshold, head.calibrator.weights, head.decision_weights:
                 digest.update(name.encode() + part.tobytes())
         return digest.hexdigest()[:12]
@@ -126,13 +138,19 @@ class Model:
         return self.settings.outlook_column
 
     @property
+    def takes_outside(self) -> bool:
+        """Whether its class forecasts can use an outside forecast. Its band always can."""
+        return self.settings.outside_unit is not None
+
+    @property
     def features(self) -> list[Feature]:
         """The columns of the rows that it takes."""
-        return features_of(self.settings, outside=bool(self.outlook_column))
+        return features_of(self.settings, outside=self.takes_outside)
 
     def head(self, question: int | str, *, outside: bool = False) -> Head:
         """The head for a horizon in minutes, or for ONSET."""
-        return self.heads[f"{question}{WITH_OUTSIDE if outside else ''}"]
+        alone = self.heads[str(question)]
+        return self.heads.get(f"{question}{WITH_OUTSIDE}", alone) if outside else alone
 
     def predict(
         self, features: Matrix, provisional: Codes, sensitivity: Sensitivity, *, outside: bool
@@ -171,5 +189,9 @@ def features_of(settings: ModelSettings, *, outside: bool) -> list[Feature]:
 
 def head_names(settings: ModelSettings) -> list[str]:
     """The heads of a model. One that takes an outside forecast also has a set to do without."""
-    suffixes = ["", WITH_OUTSIDE] if settings.outlook_column else [""]
-    return [f"{q}{suffix}" for suffix in suffixes for q in (*settings.horizons_minutes, ONSET)]
+    questions = [*map(str, settings.horizons_minutes), ONSET]
+    helped = (settings.outside_questions or questions) if settings.outside_unit else []
+    return [
+        *questions,
+        *(f"{question}{WITH_OUTSIDE}" for question in questions if question in helped),
+    ]

@@ -16,12 +16,14 @@ from pydantic import ValidationError
 from core.errors import ModelError
 from core.features.complexity import ComplexityTables
 from core.files import replace_file
+from core.models.band import Band
 from core.models.calibration import Calibrator
 from core.models.card import Card
 from core.models.forest import LEAF, Forest
 from core.models.model import ONSET, WITH_OUTSIDE, Head, Model, features_of, head_names
 
 FORMAT_VERSION = 2
+_BAND = "band."
 _LARGEST_UNPACKED_BYTES = 500_000_000
 
 # Name: type and number of axes.
@@ -54,6 +56,8 @@ def save_model(model: Model, path: Path) -> None:
             (head, _DECISION),
         ):
             arrays |= {f"{key}.{name}": getattr(part, name) for name in names}
+    if model.own_band:
+        arrays |= model.own_band.arrays(_BAND)
     with replace_file(path) as file:
         np.savez_compressed(file, allow_pickle=False, **arrays)
 
@@ -109,9 +113,12 @@ def _read(archive: Any, path: Path) -> Model:
     if (len(tables.lempel_ziv), 2 * len(tables.petrosian)) != (2**settings.lags,) * 2:
         raise ValueError("its tables do not fit its lags")
     heads = {name: _read_head(archive, name, card) for name in head_names(settings)}
-    computed = features_of(settings, outside=bool(settings.outlook_column))
+    computed = features_of(settings, outside=settings.outside_unit is not None)
     in_todays_order = card.model_copy(update={"features": tuple(f.name for f in computed)})
-    return Model(in_todays_order, tables, heads)
+    band = (
+        Band.from_arrays(archive, _BAND, source=str(path)) if f"{_BAND}header" in archive else None
+    )
+    return Model(in_todays_order, tables, heads, band)
 
 
 def _read_head(archive: Any, name: str, card: Card) -> Head:

@@ -5,8 +5,10 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from core.inputs import OUTSIDE, Inputs, InputUnit
 from core.labeling.classes import ClassCount
 from core.labeling.settings import LabelSettings
+from core.reading.vocabulary import forecast_unit_in
 
 ONSET_WINDOW = timedelta(hours=1)
 _USUAL_HORIZONS_MINUTES = (15, 30, 60)
@@ -15,6 +17,15 @@ _USUAL_HORIZONS_MINUTES = (15, 30, 60)
 def _usual_horizons(step_minutes: int) -> tuple[int, ...]:
     usual = (horizon for horizon in _USUAL_HORIZONS_MINUTES if horizon % step_minutes == 0)
     return tuple(sorted({step_minutes, *usual}))
+
+
+def _unit_named_by(column: str | None) -> InputUnit | None:
+    """Format 1 files name only the column, so its unit is the one that the reader gives it."""
+    if column is None:
+        return None
+    from core.reading.columns.units import input_unit  # Slow to import for every command.
+
+    return input_unit(forecast_unit_in(column) or "MW")
 
 
 class EnsembleSettings(BaseModel):
@@ -50,6 +61,12 @@ class ModelSettings(BaseModel):
     outlook_column: str | None = None
     """The column that held the outside forecast in training."""
     outlook_is_power: bool = True
+    outside_unit: InputUnit | None = Field(
+        default_factory=lambda given: _unit_named_by(given.get("outlook_column"))
+    )
+    """The kind of outside forecast that the model can use. None is measured power alone."""
+    outside_questions: tuple[str, ...] | None = None
+    """The horizons, or "onset", at which it does use one. None is all of them."""
     next_step_ensemble: EnsembleSettings = EnsembleSettings(members=24, depth=8)
     later_ensemble: EnsembleSettings = EnsembleSettings()
     """Longer horizons have less to learn, so fewer and smaller trees do as well."""
@@ -77,6 +94,12 @@ class ModelSettings(BaseModel):
         """
         furthest = max(ONSET_WINDOW, timedelta(minutes=self.horizons_minutes[-1]))
         return (self.labels.longest_segment + furthest) // self.step + 1
+
+    def taking(self, column: str | None, inputs: Inputs) -> Self:
+        """The same for data with these inputs, whose outside forecast came from `column`."""
+        unit = inputs[OUTSIDE].unit if OUTSIDE in inputs else None
+        taken = {"outlook_column": column, "outlook_is_power": unit != "m/s", "outside_unit": unit}
+        return self.model_copy(update=taken)
 
     @model_validator(mode="after")
     def _horizons_are_steps(self) -> Self:

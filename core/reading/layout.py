@@ -10,7 +10,7 @@ from core.arrays import Floats, Indices, Mask
 from core.instants import DAY, HOUR, SECOND
 from core.reading import vocabulary as says
 from core.reading.columns.number_text import read_numbers
-from core.reading.columns.units import Units, to_mw
+from core.reading.columns.units import Units, converted, to_mw
 from core.reading.columns.value_columns import ValueColumns, find_value_columns
 from core.reading.options import DecimalMark, ReadOptions
 from core.reading.table import Table
@@ -135,8 +135,8 @@ class RowValues:
         if capacity_mw is not None:
             whole = np.full(len(self.power), capacity_mw)
         outside = self.outside
-        if outside is not None and units.outside:
-            outside = to_mw(outside, units.outside, hours, whole)
+        if outside is not None:
+            outside = converted(outside, units.outside, hours, whole)
         power = to_mw(self.power, units.power, hours, whole)
         return replace(self, power=power, outside=outside, capacity=capacity)
 

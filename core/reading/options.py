@@ -10,8 +10,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from core.advice import FLAGS, Advice
 from core.errors import InputError
+from core.section import LocalPath
 
 Unit = Literal["MW", "kW", "W", "GW", "MWh", "kWh", "Wh", "GWh", "pu", "%"]
+SpeedUnit = Literal["m/s", "km/h", "kn", "mph"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
 StampSide = Literal["start", "end"]
@@ -54,6 +56,9 @@ class ReadOptions(BaseModel):
     capacity_column: str | None = None
     outlook_column: str | None = None
     outlook_optional: bool = False
+    forecast_file: LocalPath | None = None
+    """Where `outlook_column` is, if not in the file itself."""
+    forecast_unit: Unit | SpeedUnit | None = None
     step_minutes: float | None = Field(default=None, ge=1 / 60, le=24 * 60)
     start: datetime | None = None
     sheet: str | None = None
@@ -89,7 +94,7 @@ class ReadOptions(BaseModel):
             raise ValueError("Write COLUMN=VALUE")
         return [item.split("=", 1) if isinstance(item, str) else item for item in items]
 
-    @field_validator("unit", "date_order", "decimal", "stamps", mode="before")
+    @field_validator("unit", "forecast_unit", "date_order", "decimal", "stamps", mode="before")
     @classmethod
     def _usual_spelling(cls, value: Any) -> Any:
         if not isinstance(value, str):

@@ -6,7 +6,9 @@ from datetime import UTC, datetime
 import numpy as np
 import pandas as pd
 
+from core.advice import Advice
 from core.errors import InputError
+from core.inputs import OUTSIDE
 from core.instants import EPOCH, TICK
 from core.reading.columns.units import Units, find_units
 from core.reading.formats.sources import Source, load_tables, one_table
@@ -14,6 +16,7 @@ from core.reading.formats.wide_days import one_row_per_time
 from core.reading.gridding import on_grid
 from core.reading.layout import Layout, Timekeeping
 from core.reading.options import ReadOptions
+from core.reading.outside import OutsideReading, issue_column, leak_notes, outside_in, read_outside
 from core.reading.report import Report
 from core.reading.rows import Rows, place_in_time, usable_rows
 from core.reading.times.local_time import written
@@ -41,12 +44,52 @@ def preview(source: Source, options: ReadOptions = ReadOptions()) -> pd.DataFram
 
 
 def read_series(
-    source: Source, options: ReadOptions = ReadOptions(), *, now: datetime | None = None
+    source: Source,
+    options: ReadOptions = ReadOptions(),
+    *,
+    now: datetime | None = None,
+    outside: Source | None = None,
 ) -> Reading:
     """Read a file or table into power in MW, and say how it was understood.
 
-    Raises AmbiguousInputError rather than guess. Zeros after `now` are placeholders.
+    Raises AmbiguousInputError rather than guess. Zeros after `now` are placeholders. `outside`
+    holds the outside forecast, in place of `options.forecast_file`.
     """
+    outside = options.forecast_file if outside is None else outside
+    if outside is None:
+        return _read(source, options, now)
+    reading = _read(source, options.model_copy(update={"outlook_column": None}), now)
+    capacity_mw = reading.series.capacity_mw
+    # Columns, filters and units belong to one file. How times and numbers are written may not.
+    own = ReadOptions(
+        **options.model_dump(include={"timezone", "date_order", "outlook_column", "forecast_unit"}),
+        capacity_mw=None if capacity_mw is None else float(capacity_mw[-1]),
+    )
+    return _with_outside(reading, read_outside(outside, own))
+
+
+def _with_outside(reading: Reading, outside: OutsideReading) -> Reading:
+    series, report, values = reading.series, reading.report, outside.values
+    notes = [*report.notes, *outside.notes]
+    if outside.zoned != (series.timezone is not None):
+        unzoned = "measured power" if outside.zoned else "outside forecast"
+        notes.append(
+            Advice(
+                f"The times of the {unzoned} name no zone, and are taken as UTC.",
+                "if they are local, give {timezone}",
+            )
+        )
+    runs = (
+        f"{len(np.unique(values.issued)):,} runs" if outside.has_issue_times else "no issue times"
+    )
+    told = {"Outside forecast": f"{outside.column} ({values.unit}, {runs})"}
+    return Reading(
+        replace(series, inputs={OUTSIDE: values}),
+        replace(report, understood={**report.understood, **told}, notes=tuple(notes)),
+    )
+
+
+def _read(source: Source, options: ReadOptions, now: datetime | None) -> Reading:
     table = one_row_per_time(one_table(load_tables(source, options), options))
     rows, layout = usable_rows(table, options)
     clock = Timekeeping.find(rows.table, layout, rows.samples.times, options)
@@ -85,7 +128,14 @@ def read_series(
         empty_steps=len(series) - used,
         notes=(*table.notes, *samples.times.notes, *rows.notes, *gridded.notes),
     )
-    return Reading(series, report)
+    if layout.values.outside is None:
+        return Reading(series, report)
+    if issue_column(table, options) is None:
+        leaks = leak_notes(table.names[layout.values.outside])
+        return Reading(series, replace(report, notes=(*report.notes, *leaks)))
+    if series.capacity_mw is not None:
+        options = options.model_copy(update={"capacity_mw": float(series.capacity_mw[-1])})
+    return _with_outside(Reading(series, report), outside_in(table, options, units.power))
 
 
 def _understood(

@@ -206,7 +206,7 @@ class RecordReader:
     ) -> list[Record]:
         rows = distinct_rows(samples, series, self.options, Counter(), time=times)
         if series.any():
-            rows = summed(rows, Counter(), outside_is_power=self.units.outside is not None)
+            rows = summed(rows, Counter(), outside_is_power=self.units.outside_unit == "MW")
         outside, capacity = (
             rows[name].to_numpy() if name in rows else None for name in ("outside", "capacity")
         )

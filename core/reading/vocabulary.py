@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import get_args
 
-from core.reading.options import Unit
+from core.reading.options import SpeedUnit, Unit
 
 
 @lru_cache(maxsize=4096)
@@ -44,8 +44,11 @@ MINUTE = Topic("", "minutes? min mi minuto")
 PERIOD = Topic("period interval", "sp quarter ptu isp")
 END = Topic("hour_?end ending end_time end_date", "end ende to bis fin fine until he")
 NOT_THE_SAMPLE_TIME = Topic(
-    "publish creat updat modif changed issue receiv ingest insert retriev download export"
+    "publish creat updat modif changed issue receiv ingest insert retriev download export "
+    "init_time reference_time run_time"
 )
+ISSUED = Topic("issue init_time reference_time run_time publish creat", "run init")
+REVISED_IN_HINDSIGHT = Topic("most_recent latest intraday")
 ZONE = Topic("time_zone zeitzone utc_offset", "tz")
 REVISION = Topic("version revision publish updated last_changed modified")
 CLOCK_CHANGE_FLAG = Topic("dst_flag repeated_hour daylight summer_time", "dst")
@@ -108,6 +111,25 @@ def unit_in(name: str) -> Unit | None:
     if found:
         return _UNITS[found[-1]]
     return "pu" if SHARE_OF_CAPACITY(name) else None
+
+
+_SPEED_UNITS: dict[SpeedUnit, Topic] = {
+    "km/h": Topic("", "km_h kph"),
+    "kn": Topic("", "kn kts? knots?"),
+    "mph": Topic("", "mph"),
+    "m/s": Topic("", "m_s mps"),
+}
+
+
+def speed_unit_in(name: str) -> SpeedUnit | None:
+    """The unit of wind speed that a header names."""
+    return next((unit for unit, named in _SPEED_UNITS.items() if named(name)), None)
+
+
+def forecast_unit_in(name: str) -> Unit | SpeedUnit | None:
+    """The unit of an outside forecast, by its header. What is no power is taken for wind speed."""
+    no_power = WEATHER_OR_MACHINE(name) or OTHER_QUANTITY(name)
+    return unit_in(name) or speed_unit_in(name) or ("m/s" if no_power else None)
 
 
 def is_unit(cell: str) -> bool:

@@ -13,6 +13,7 @@ from core.inputs import OUTSIDE
 from core.labeling.classes import in_mode
 from core.labeling.outcomes import labels_after, onsets
 from core.labeling.swinging_door import segment
+from core.models.model import features_of
 from core.models.settings import ONSET_WINDOW, ModelSettings
 from core.sampling.preparation import CheckedSeries
 
@@ -53,8 +54,9 @@ def examples_of(
     ]
     targets.append(onsets(source.labels, provisional, max(ONSET_WINDOW // settings.step, 1)))
     features, has_outside = assemble(settings, source, rows, Moments.of(checked, rows))
+    width = len(features_of(settings, outside=settings.outside_unit is not None))
     return Examples(
-        features=features,
+        features=np.pad(features, [(0, 0), (0, width - features.shape[1])], constant_values=np.nan),
         has_outside=has_outside,
         provisional=provisional[rows],
         targets=np.stack(targets, axis=1)[rows],
@@ -66,7 +68,7 @@ def examples_of(
 def mirrored(checked: CheckedSeries, *, outside_is_power: bool) -> CheckedSeries:
     """The series upside down. Rises and falls behave much alike, so it doubles the rare ramps."""
     series, inputs = checked.series, dict(checked.series.inputs)
-    if outside := inputs.get(OUTSIDE):
+    if (outside := inputs.get(OUTSIDE)) and outside.about[0] <= series.starts[-1]:
         rows = series.starts.searchsorted(outside.about).clip(max=len(series) - 1)
         # The rest of a file may lie beyond the part that is learnt from.
         past = outside.values[outside.about <= series.starts[-1]]

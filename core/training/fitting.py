@@ -83,8 +83,10 @@ def train_model(
         heads[head_name], estimators[head_name] = _fit_head(
             head_name, examples, calibrating, settings, jobs
         )
-    outside = bool(settings.outlook_column)
-    estimator = estimators[f"{settings.step_minutes}{WITH_OUTSIDE if outside else ''}"]
+    # A model that names its column is meant to have it. A shipped one mostly has power alone.
+    main = f"{settings.step_minutes}{WITH_OUTSIDE * bool(settings.outlook_column)}"
+    estimator = estimators.get(main, estimators[str(settings.step_minutes)])
+    outside = settings.outside_unit is not None
     features = tuple(feature.name for feature in features_of(settings, outside=outside))
     card = Card(
         name=name,
@@ -92,7 +94,7 @@ def train_model(
         features=features,
         training_data=tuple(map(_describe, data, checked)),
         class_counts=counts,
-        mdi=dict(zip(features, mean_decrease_in_impurity(estimator).tolist(), strict=True)),
+        mdi=dict(zip(features, mean_decrease_in_impurity(estimator).tolist(), strict=False)),
     )
     progress(1, "Trained")
     return Trained(Model(card, tables, heads), estimator)
@@ -121,6 +123,10 @@ def _checked(item: TrainingSeries, settings: ModelSettings) -> CheckedSeries:
     outside, starts = item.series.inputs.get(OUTSIDE), item.series.starts
     if settings.outlook_column and not (outside and outside.about[0] <= starts[-1]):
         raise InputError(f"{item.name} has no values in the column {settings.outlook_column!r}.")
+    if outside and settings.outside_unit not in (None, outside.unit):
+        raise InputError(
+            f"The outside forecast of {item.name} is in {outside.unit}, unlike the rest."
+        )
     return prepare(item.series, settings.step)
 
 

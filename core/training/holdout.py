@@ -9,16 +9,24 @@ import numpy as np
 from pydantic import BaseModel
 
 from core.errors import InputError, ModelError
-from core.evaluation.report import Evaluation, evaluate_timeline
-from core.forecasting.batch import forecast_series
+from core.evaluation.report import Evaluation, evaluate_scored
+from core.features.band.layout import LONGEST_LEAD
+from core.forecasting.ahead import has_band
+from core.forecasting.scoring import score_series
+from core.inputs import OUTSIDE
+from core.instants import micros_of
+from core.models.band import Band
 from core.models.catalog import choose_model
 from core.models.model import Model
 from core.models.settings import ModelSettings
+from core.sampling.preparation import prepare
 from core.series import PowerSeries
+from core.training.band import BandSeries, fit_band
 from core.training.fitting import Progress, TrainingSeries, train_model
 from core.training.importance import permutation_importance
 
 HELD_OUT_SHARE = 0.2
+_CLASSES_SHARE_OF_WORK = 0.7
 _TRAINING_SHARE_OF_WORK = 0.9
 
 
@@ -61,6 +69,15 @@ class Comparison(BaseModel, frozen=True):
                 f"{self.new.onset.average_precision:.3f} against "
                 f"{self.without_outlook.onset.average_precision:.3f} on power alone."
             )
+        bands = [one.ahead.band.at(180) for one in (self.new, self.shipped) if one and one.ahead]
+        skills = [
+            f"{band.band_skill:.3f}" for band in bands if band and band.band_skill is not None
+        ]
+        if skills:
+            beside = "".join(f", against {skill} for the shipped band" for skill in skills[1:])
+            lines.append(
+                f"Three hours ahead its band skill is {skills[0]}{beside}; persistence has 0."
+            )
         if not self.shipped:
             lines.append("No shipped model has this step and these thresholds to compare with.")
         return lines
@@ -80,11 +97,6 @@ def natural_step_minutes(series: Sequence[PowerSeries]) -> int:
     return -(-max(one.step for one in series) // timedelta(minutes=1))
 
 
-def names_power(column: str | None) -> bool:
-    """Whether an outside forecast's column holds power and not wind speed, by its name."""
-    return not any(word in (column or "").lower() for word in ("speed", "m/s", "_ms"))
-
-
 def train_and_compare(
     data: Sequence[TrainingSeries],
     settings: ModelSettings,
@@ -97,7 +109,7 @@ def train_and_compare(
 
     The card keeps the held-out scores, so the model is not fitted again on everything.
     """
-    gap = settings.gap_steps * settings.step
+    gap = max(settings.gap_steps * settings.step, LONGEST_LEAD + settings.step)
     starts = [_held_out_start(item.series) for item in data]
     earlier = [
         replace(item, series=item.series.rows(0, max(start - gap // item.series.step, 1)))
@@ -108,14 +120,14 @@ def train_and_compare(
         settings,
         name=name,
         jobs=jobs,
-        progress=lambda done, doing: progress(done * _TRAINING_SHARE_OF_WORK, doing),
+        progress=lambda done, doing: progress(done * _CLASSES_SHARE_OF_WORK, doing),
     )
+    progress(_CLASSES_SHARE_OF_WORK, "Training the hours ahead")
+    model = replace(trained.model, own_band=_own_band(earlier, settings, name))
     progress(_TRAINING_SHARE_OF_WORK, "Scoring the held-out time")
-    comparisons = [
-        _compare(item, start, trained.model) for item, start in zip(data, starts, strict=True)
-    ]
+    comparisons = [_compare(item, start, model) for item, start in zip(data, starts, strict=True)]
     model = with_tests(
-        trained.model,
+        model,
         {comparison.name: comparison.new for comparison in comparisons},
         data[0].series.rows(starts[0]),
     )
@@ -137,8 +149,19 @@ def evaluate_from(series: PowerSeries, first: int, model: Model) -> Evaluation:
 
     Earlier rows still give the first forecasts their history.
     """
-    timeline = forecast_series(series, model).between(series.start + first * series.step)
-    return evaluate_timeline(timeline, model)
+    return evaluate_scored(score_series(series, model), series.start + first * series.step)
+
+
+def _own_band(data: Sequence[TrainingSeries], settings: ModelSettings, name: str) -> Band | None:
+    if not has_band(settings.step):
+        return None
+    sites = []
+    for item in data:
+        checked = prepare(item.series, settings.step)
+        start, outside = micros_of(checked.series.start), item.series.inputs.get(OUTSIDE)
+        power = checked.good_power_pu, checked.capacity_mw
+        sites.append(BandSeries(item.name, start, settings.step, *power, outside, item.credit))
+    return fit_band(sites, name=name)
 
 
 def _held_out_start(series: PowerSeries) -> int:
@@ -155,7 +178,7 @@ def _compare(item: TrainingSeries, start: int, model: Model) -> Comparison:
         name=item.name,
         new=evaluate_from(item.series, start, model),
         shipped=evaluate_from(item.series, start, shipped) if shipped else None,
-        without_outlook=evaluate_from(power_alone, start, model) if model.outlook_column else None,
+        without_outlook=evaluate_from(power_alone, start, model) if item.series.inputs else None,
     )
 
 

@@ -20,7 +20,6 @@ from core.training.holdout import (
     HELD_OUT_SHARE,
     Comparison,
     Trial,
-    names_power,
     natural_step_minutes,
 )
 from dashboard import session, text
@@ -155,9 +154,7 @@ def _settings(source: Upload | History) -> ModelSettings | None:
         step_minutes=step,
         classes=3 if three else 5,
         labels=LabelSettings(door_pu=door, ramp_pu_per_h=ramp, critical_pu_per_h=steep),
-        outlook_column=column,
-        outlook_is_power=names_power(column),
-    )
+    ).taking(column, source.series.inputs)
 
 
 def _start_button(source: Upload | History, settings: ModelSettings, *, again: bool) -> None:

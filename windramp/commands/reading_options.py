@@ -29,6 +29,8 @@ _HELP: dict[str, tuple[Any, str | None, str]] = {
     "decimal": (str | None, ".|,", "The decimal mark."),
     "stamps": (str | None, "start|end", "Which end of its interval a stamp marks."),
     "outlook_column": (str | None, "NAME", "Column of an outside forecast, known in advance."),
+    "forecast_file": (Path | None, "FILE", "File of that forecast, with or without issued_at."),
+    "forecast_unit": (str | None, "MW|kW|pu|m/s", "Its unit; also km/h, kn, mph and as --unit."),
     "capacity_column": (str | None, "NAME", "Column of installed capacity."),
     "step_minutes": (float | None, "MINUTES", "Time between rows, for a file with no times."),
     "start": (str | None, "TIME", "Time of the first row, for a file with no times."),

@@ -1,6 +1,7 @@
 """Find the unit of a column, and convert to MW."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -11,35 +12,47 @@ from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.number_text import unit_after
 from core.reading.columns.value_columns import ValueColumns
-from core.reading.options import ReadOptions, Unit
+from core.reading.options import ReadOptions, SpeedUnit, Unit
 from core.reading.table import Table
 
 _PER_MW = {"W": 1e6, "kW": 1e3, "MW": 1.0, "GW": 1e-3}
 _LARGEST_FLEET_MW = 150_000
+_M_PER_S: dict[str, float] = {"m/s": 1, "km/h": 1 / 3.6, "kn": 1852 / 3600, "mph": 0.44704}
 _LARGEST_FARM_MW = 1_000
 
 
 @dataclass(frozen=True)
 class Units:
-    """The unit of each value column, and in `source` how the power's was found.
-
-    `outside` is None for an outside forecast that is no power, which passes unchanged.
-    """
+    """The unit of each value column, and in `source` how the power's was found."""
 
     power: Unit
     source: str
-    outside: Unit | None
+    outside: Unit | SpeedUnit
     capacity: Unit
 
     @property
     def outside_unit(self) -> InputUnit:
-        """What the outside forecast is in, once read: what is no power is wind speed."""
-        return "MW" if self.outside else "m/s"
+        """What the outside forecast is in, once it has been converted."""
+        return input_unit(self.outside)
 
     @property
     def need_step(self) -> bool:
         """Whether a column holds energy, which takes the interval's length to become power."""
-        return any(unit and unit.endswith("h") for unit in (self.power, self.outside))
+        return any(unit.endswith("Wh") for unit in (self.power, self.outside))
+
+
+def input_unit(unit: Unit | SpeedUnit) -> InputUnit:
+    """What an outside forecast in this unit is converted to."""
+    return "m/s" if unit in _M_PER_S else "MW"
+
+
+def converted(
+    values: Floats, unit: Unit | SpeedUnit, hours: Floats | float, capacity_mw: Floats | None
+) -> Floats:
+    """An outside forecast in MW, or in m/s if it is of wind speed."""
+    if unit in _M_PER_S:
+        return values * _M_PER_S[unit]
+    return to_mw(values, cast(Unit, unit), hours, capacity_mw)
 
 
 def to_mw(values: Floats, unit: Unit, hours: Floats | float, capacity_mw: Floats | None) -> Floats:
@@ -64,11 +77,11 @@ def find_units(
     `power` is as written, without error codes. `bare` says that the rows have no times.
     """
     unit, source = _power_unit(table, columns, power[~np.isnan(power)], options, bare=bare)
-    outside = None
+    outside: Unit | SpeedUnit = "MW"
     if columns.outside is not None:
-        name = table.names[columns.outside]
-        other = says.WEATHER_OR_MACHINE(name) or says.OTHER_QUANTITY(name)
-        outside = says.unit_in(name) or (None if other else unit)
+        outside = (
+            options.forecast_unit or says.forecast_unit_in(table.names[columns.outside]) or unit
+        )
     same_size: dict[Unit, Unit] = {"kW": "kW", "kWh": "kW", "W": "W", "Wh": "W", "GW": "GW"}
     stated = None if columns.capacity is None else says.unit_in(table.names[columns.capacity])
     return Units(unit, source, outside, same_size.get(stated or unit, "MW"))

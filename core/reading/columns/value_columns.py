@@ -31,7 +31,7 @@ def find_value_columns(table: Table, time: TimeColumns, options: ReadOptions) ->
     """Choose the value columns by the options, or else by name. Asks if the power is unclear."""
     filtered = {find_column(table, name) for name, _ in options.where}
     taken = {*time.used, *time.others, *filtered}
-    numeric = [n for n in range(len(table.names)) if n not in taken and _holds_numbers(table, n)]
+    numeric = [n for n in range(len(table.names)) if n not in taken and holds_numbers(table, n)]
 
     outside = capacity = None
     if options.outlook_column and not (
@@ -52,8 +52,8 @@ def find_value_columns(table: Table, time: TimeColumns, options: ReadOptions) ->
     return ValueColumns(power, outside, capacity)
 
 
-def _holds_numbers(table: Table, column: int) -> bool:
-    """An empty column counts: a feed's first row may have no value yet."""
+def holds_numbers(table: Table, column: int) -> bool:
+    """Whether a column is numeric. An empty one is: a feed's first row may have no value yet."""
     cells = [cell for cell in table.samples[column] if not is_missing(cell)]
     share = 0.1 if says.POWER(table.names[column]) else 0.5
     return sum(map(is_number, cells)) >= share * len(cells)
