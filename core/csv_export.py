@@ -1,5 +1,6 @@
 """The one way a table becomes a CSV file."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
@@ -17,12 +18,17 @@ def to_csv_bytes(frame: pd.DataFrame) -> bytes:
 
     Text that a spreadsheet would run gets a leading quote mark.
     """
-    header = _safe_text(pa.array([str(name) for name in frame.columns], pa.large_string()))
-    head = ",".join(header.to_pylist()).encode() + b"\n"
-    if frame.empty:
-        return head
-    firsts = range(0, len(frame), _ROWS_AT_ONCE)
-    return b"".join([head, *(_lines(frame.iloc[n : n + _ROWS_AT_ONCE]) for n in firsts)])
+    return b"".join(csv_pieces([frame]))
+
+
+def csv_pieces(frames: Iterable[pd.DataFrame]) -> Iterator[bytes]:
+    """The same for a table that comes in parts, so that it need never be in memory whole."""
+    for number, frame in enumerate(frames):
+        if not number:
+            header = _safe_text(pa.array([str(name) for name in frame.columns], pa.large_string()))
+            yield ",".join(header.to_pylist()).encode() + b"\n"
+        for first in range(0, 0 if frame.empty else len(frame), _ROWS_AT_ONCE):
+            yield _lines(frame.iloc[first : first + _ROWS_AT_ONCE])
 
 
 def _lines(frame: pd.DataFrame) -> bytes:

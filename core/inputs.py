@@ -60,12 +60,12 @@ class Input:
         """Only the chosen values."""
         return replace(self, **{name: getattr(self, name)[chosen] for name in _ARRAYS})
 
-    def joined(self, later: "Input") -> "Input":
-        """With more values of the same unit. Where all times are equal, `later` wins."""
+    def joined(self, *later: "Input") -> "Input":
+        """With more values of the same unit. Where all times are equal, the last given wins."""
         about, length, issued, known, values = (
-            np.concatenate([getattr(self, name), getattr(later, name)]) for name in _ARRAYS
+            np.concatenate([getattr(one, name) for one in (self, *later)]) for name in _ARRAYS
         )
-        return Input.of(later.unit, about, length, values, issued=issued, known=known)
+        return Input.of(self.unit, about, length, values, issued=issued, known=known)
 
     @cached_property
     def _firsts(self) -> Indices:

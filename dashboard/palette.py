@@ -6,6 +6,7 @@ the light colours, and a page in the dark theme swaps each for its dark twin.
 
 from typing import NamedTuple
 
+from core.alarms.records import Watch
 from core.labeling.classes import RampClass
 
 
@@ -33,6 +34,8 @@ GRID = Colour("#d3d8de", "#363f49")
 ACCENT = Colour("#44566c", "#738dae")
 FAULT = Colour("#7d2186", "#d08ae6")
 """Data that cannot be trusted, which is no kind of ramp."""
+BAND_FILL = "rgba(115,141,174,0.26)"
+"""It shows on both themes. The band's middle half gets it twice."""
 
 _NAMED = {ramp.key: colour for ramp, colour in RAMP_COLOURS.items()} | {
     "page": PAGE,
@@ -51,7 +54,12 @@ def caption(ramp: RampClass) -> str:
     return f"{GLYPHS[ramp]} {ramp.words}"
 
 
+def watch_caption(watch: Watch) -> str:
+    """Such as "▽ Watch for a large fall". The glyph is hollow, as nothing has happened yet."""
+    return f"{'△' if watch.direction > 0 else '▽'} {watch.words}"
+
+
 def css_variables() -> str:
     """CSS that declares --wr-down_critical, --wr-text and so on, which follow the theme."""
     lines = [f"--wr-{name}: light-dark({light}, {dark});" for name, (light, dark) in _NAMED.items()]
-    return f":root {{ {' '.join(lines)} }}"
+    return f":root {{ {' '.join(lines)} --wr-band: {BAND_FILL}; }}"

@@ -10,8 +10,9 @@ from datetime import UTC, datetime
 from itertools import product
 from pathlib import Path
 
+from core.evaluation.ahead_tables import evaluation_tables
 from core.evaluation.report import tests_of
-from core.evaluation.tables import Cell, TextTable, evaluation_tables
+from core.evaluation.tables import Cell, TextTable
 from core.labeling.classes import ClassCount
 from core.models.catalog import SHIPPED_STEPS_MINUTES, shipped_path
 from core.models.model import Model

@@ -10,9 +10,9 @@ require_own("core", "trained_models")
 from core.errors import InputError, ModelError, WindrampError  # noqa: E402
 
 if TYPE_CHECKING:
-    from windramp.api import evaluate, score, train
+    from windramp.api import ahead, evaluate, score, train
 
-__all__ = ["InputError", "ModelError", "WindrampError", "evaluate", "score", "train"]
+__all__ = ["InputError", "ModelError", "WindrampError", "ahead", "evaluate", "score", "train"]
 
 
 def __getattr__(name: str) -> Any:

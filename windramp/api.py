@@ -2,7 +2,8 @@
 
 `data` is a DataFrame or the path of a file. Further keyword arguments say how to read it, as the
 command's flags do: `time_column`, `power_column`, `where`, `unit`, `timezone`, `date_order`,
-`decimal` and `stamps`, among others. Bad input raises a `WindrampError` that names the cause.
+`decimal` and `stamps`, among others. `forecast_column` and `forecast_file` name an outside
+forecast. Bad input raises a `WindrampError` that names the cause.
 """
 
 import warnings
@@ -14,11 +15,18 @@ from typing import Any
 
 import pandas as pd
 
-from core.evaluation.report import evaluate_timeline
+from core.evaluation.report import evaluate_scored
 from core.forecasting.scoring import Scored, score_source
 from core.reading.formats.sources import Source
 from core.reading.options import ReadOptions
-from windramp.arguments import ModelRequest, class_count, label_settings, moment, sensitivity_level
+from windramp.arguments import (
+    ModelRequest,
+    ahead_rows,
+    class_count,
+    label_settings,
+    moment,
+    sensitivity_level,
+)
 
 FilePath = str | PathLike[str]
 Data = pd.DataFrame | FilePath
@@ -35,8 +43,27 @@ def score(
     **reading: Any,
 ) -> pd.DataFrame:
     """Label the data and forecast: one row per step, with the columns of `windramp score`."""
-    timeline = _scored(data, capacity_mw, model, classes, sensitivity, reading).timeline
-    return timeline.export(horizon_minutes)
+    scored = _scored(data, capacity_mw, model, classes, sensitivity, reading)
+    _warn_of(scored.notes)
+    return scored.timeline.export(horizon_minutes)
+
+
+def ahead(
+    data: Data,
+    capacity_mw: float | None = None,
+    *,
+    forecast_column: str | None = None,
+    forecast_file: Data | None = None,
+    model: FilePath | None = None,
+    start: str | datetime | None = None,
+    **reading: Any,
+) -> pd.DataFrame:
+    """Forecast the next six hours in MW: a row for each step and lead, as `windramp ahead` has."""
+    reading |= {"forecast_column": forecast_column, "forecast_file": forecast_file}
+    scored = _scored(data, capacity_mw, model, None, "normal", reading)
+    rows = pd.concat(ahead_rows(scored, start), ignore_index=True)
+    _warn_of([*scored.data_notes, *(scored.ahead_notes if scored.inputs else ())])
+    return rows
 
 
 def evaluate(
@@ -52,7 +79,8 @@ def evaluate(
     """The scores of `windramp evaluate --json`, for the forecasts issued from `start` on."""
     scored = _scored(data, capacity_mw, model, classes, sensitivity, reading)
     first = moment(start, scored.timeline.timezone)
-    return evaluate_timeline(scored.timeline.between(first), scored.model).model_dump(mode="json")
+    _warn_of([*scored.notes, *(scored.ahead_notes if scored.inputs else ())])
+    return evaluate_scored(scored, first).model_dump(mode="json")
 
 
 def train(
@@ -73,9 +101,7 @@ def train(
     from windramp.training import train_and_save
 
     many = [data] if isinstance(data, pd.DataFrame | str | PathLike) else data
-    options = ReadOptions.checked(
-        capacity_mw=capacity_mw, outlook_column=forecast_column, **reading
-    )
+    options = _options(capacity_mw, reading | {"forecast_column": forecast_column})
     request = ModelRequest(
         class_count(classes) or 5, lags, model_step_minutes, label_settings(door, ramp, critical)
     )
@@ -93,6 +119,11 @@ def _warn(note: str) -> None:
     warnings.warn(note, stacklevel=4)
 
 
+def _warn_of(notes: Sequence[str]) -> None:
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+
+
 def _scored(
     data: Data,
     capacity_mw: float | None,
@@ -101,13 +132,20 @@ def _scored(
     sensitivity: str,
     reading: dict[str, Any],
 ) -> Scored:
-    scored = score_source(
+    table = reading.get("forecast_file")
+    apart = table if isinstance(table, pd.DataFrame) else None
+    return score_source(
         _source(data),
-        ReadOptions.checked(capacity_mw=capacity_mw, **reading),
+        _options(capacity_mw, reading if apart is None else reading | {"forecast_file": None}),
         model=Path(model) if model else None,
         classes=class_count(classes),
         sensitivity=sensitivity_level(sensitivity),
+        outside=apart,
     )
-    for note in scored.notes:
-        _warn(note)
-    return scored
+
+
+def _options(capacity_mw: float | None, reading: dict[str, Any]) -> ReadOptions:
+    """The outside forecast's column goes by the name of its flag, or by that of its setting."""
+    given = {name: value for name, value in reading.items() if name != "forecast_column"}
+    given["outlook_column"] = reading.get("forecast_column") or reading.get("outlook_column")
+    return ReadOptions.checked(capacity_mw=capacity_mw, **given)

@@ -16,6 +16,9 @@ from core.models.sensitivity import Sensitivity
 from core.models.settings import ModelSettings
 
 if TYPE_CHECKING:
+    import pandas as pd
+
+    from core.forecasting.scoring import Scored
     from core.series import PowerSeries
 
 _FLAGS = {
@@ -101,3 +104,17 @@ def moment(when: str | datetime | None, timezone: str | None) -> datetime | None
     if parsed.tzinfo is None:
         parsed = parsed.replace(tzinfo=ZoneInfo(timezone or "UTC"))
     return parsed.astimezone(UTC)
+
+
+def ahead_rows(scored: "Scored", start: str | datetime | None) -> Iterator["pd.DataFrame"]:
+    """The rows of `windramp ahead` from `start` on. Earlier ones still teach the band its site."""
+    series = scored.checked.series
+    first = moment(start, series.timezone)
+    rows = series.stamps[series.position(first) if first else 0 :]
+    if not len(scored.ahead.between(first)):
+        raise InputError(
+            "There is no good sample to forecast from.",
+            "give more data",
+            "an earlier {scored_from}",
+        )
+    return scored.ahead.export(rows)

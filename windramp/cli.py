@@ -5,6 +5,7 @@ import sys
 import typer
 
 from core.errors import WindrampError
+from windramp.commands.ahead import ahead
 from windramp.commands.alarms import alarms
 from windramp.commands.backup import backup
 from windramp.commands.batch import batch
@@ -23,6 +24,7 @@ app = typer.Typer(
 )
 app.command()(serve)
 app.command()(score)
+app.command()(ahead)
 app.command()(evaluate)
 app.command()(train)
 app.command()(compare)

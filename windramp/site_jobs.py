@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from core.csv_export import csv_pieces
 from core.errors import InputError
-from core.evaluation.report import Evaluation, evaluate_timeline
+from core.evaluation.report import Evaluation, evaluate_scored
 from core.evaluation.tables import Cell
+from core.forecasting.ahead import WATCH_LEAD_MINUTES
 from core.forecasting.scoring import score_source
 from core.labeling.classes import ClassCount
 from core.models.model import Model
@@ -16,7 +18,7 @@ from core.reading.options import ReadOptions
 from core.reading.reader import read_series
 from core.training.fitting import TrainingSeries
 from core.training.holdout import train_and_compare
-from windramp.arguments import ModelRequest, moment
+from windramp.arguments import ModelRequest, ahead_rows, moment
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,11 @@ class SiteAnswer:
     """What a job found for one site: a table row, its JSON, and any model."""
 
     headline: list[Cell]
-    """The forecaster, its kappa, and the kappa of persistence."""
+    """The forecaster, its kappa, that of persistence, and its band skill at three hours."""
     details: dict[str, Any]
     model: Model | None = None
+    rows: bytes | None = None
+    """A CSV file."""
 
 
 def site_files(
@@ -65,10 +69,22 @@ def backtest_site(
 ) -> SiteAnswer:
     """Score a model on one site's file, from `start` on."""
     scored = score_source(content, reading, model=model, classes=classes)
-    timeline = scored.timeline.between(moment(start, scored.timeline.timezone))
-    evaluation = evaluate_timeline(timeline, scored.model)
+    evaluation = evaluate_scored(scored, moment(start, scored.timeline.timezone))
     details = evaluation.model_dump(mode="json") | {"notes": scored.notes}
     return SiteAnswer(_headline(evaluation), details)
+
+
+def ahead_site(
+    model: Model | None, start: str | None, name: str, content: bytes, reading: ReadOptions
+) -> SiteAnswer:
+    """Forecast the hours ahead for one site's file, and score them."""
+    scored = score_source(content, reading, model=model)
+    rows = b"".join(csv_pieces(ahead_rows(scored, start)))
+    evaluation = evaluate_scored(scored, moment(start, scored.timeline.timezone))
+    details = evaluation.model_dump(mode="json")["ahead"] | {
+        "notes": [*scored.data_notes, *scored.ahead_notes]
+    }
+    return SiteAnswer(_headline(evaluation), details, rows=rows)
 
 
 def train_site(
@@ -102,14 +118,16 @@ def search_site(
     # Times say more about the worker than about the site.
     times = {"results": {"__all__": {"training_seconds", "test_seconds"}}}
     return SiteAnswer(
-        [forecaster, first.kappa, persistence.kappa if persistence else None],
+        [forecaster, first.kappa, persistence.kappa if persistence else None, None],
         benchmark.model_dump(mode="json", exclude=times),
     )
 
 
 def _headline(evaluation: Evaluation) -> list[Cell]:
     scores = evaluation.horizons[0]
-    return [evaluation.model_name, scores.model.kappa, scores.persistence.kappa]
+    band = evaluation.ahead.band.at(WATCH_LEAD_MINUTES) if evaluation.ahead else None
+    kappas = scores.model.kappa, scores.persistence.kappa
+    return [evaluation.model_name, *kappas, band.band_skill if band else None]
 
 
 def _capacities(path: Path, names: list[str]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from core.alarms.episodes import episodes
 from core.alarms.judge import TOLERANCE, EventScores, alerts_of, judge, labelled_until
+from core.alarms.settings import AlarmSettings
 from core.arrays import Codes
 from core.errors import InputError
 from core.evaluation.ahead_scores import AheadScores, score_ahead
@@ -84,7 +85,9 @@ def evaluate_scored(scored: Scored, start: datetime | None = None) -> Evaluation
     return evaluate_timeline(scored.timeline.between(start), scored.model, ahead)
 
 
-def evaluate_timeline(timeline: Timeline, model: Model, ahead: Ahead | None = None) -> Evaluation:
+def evaluate_timeline(
+    timeline: Timeline, model: Model, ahead: Ahead | None = None, rule: AlarmSettings | None = None
+) -> Evaluation:
     """Score `model`'s forecasts in a timeline, which is cut to the time to be scored."""
     shortest = timeline.horizon(None)
     rows = ScoredRows.of(timeline, shortest)
@@ -127,7 +130,7 @@ def evaluate_timeline(timeline: Timeline, model: Model, ahead: Ahead | None = No
         sensitivity=list(map(level_scores, Sensitivity))
         if timeline.classes == model.classes
         else [],
-        ahead=score_ahead(timeline, ahead) if ahead else None,
+        ahead=score_ahead(timeline, ahead, rule) if ahead else None,
     )
 
 

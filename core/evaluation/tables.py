@@ -43,8 +43,8 @@ def cell_text(value: object) -> str:
     return f"{value:z.3f}" if isinstance(value, float) else str(value)
 
 
-def evaluation_tables(evaluation: Evaluation) -> list[TextTable]:
-    """All tables of an evaluation that have rows, in reading order."""
+def class_tables(evaluation: Evaluation) -> list[TextTable]:
+    """The tables about an evaluation's class forecasts that have rows, in reading order."""
     first = evaluation.horizons[0]
     tables = [
         skill_table(evaluation),

@@ -2,8 +2,10 @@
 
 from datetime import timedelta
 
+import numpy as np
+
 from core.advice import Advice
-from core.forecasting.ahead import Ahead
+from core.forecasting.ahead import Ahead, Issue
 from core.forecasting.band import OutsideUse
 from core.forecasting.timeline import Timeline
 from core.inputs import OUTSIDE, Inputs
@@ -17,6 +19,11 @@ USUAL_SPREAD = (
     "With no outside forecast, the hours ahead are little more than the site's usual spread."
 )
 
+CUT_OUT_MS = 25.0
+"""The wind speed at which most turbines stop."""
+
+# A forecast is of the mean wind, and gusts stop the first turbines well before that.
+_NEAR_CUT_OUT = 0.88
 # A capacity this many times the highest power is more likely a slip than a calm spell.
 _SUSPECT_CAPACITY_FACTOR = 20
 
@@ -90,3 +97,29 @@ def outside_notes(ahead: Ahead, *, given: bool) -> list[str]:
             "outage, curtailment, a dead meter or a poor forecast."
         )
     return notes
+
+
+def issue_cautions(issue: Issue, *, expected: bool, cut_out_ms: float = CUT_OUT_MS) -> list[str]:
+    """What an operator must know before trusting one issue. `expected`: an outside forecast is."""
+    cautions = []
+    if issue.peak_wind_ms is not None and issue.peak_wind_ms >= _NEAR_CUT_OUT * cut_out_ms:
+        cautions.append(
+            f"Storm risk: wind of {issue.peak_wind_ms:.0f} m/s is forecast, and turbines stop near "
+            f"{cut_out_ms:g} m/s. The band does not allow for that."
+        )
+    if issue.astray:
+        cautions.append(
+            "Power has been far from the outside forecast for hours. Check for an outage, "
+            "curtailment or a dead meter."
+        )
+    if issue.outside_use is OutsideUse.ABSURD:
+        cautions.append(
+            "The outside forecast is impossible here, so power alone is used. Check its unit."
+        )
+    elif issue.outside_use is OutsideUse.ABSENT and expected:
+        cautions.append("The outside forecast is late or missing, so power alone is used.")
+    elif issue.outside_use is OutsideUse.USED and np.isnan(issue.outside_mw[-1]):
+        cautions.append(
+            "The outside forecast ends within six hours. After that, power alone is used."
+        )
+    return cautions

@@ -112,7 +112,7 @@ def score_series(series: PowerSeries, model: Model) -> Scored:
 
 
 def with_model_column(reading: ReadOptions, model: Model | Path | None) -> ReadOptions:
-    """Also read the outside forecast's column that the model was trained with, if the file has it."""
+    """Also read the outside forecast that the model was trained with, if the file has it."""
     column = model and (open_model(model) if isinstance(model, Path) else model).outlook_column
     if not column or reading.outlook_column or reading.forecast_file:
         return reading

@@ -5,14 +5,14 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Event, Thread
-from typing import Self
+from typing import NamedTuple, Self
 
 from core.alarms.records import Alarm, Fault
 from core.errors import WindrampError
@@ -32,7 +32,10 @@ _CHECK_SECONDS = 0.5
 _STALLED_SECONDS = 30
 
 
-_Arrival = tuple[str, Delivery]
+class _Arrival(NamedTuple):
+    site_id: str
+    delivery: Delivery
+    committed: Event
 
 
 class Monitor:
@@ -66,7 +69,8 @@ class Monitor:
                     raise type(error)(f"Site {site.id}: {error}") from None
             self._statuses = {name: site.status(clock()) for name, site in self._sites.items()}
             self._resources = resources.pop_all()
-        self._committed = {site_id: Event() for site_id in self._sites}
+        self._committed: list[Event] = []
+        self._put_off: list[_Arrival] = []
 
     def __enter__(self) -> Self:
         self.start()
@@ -80,8 +84,11 @@ class Monitor:
         self._beat = time.monotonic()
         jobs: dict[str, Callable[[Event], None]] = {}
         for site_id, site in self._sites.items():
-            hand_over = partial(self._hand_over, site_id)
-            jobs[f"feed {site_id}"] = partial(run_feed, site.feed, site.memory.position, hand_over)
+            feed, position = site.feed, site.memory.position
+            jobs[f"feed {site_id}"] = partial(run_feed, feed, position, self._door(site_id))
+            if site.outside:
+                door = self._door(site_id, from_outside=True)
+                jobs[f"outside forecast {site_id}"] = partial(run_feed, site.outside.feed, {}, door)
         jobs |= {f"webhook {webhook.name}": webhook.run for webhook in self.webhooks}
         # Starting a thread is slow while hundreds of others are at work.
         all_started = Event()
@@ -104,7 +111,7 @@ class Monitor:
         """
         self._stop.set()
         self._arrivals.put(None)
-        for committed in self._committed.values():
+        for committed in self._committed:
             committed.set()
         if self._thread.is_alive():
             self._thread.join()
@@ -173,13 +180,20 @@ class Monitor:
             return replace(status, fault=Fault.FAILED, fault_detail=problem)
         return status
 
-    def _hand_over(self, site_id: str, delivery: Delivery) -> bool:
-        committed = self._committed[site_id]
-        committed.clear()
-        if not self._stop.is_set():
-            self._arrivals.put((site_id, delivery))
-            committed.wait()
-        return not self._stop.is_set() and self._sites[site_id].freshness.broken is None
+    def _door(self, site_id: str, *, from_outside: bool = False) -> Callable[[Delivery], bool]:
+        """How one source's thread hands over a delivery, and waits until that is committed."""
+        committed = Event()
+        self._committed.append(committed)
+
+        def hand_over(delivery: Delivery) -> bool:
+            committed.clear()
+            if not self._stop.is_set():
+                marked = replace(delivery, from_outside=True) if from_outside else delivery
+                self._arrivals.put(_Arrival(site_id, marked, committed))
+                committed.wait()
+            return not self._stop.is_set() and self._sites[site_id].freshness.broken is None
+
+        return hand_over
 
     def _run(self) -> None:
         next_check = 0.0
@@ -187,9 +201,9 @@ class Monitor:
             while not self._stop.is_set():
                 self._beat = time.monotonic()
                 if arrivals := self._waiting_arrivals():
-                    self.ingest(arrivals)
-                    for site_id, _ in arrivals:
-                        self._committed[site_id].set()
+                    self.ingest([(one.site_id, one.delivery) for one in arrivals])
+                    for one in arrivals:
+                        one.committed.set()
                 if time.monotonic() >= next_check:
                     self.check()
                     next_check = time.monotonic() + _CHECK_SECONDS
@@ -199,18 +213,18 @@ class Monitor:
 
     def _waiting_arrivals(self) -> list[_Arrival]:
         """Those that wait are committed together, up to what takes a moment."""
-        arrivals: list[_Arrival] = []
+        arrivals, self._put_off = {one.site_id: one for one in self._put_off}, []
         samples = 0
-        try:
+        with suppress(Empty):
             while samples < 200:
                 arrival = self._arrivals.get(block=not arrivals, timeout=_CHECK_SECONDS)
                 if arrival is None:
                     break
-                arrivals.append(arrival)
-                samples += len(arrival[1].samples)
-        except Empty:
-            pass
-        return arrivals
+                # A site that fails goes back to its last commit, so it has one delivery in each.
+                if arrivals.setdefault(arrival.site_id, arrival) is not arrival:
+                    self._put_off.append(arrival)
+                samples += len(arrival.delivery.samples)
+        return list(arrivals.values())
 
     def _take(self, site: Site, delivery: Delivery, now: datetime) -> SiteChanges:
         try:

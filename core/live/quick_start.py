@@ -36,6 +36,7 @@ def demo_settings(speed: float | None = None) -> Settings:
                 "seed": seed,
                 "gustiness": gustiness,
                 "history_days": history_days,
+                "outside_forecast": True,
                 "speed": _checked_speed(speed),
             },
         }
@@ -61,6 +62,11 @@ def tail_settings(path: Path, read: ReadOptions, **site: Any) -> Settings:
     """
     if read.capacity_mw is None and read.capacity_column is None:
         raise InputError("--tail needs the site's capacity. Add --capacity MW.")
+    if read.forecast_file:
+        table = {"column": read.outlook_column, "unit": read.forecast_unit}
+        times = {"read": read.model_dump(include={"timezone", "date_order"})}
+        site["outside_forecast"] = {"kind": "file", "path": read.forecast_file} | table | times
+        read = read.model_copy(update={"forecast_file": None, "outlook_column": None})
     return _one_file(path, read, {"kind": "tail"}, {"freshness": {"judge_by": "arrival"}} | site)
 
 

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from core.alarms.episodes import episodes
 from core.alarms.judge import Alert, Verdict, judge, labelled_until
+from core.evaluation.ahead_scores import AheadScores, score_ahead
 from core.evaluation.scores import Scorecard, gains_over_persistence, score_timeline
 from core.labeling.classes import RampClass
 from core.live.status import source_of
@@ -39,6 +40,7 @@ class LiveSkill:
     ramps: int
     scores: Scorecard
     enough_to_judge: bool
+    ahead: AheadScores | None
     below_persistence: bool
     """Warn on this: kappa is below persistence's, over enough ramps and days to judge."""
 
@@ -57,7 +59,9 @@ def live_skill(
     horizon, ramps = timeline.horizon(None), len(episodes(timeline))
     kappa_gain, _ = gains_over_persistence(timeline, horizon)
     judged_gain = kappa_gain if ramps >= FEWEST_RAMPS else None
+    ahead = store.ahead(site_id, timeline.stamps[0], timeline.stamps[-1])
     return LiveSkill(
+        ahead=score_ahead(timeline, ahead, store.sites[site_id].alarms) if ahead else None,
         first=timeline.stamps[0].to_pydatetime(),
         last=timeline.stamps[-1].to_pydatetime(),
         ramps=ramps,

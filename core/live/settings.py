@@ -10,13 +10,16 @@ from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from core.alarms.settings import AlarmSettings
 from core.errors import InputError
+from core.forecasting.notes import CUT_OUT_MS
 from core.labeling.classes import ClassCount
 from core.live.feeds.settings import FeedSettings
+from core.live.outside.settings import OutsideSettings
 from core.models.sensitivity import Sensitivity
 from core.reading.options import ReadOptions
 from core.section import LocalPath, Minutes, Section, VariableName, WebAddress
 
 FORMAT_VERSION = 1
+_BY_KIND = ("feed", "outside_forecast")
 
 ZoneName = Annotated[str, AfterValidator(lambda name: ReadOptions.checked(timezone=name).timezone)]
 
@@ -112,8 +115,18 @@ class SiteSettings(Section):
     sensitivity: Sensitivity = Sensitivity.NORMAL
     continue_history: bool = False
     feed: FeedSettings
+    outside_forecast: OutsideSettings | None = None
+    cut_out_ms: float = Field(default=CUT_OUT_MS, gt=0, le=60)
+    """The wind speed at which its turbines stop."""
     freshness: FreshnessSettings = FreshnessSettings()
     alarms: AlarmSettings = AlarmSettings()
+
+    @property
+    def expects_outside(self) -> bool:
+        """Whether these settings give it an outside forecast, in any way."""
+        read: ReadOptions = getattr(self.feed, "read", ReadOptions())
+        with_feed = any(getattr(self.feed, key, False) for key in ("day_ahead", "outside_forecast"))
+        return bool(self.outside_forecast or read.outlook_column or read.forecast_file or with_feed)
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -125,6 +138,10 @@ class SiteSettings(Section):
             raise ValueError("capacity_mw is missing")
         if read.capacity_mw not in (None, self.capacity_mw):
             raise ValueError("give capacity_mw on the site, not under feed.read")
+        if self.outside_forecast and (read.outlook_column or read.forecast_file):
+            raise ValueError("give either outside_forecast or feed.read.outlook_column, not both")
+        if read.forecast_file and self.feed.kind != "replay":
+            raise ValueError("only a replay takes feed.read.forecast_file; use outside_forecast")
         return self
 
 
@@ -137,6 +154,7 @@ class WebhookSettings(Section):
     headers_env: dict[str, VariableName] = Field(default_factory=dict)
     sites: tuple[str, ...] | None = None
     critical_only: bool = False
+    watches: bool = False
 
     @model_validator(mode="after")
     def _has_one_address(self) -> Self:
@@ -209,8 +227,8 @@ def checked_settings(values: dict[str, Any], folder: Path = Path()) -> Settings:
 
 def _in_words(location: tuple[int | str, ...], kind: str, message: str) -> str:
     """Never quotes the value: it may be a secret put where it does not belong."""
-    # After "feed" pydantic names the feed's kind, which is no key of the file.
-    parts = [part for at, part in enumerate(location) if location[at - 1 : at] != ("feed",)]
+    # After these tables pydantic names their kind, which is no key of the file.
+    parts = [part for at, part in enumerate(location) if not (at == 3 and location[2] in _BY_KIND)]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in parts)
     cause = {
         "missing": "this key is missing",

@@ -1,5 +1,6 @@
 """Invented wind power that ramps like an offshore fleet. Never a basis for skill figures."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 
 import numpy as np
@@ -39,3 +40,19 @@ def _red_noise(random: np.random.Generator, steps: int, *memories_steps: float) 
         kernel = np.convolve(kernel, np.exp(-lags / memory))[: len(lags)]
     white = random.standard_normal(steps + len(kernel))
     return np.convolve(white, kernel / np.linalg.norm(kernel), mode="valid")[:steps]
+
+
+def simulate_run(coming_pu: Floats, seed: Sequence[int]) -> Floats:
+    """An outside forecast of some per-unit power, with the faults of a weather model's run.
+
+    It is smooth, up to an hour or two early or late, and off by more the further it looks. The
+    sizes give about the error of Elia's day-ahead forecast: a tenth of capacity.
+    """
+    random, steps = np.random.default_rng(seed), np.arange(len(coming_pu))
+    apart = steps[:, None] + random.normal(scale=2.5) - steps
+    weights = np.exp(-((apart / 3) ** 2) / 2)
+    smooth = weights @ coming_pu / weights.sum(axis=1)
+    spread = (0.09 + 0.001 * steps) * (0.25 + 3 * np.abs(smooth * (1 - smooth)))
+    return np.asarray(
+        np.clip(smooth + spread * _red_noise(random, len(steps), 16, 4), 0, FULL_POWER_PU)
+    )

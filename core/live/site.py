@@ -1,16 +1,20 @@
 """One site's way from a delivery to rows and alarms: intake, forecast, alarm rule."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+import numpy as np
 from pydantic import BaseModel, Field
 
 from core.alarms.point import AlarmChange, AlarmPoint
+from core.alarms.records import Watch
 from core.alarms.rule import RampRule, chance_of
+from core.alarms.watch import WatchRule
 from core.forecasting.rows import Row, Trend
 from core.forecasting.stream import ForecastStream
-from core.inputs import ALWAYS, OUTSIDE, Input
+from core.inputs import ALWAYS, OUTSIDE
 from core.instants import micros_of
 from core.live.clock import Clock, in_words
 from core.live.feeds.catalog import open_feed
@@ -18,8 +22,9 @@ from core.live.feeds.feed import Delivery, Position, Sample
 from core.live.freshness import Freshness
 from core.live.intake import CLOCK_SKEW, Intake, Interval, Skipped, learn_step, sample_step
 from core.live.origin import Origin
+from core.live.outside.catalog import open_outside
 from core.live.settings import SiteSettings
-from core.live.site_inputs import news_in, with_news
+from core.live.site_ahead import SiteAhead
 from core.live.status import SiteStatus
 from core.live.store.database import StateError
 from core.live.store.store import SavedSite, SiteChanges, Store
@@ -46,6 +51,7 @@ class Memory(BaseModel, ser_json_inf_nan="constants"):
     """The first samples, until there are enough to learn their step from."""
     intake: Intake | None = None
     rule: RampRule = Field(default_factory=RampRule)
+    watch: WatchRule = Field(default_factory=WatchRule)
     skipped: dict[str, Tally] = Field(default_factory=dict)
     arrived_at: datetime | None = None
     origin_from_state: str | None = None
@@ -64,13 +70,16 @@ class Site:
         self.model = open_model(settings.model) if settings.model else None
         opened = open_feed(settings, clock)
         self.feed, self._given_step, self._feed_notes = opened.feed, opened.step, opened.notes
+        self.outside = open_outside(settings)
+        self._outside_problem: str | None = None
         self._origin = Origin.of(opened, settings.capacity_mw, store.path.parent)
         self.freshness = Freshness(settings, opened.publication_lag_minutes, started_at=clock())
         self.restore(store)
 
     def restore(self, store: Store) -> None:
         """Go back to the last commit."""
-        saved, self.latest, active_alarms, self._inputs = store.saved_site(self.settings.id)
+        resumed = store.resume(self.settings.id)
+        saved, self.latest = resumed.saved, resumed.newest
         self._saved = saved or SavedSite(self._origin.text, None, None, "UTC", "{}", None)
         self._timezone = self._saved.timezone
         self._stream: ForecastStream | None = None
@@ -90,8 +99,10 @@ class Site:
             self.freshness.see(self.latest, memory.arrived_at)
         self._ramp_point = AlarmPoint("ramp", self.settings.alarms)
         self._feed_point = AlarmPoint("feed", self.settings.alarms)
-        for alarm in active_alarms:
-            point = self._ramp_point if alarm.kind == "ramp" else self._feed_point
+        self._ahead = SiteAhead(resumed, memory.watch, self.settings.alarms)
+        points = {one.kind: one for one in (self._ramp_point, self._feed_point, self._ahead.point)}
+        for alarm in resumed.active_alarms:
+            point = points[alarm.kind]
             point.condition, point.backfilled = alarm.condition, alarm.backfilled
             if alarm.kind == "feed":
                 self.freshness.resume(alarm)
@@ -99,6 +110,9 @@ class Site:
     def take(self, delivery: Delivery, now: datetime) -> SiteChanges:
         """Forecast from a delivery, and return all that must be committed for it."""
         changes = SiteChanges(self.settings.id)
+        if delivery.from_outside:
+            self._take_runs(delivery, now, changes)
+            return changes
         self.freshness.hear(delivery, now)
         if delivery.samples:
             self._timezone = delivery.timezone
@@ -117,6 +131,8 @@ class Site:
         self.memory.position = delivery.position or self.memory.position
         if delivery.samples or delivery.unreadable or delivery.position:
             changes.saved = self._save()
+        if changes.issues:
+            changes.band_state = self._ahead.state()
         return changes
 
     def check_feed(self, now: datetime) -> list[AlarmChange]:
@@ -144,6 +160,9 @@ class Site:
             finished=self.freshness.finished,
             skipped={reason: tally.total for reason, tally in self.memory.skipped.items()},
             notes=tuple(self._notes(now)),
+            ahead=self._ahead.newest,
+            watch=Watch.of(self.memory.watch.direction),
+            outside_credit=self.outside.credit if self.outside else "",
         )
 
     def _change_origin(self) -> None:
@@ -191,7 +210,7 @@ class Site:
         intake.align(samples)
         column = intake.outside_in(samples, delivery.outside_unit, self._column_known_at(now))
         for name, arrived in ({OUTSIDE: column} if column else delivery.inputs).items():
-            self._learn(name, arrived, changes)
+            self._ahead.learn(name, arrived, self.latest, changes)
         if delivery.whole_table and by_stamp:
             samples = intake.published(samples, now, self.freshness.lag)
         furthest = now + (CLOCK_SKEW if by_stamp else _FURTHEST_AHEAD)
@@ -211,11 +230,23 @@ class Site:
             min(after, now.replace(microsecond=0)) if self.freshness.by_stamp else after
         )
 
-    def _learn(self, name: str, arrived: Input, changes: SiteChanges) -> None:
-        present = micros_of(self.latest.stamp) if self.latest else ALWAYS
-        if news := news_in(arrived, self._inputs.get(name), present):
-            self._inputs = with_news(self._inputs, name, news, present)
-            changes.inputs.append((name, news))
+    def _take_runs(self, delivery: Delivery, now: datetime, changes: SiteChanges) -> None:
+        """A run is known from when it arrived, on the site's clock."""
+        self._outside_problem, freshness, latest = delivery.problem, self.freshness, self.latest
+        if not (run := delivery.inputs.get(OUTSIDE)):
+            return
+        at = freshness.site_time(now).replace(microsecond=0)
+        if latest and not freshness.by_stamp:
+            # Such a clock runs on between samples, and must not pass the next one.
+            at = min(at, latest.stamp + 2 * freshness.step)
+        if latest:
+            at = max(at, latest.issued_at + timedelta(seconds=1))
+        arrival = micros_of(at) if latest or freshness.by_stamp else ALWAYS
+        run = replace(run, known=np.maximum(run.known, arrival))
+        trusted = not (freshness.fault(now)[0] or freshness.catching_up(now))
+        if self._ahead.learn(OUTSIDE, run, latest, changes) and latest and self.model and trusted:
+            self._ahead.again(self.model, latest.stamp, at, changes)
+            changes.saved = self._save()
 
     def _recorded_name(self, model: Model) -> str:
         """An upgrade is no change of model, so rows go on under the name that they had."""
@@ -236,10 +267,11 @@ class Site:
             sensitivity, snapshot = self.settings.sensitivity, self._saved.snapshot
             self._stream = ForecastStream(model, capacity_mw, sensitivity, snapshot)
         update = self._stream.push(
-            stamp, power_mw, capacity_mw=capacity_mw, issued_at=issued_at, inputs=self._inputs
+            stamp, power_mw, capacity_mw=capacity_mw, issued_at=issued_at, inputs=self._ahead.inputs
         )
         changes.model_id = self._recorded_name(model)
         changes.updates.append(update)
+        self._ahead.step(model, update, changes, old_data=old_data)
 
         missed = self.latest.stamp + model.step if self.latest else stamp
         while missed < stamp and not self.memory.rule.at_rest:
@@ -294,6 +326,8 @@ class Site:
         yield from self._feed_notes
         if freshness.problem:
             yield freshness.problem
+        if self._outside_problem:
+            yield f"Outside forecast: {self._outside_problem}"
         if self.memory.waiting:
             yield "Waiting for three samples, to learn their step."
         elif latest is None and (intake := self.memory.intake) and intake.open_interval:
@@ -309,7 +343,7 @@ class Site:
                 )
             if self._timezone is None and freshness.by_stamp:
                 yield "The stamps name no time zone, so they are taken as UTC."
-        outlook_column = self.model and self.model.outlook_column
+        outlook_column = not self.outside and self.model and self.model.outlook_column
         if outlook_column and latest and latest.forecasts and not latest.used_outside:
             yield f"{outlook_column} is missing, so the forecast uses power alone."
         for reason, (total, detail, at) in self.memory.skipped.items():

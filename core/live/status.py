@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
 
-from core.alarms.records import Alarm, AlarmState, Fault
+from core.alarms.records import Alarm, AlarmState, Fault, Watch
+from core.forecasting.ahead import Ahead, Issue
+from core.forecasting.notes import issue_cautions
 from core.forecasting.rows import Forecast, Row
 from core.live.clock import DataClock
 from core.live.settings import SiteSettings
@@ -49,6 +51,10 @@ class SiteStatus:
     """Sentences to show as plain text: they may quote the feed."""
     alarms: tuple[Alarm, ...] = ()
     """Those not yet closed, newest first."""
+    ahead: Ahead | None = None
+    """Ends with the newest issue of the hours ahead, if that is for the newest row."""
+    watch: Watch | None = None
+    outside_credit: str = ""
 
     @property
     def id(self) -> str:
@@ -90,7 +96,20 @@ class SiteStatus:
         return self.latest.forecasts
 
     @property
-    def urgency(self) -> tuple[bool, bool, bool, bool, bool]:
+    def issue(self) -> Issue | None:
+        """The hours ahead to show. They are withdrawn while the data cannot be trusted."""
+        return self.ahead.issue(-1) if self.ahead and not (self.fault or self.catching_up) else None
+
+    @property
+    def cautions(self) -> list[str]:
+        """What an operator must know before trusting that issue."""
+        issue, site = self.issue, self.settings
+        if issue is None:
+            return []
+        return issue_cautions(issue, expected=site.expects_outside, cut_out_ms=site.cut_out_ms)
+
+    @property
+    def urgency(self) -> tuple[bool, ...]:
         """A key by which the worst site sorts last."""
         heeded = [alarm for alarm in self.alarms if alarm.state is not AlarmState.SHELVED]
         active = [alarm for alarm in heeded if alarm.cleared_at is None]
@@ -99,5 +118,6 @@ class SiteStatus:
             any(alarm.awaits_acknowledgement for alarm in heeded),
             self.fault is not None,
             bool(active),
+            self.watch is not None,
             not self.forecasts,
         )

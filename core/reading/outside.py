@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -75,7 +74,7 @@ def joined(runs: list[Input]) -> Input:
     """Several runs as one input. They must all be of power, or all of wind speed."""
     if len({run.unit for run in runs}) > 1:
         raise InputError("Some runs are of power and others of wind speed. Keep one kind.")
-    return reduce(Input.joined, runs)
+    return runs[0].joined(*runs[1:])
 
 
 def issue_column(table: Table, options: ReadOptions) -> int | None:

@@ -12,13 +12,20 @@ import pandas as pd
 
 from core.alarms.episodes import Episode
 from core.alarms.judge import Judgement
+from core.alarms.records import Watch
+from core.alarms.settings import AlarmSettings
+from core.alarms.watch import watches
 from core.evaluation.activity import daily_activity
 from core.evaluation.ramp_review import review_warnings
 from core.evaluation.report import Evaluation, evaluate_timeline
+from core.forecasting.ahead import Ahead
 from core.forecasting.explanation import Explanation, explain
+from core.forecasting.notes import CUT_OUT_MS, issue_cautions
 from core.forecasting.timeline import Timeline
 from core.inputs import Inputs
+from core.live.settings import SiteSettings
 from core.models.model import Model
+from dashboard.panel.hours_ahead import HoursAhead
 
 # Several times as far back as any feature looks, and far cheaper than years of rows.
 _ROWS_TO_EXPLAIN = 600
@@ -37,10 +44,38 @@ class Dataset:
     notes: list[str]
     simulated: bool
     inputs: Inputs
-    site_id: str | None = None
+    ahead: Ahead | None
+    site: SiteSettings | None = None
+    """The live site whose history this is."""
     one_model: bool = True
     """All forecasts are `model`'s."""
+    outside_credit: str = ""
     key: str = field(default_factory=lambda: uuid4().hex[:8])
+
+    @property
+    def site_id(self) -> str | None:
+        """None for a file."""
+        return self.site.id if self.site else None
+
+    @property
+    def _rule(self) -> AlarmSettings:
+        return self.site.alarms if self.site else AlarmSettings()
+
+    @cached_property
+    def _watches(self) -> list[int]:
+        return watches(self.ahead, self._rule).tolist() if self.ahead else []
+
+    def hours_ahead(self, stamp: datetime) -> HoursAhead | None:
+        """The hours ahead as they were first issued for a row, if they were."""
+        if not self.ahead or not self.ahead.between(stamp, stamp):
+            return None
+        place = len(self.ahead) - len(self.ahead.between(stamp))
+        issue, cut_out_ms = (
+            self.ahead.issue(place),
+            self.site.cut_out_ms if self.site else CUT_OUT_MS,
+        )
+        cautions = issue_cautions(issue, expected=bool(self.inputs), cut_out_ms=cut_out_ms)
+        return HoursAhead(issue, Watch.of(self._watches[place]), cautions, self.outside_credit)
 
     def file_name(self, ending: str) -> str:
         """The name of a download: it says what it is of, and whether that is simulated."""
@@ -71,7 +106,7 @@ class Dataset:
     @cached_property
     def evaluation(self) -> Evaluation:
         """All its scores. Raises an InputError while no forecast has a known outcome."""
-        evaluation = evaluate_timeline(self.timeline, self.model)
+        evaluation = evaluate_timeline(self.timeline, self.model, self.ahead, self._rule)
         if self.one_model:
             return evaluation
         # Today's decision rule says nothing about another model's chances.

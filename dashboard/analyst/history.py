@@ -1,7 +1,7 @@
 """A site's stored history, as it stood when a tab opened it."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
@@ -49,7 +49,17 @@ class History:
         simulated, inputs = site.source == "simulated", monitor.store.inputs(site_id)
         return cls(
             Dataset(
-                site.name, timeline, model, model_at, notes, simulated, inputs, site_id, not earlier
+                site.name,
+                timeline,
+                model,
+                model_at,
+                notes,
+                simulated,
+                inputs,
+                monitor.store.ahead(site_id, end=timeline.stamps[-1]),
+                site.settings,
+                not earlier,
+                site.outside_credit,
             )
         )
 
@@ -71,4 +81,4 @@ class History:
     @cached_property
     def series(self) -> PowerSeries:
         """Its power, to train on."""
-        return series_of(self.dataset.timeline)
+        return replace(series_of(self.dataset.timeline), inputs=self.dataset.inputs)

@@ -10,6 +10,7 @@ from core.live.review import FEWEST_RAMPS, SKILL_WINDOW, LiveSkill, live_skill
 from core.live.status import SiteStatus
 from dashboard import session, text
 from dashboard.analyst.blocks import card, show_table
+from dashboard.analyst.scorecard import show_ahead
 from dashboard.charts.figures import rolling_skill_figure
 from dashboard.panel.components import show_figure
 from dashboard.text import counted
@@ -61,6 +62,8 @@ def show_site() -> None:
     if not skill.enough_to_judge:
         remarks.append(f"Too early to judge: that takes a week and {FEWEST_RAMPS} ramps.")
     st.caption(" ".join(remarks))
+    if skill.ahead:
+        show_ahead(skill.ahead)
     cards = _weekly(site, skill)
     if len(cards) > 1:
         with card("rolling", f"Kappa over a rolling {SKILL_WINDOW.days} days, week by week"):

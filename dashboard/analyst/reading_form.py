@@ -8,7 +8,7 @@ from zoneinfo import available_timezones
 import streamlit as st
 
 from core.errors import InputError
-from core.reading.options import ReadOptions, Unit
+from core.reading.options import ReadOptions, SpeedUnit, Unit
 from dashboard.analyst.bench import bench
 from dashboard.analyst.blocks import show_problem
 from dashboard.analyst.upload import Upload
@@ -16,6 +16,7 @@ from dashboard.analyst.wording import OPTION_LABELS
 
 _CHOICES: dict[str, dict[str, str]] = {
     "unit": {unit: unit for unit in get_args(Unit)} | {"pu": "Share of capacity (0 to 1)"},
+    "forecast_unit": {unit: unit for unit in (*get_args(SpeedUnit), *get_args(Unit))},
     "date_order": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
     "decimal": {".": "Point: 1,234.5", ",": "Comma: 1.234,5"},
     "stamps": {"start": "Start of the interval", "end": "End of the interval"},
@@ -27,7 +28,7 @@ _HELP = {
     "power_column": "The measured power. Type A+B to sum two columns.",
     "timezone": "The zone of times that have no offset, and the zone that pages show.",
     "where": "Keeps only the rows where a column has a value. Type COLUMN=VALUE.",
-    "outlook_column": "An outside forecast, such as day-ahead power, to train with.",
+    "outlook_column": "Power or wind speed, forecast by someone else. The hours ahead need it.",
     "step_minutes": "Only needed for a file with no times.",
     "start": "Only needed for a file with no times.",
     "sheet": "The sheet of a workbook, or the file in a zip.",
@@ -81,6 +82,7 @@ def show_reading_form(upload: Upload) -> None:
             )
             choose("capacity_column", columns)
             choose("outlook_column", columns, empty="None")
+            choose("forecast_unit")
             choose("encoding", _ENCODINGS)
             write("sheet", "Automatic")
             write("step_minutes", "Automatic")

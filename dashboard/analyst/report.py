@@ -6,9 +6,10 @@ from html import escape
 from core.alarms.episodes import Episode
 from core.alarms.judge import Judgement
 from core.evaluation.activity import ramps_by
+from core.evaluation.ahead_tables import evaluation_tables
 from core.evaluation.ramp_review import review_warnings
 from core.evaluation.report import Evaluation
-from core.evaluation.tables import TextTable, confusion_table, evaluation_tables
+from core.evaluation.tables import TextTable, confusion_table
 from core.forecasting.timeline import Timeline
 from dashboard import text
 from dashboard.analyst import markup

@@ -2,6 +2,8 @@
 
 import streamlit as st
 
+from core.evaluation.ahead_scores import AheadScores
+from core.evaluation.ahead_tables import ahead_tables
 from core.evaluation.report import Evaluation, HorizonScores
 from core.evaluation.tables import (
     event_table,
@@ -10,6 +12,7 @@ from core.evaluation.tables import (
     sensitivity_table,
     skill_table,
 )
+from core.forecasting.notes import USUAL_SPREAD
 from dashboard.analyst.blocks import card, show_table
 from dashboard.analyst.markup import terms_html
 from dashboard.charts.figures import reliability_figure
@@ -56,6 +59,23 @@ def show_warnings(evaluation: Evaluation) -> None:
         st.caption(
             "A higher sensitivity misses fewer ramps and gives more false warnings. The chances "
             "stay the same. A live site's level is set when the server is started."
+        )
+
+
+def show_ahead(scores: AheadScores) -> None:
+    """Show how the band, the chances of large moves and the watches did."""
+    band, *others = ahead_tables(scores)
+    left, right = st.columns(2)
+    with left:
+        show_table(band)
+    with right:
+        for table in others:
+            show_table(table)
+        share = scores.outside_share
+        st.caption(
+            f"{100 * share:.0f} % of these bands had an outside forecast."
+            if share
+            else USUAL_SPREAD
         )
 
 

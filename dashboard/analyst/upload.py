@@ -10,6 +10,7 @@ import pandas as pd
 
 from core.csv_export import to_csv_bytes
 from core.errors import WindrampError
+from core.forecasting.ahead import has_band
 from core.forecasting.scoring import score_reading, with_model_column
 from core.live.simulator import STEP, simulate_power
 from core.models.catalog import choose_model
@@ -98,14 +99,21 @@ class Upload:
         model = self.chosen_model
         assert isinstance(self.reading, Reading)
         scored = score_reading(self.reading, model, sensitivity=self.sensitivity)
-        notes = list(scored.notes)
+        notes = [*scored.notes, *(scored.ahead_notes if scored.inputs else ())]
         if {self.name, PurePath(self.name).stem} & {part.name for part in model.card.training_data}:
             notes.append(
                 "The model learned from data of this name, so these scores may flatter it. The "
                 "Model page has its scores on held-out time."
             )
         return Dataset(
-            self.name, scored.timeline, model, lambda _: model, notes, self.simulated, scored.inputs
+            self.name,
+            scored.timeline,
+            model,
+            lambda _: model,
+            notes,
+            self.simulated,
+            scored.inputs,
+            scored.ahead if has_band(model.step) else None,
         )
 
 

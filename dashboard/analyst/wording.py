@@ -28,6 +28,7 @@ OPTION_LABELS = {
     "capacity_mw": "Capacity",
     "capacity_column": "Capacity column",
     "outlook_column": "Outside forecast column",
+    "forecast_unit": "Outside forecast unit",
     "step_minutes": "Minutes between rows",
     "start": "Time of the first row",
     "sheet": "Sheet",
@@ -64,6 +65,14 @@ TERMS = {
     "CSI": "Critical success index: hits over hits, misses and false warnings together.",
     "Median lead (min)": "From the warning to the start of the ramp. Below 0, it had begun. "
     "A warning raised during the ramp before earns no lead.",
+    "Band skill": "The error saved against present power plus its usual spread: 0 is no better.",
+    "Cover": "The share of outcomes inside the band. It should be 0.90.",
+    "Move skill": "How good the chances of a large move are: 0 is their usual rate at that power.",
+    "Flagged early": "The share of large ramps that were among the likeliest 15 % an hour before.",
+    "Ramps with a watch": "The share of large ramps that began while a watch that way was on.",
+    "Watch lead (min)": "How long that watch had typically been on.",
+    "Came true": "The share of watches after which power moved that way by 20 % of capacity.",
+    "Time on": "The share of the time during which a watch was on.",
     "Ramp samples missed": "The share of ramp samples with no warning in their direction.",
     "False warnings": "The share of ramp forecasts that no ramp in that direction followed.",
 }
@@ -87,4 +96,5 @@ def on_page(message: WindrampError | str) -> str:
 
 def series_title(name: str) -> str:
     """A readable name for data that the shipped models used. Other data keeps its name."""
-    return _SERIES_TITLES.get(name, name)
+    series, joint, rest = name.partition(" with ")
+    return f"{_SERIES_TITLES.get(series, series)}{joint}{rest}"

@@ -4,6 +4,7 @@ import streamlit as st
 
 from core.evaluation.report import Evaluation, tests_of
 from core.evaluation.tables import TextTable, class_table
+from core.forecasting.ahead import has_band
 from core.models.model import Model
 from core.paper.published import benchmark_tables
 from dashboard import session, text
@@ -15,7 +16,16 @@ from dashboard.analyst.wording import ABOUT_INPUTS, SIMULATED, series_title
 from dashboard.charts.figures import ranking_figure
 from dashboard.panel.components import show_figure
 
-_TABS = ["Skill", "Warnings", "Reliability", "Inputs", "Card", "Live skill", "The paper"]
+_TABS = [
+    "Skill",
+    "Hours ahead",
+    "Warnings",
+    "Reliability",
+    "Inputs",
+    "Card",
+    "Live skill",
+    "The paper",
+]
 _MOST_INPUTS = 15
 
 
@@ -80,18 +90,23 @@ def _test_scores(tab: str, title: str, shelf: Shelf) -> None:
             format_func=series_title,
             key="model_test",
             persist_state="page",
-            width=300,
+            width=420,
         )
         test, horizon = tests[name], model.horizons_minutes[0]
-        if tab != "Warnings":
+        if tab in ("Skill", "Reliability"):
             horizon = scorecard.choose_horizon(model.horizons_minutes, page="model")
-        seen = any(data.name == name for data in model.card.training_data)
+        seen = any(data.name == name.partition(" with ")[0] for data in model.card.training_data)
         about = "after the part that it learned from" if seen else "a site that it has never seen"
         st.caption(f"{text.day(test.first, None)} to {text.day(test.last, None)}: {about}.")
     if any(data.credit == SIMULATED for data in model.card.training_data):
         warn_of_simulation()
     scores = scorecard.scores_at(test, horizon)
-    if tab == "Warnings":
+    if tab == "Hours ahead":
+        if test.ahead:
+            scorecard.show_ahead(test.ahead)
+        else:
+            st.info("This model borrows the shipped band. Its scores are under a shipped model.")
+    elif tab == "Warnings":
         scorecard.show_warnings(test)
     elif tab == "Reliability":
         diagram, table = st.columns(2)
@@ -204,7 +219,11 @@ def _card(model: Model) -> None:
         f"{100 * labels.critical_pu_per_h:g} %",
         "Inputs": f"{len(model.features)}, from the last {settings.lags} samples and the trends "
         "before them",
-        "Outside forecast": model.outlook_column or "None: measured power alone",
+        "Outside forecast": _outside_words(model),
+        "Hours ahead": f"Band {model.band.id}, "
+        + ("its own" if model.own_band else "the shipped one")
+        if has_band(model.step)
+        else "None at this step",
         "Mask": "Live: the classes of the open trend are hidden, as they are in operation",
         "Method": f"EasyEnsemble of {trees.members} AdaBoost members with {trees.trees_per_member} "
         f"trees of depth {trees.depth} each, calibrated on later data",
@@ -226,6 +245,15 @@ def _card(model: Model) -> None:
         ],
     )
     show_table(data, text_columns=4)
+
+
+def _outside_words(model: Model) -> str:
+    if not model.takes_outside:
+        return "Only the hours ahead use one"
+    kind = "power" if model.settings.outside_unit == "MW" else "wind speed"
+    return (
+        model.outlook_column or f"Optional. The hours ahead use any, and the classes one of {kind}"
+    )
 
 
 def _benchmark() -> None:

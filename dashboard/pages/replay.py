@@ -149,7 +149,8 @@ def _player(playback: Playback) -> None:
             marks=["Replay", *[SIMULATED] * dataset.simulated],
             reveal=reveal,
             door=explanation.door if explanation else None,
-            height=530,
+            ahead=dataset.hours_ahead(playback.stamp),
+            height=590,
         )
     reasons, window, scores = st.columns([5.2, 3, 4.1])
     with reasons:

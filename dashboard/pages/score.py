@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.csv_export import to_csv_bytes
+from core.csv_export import csv_pieces, to_csv_bytes
 from core.errors import InputError
 from core.evaluation.report import Evaluation
 from core.evaluation.tables import class_table
@@ -85,6 +85,16 @@ def _downloads(dataset: Dataset, evaluation: Evaluation | None, horizon_minutes:
         on_click="ignore",
         type="primary",
     )
+    if ahead := dataset.ahead:
+        st.download_button(
+            "Hours ahead (CSV)",
+            lambda: b"".join(csv_pieces(ahead.export(dataset.timeline.stamps))),
+            dataset.file_name("ahead.csv"),
+            "text/csv",
+            icon=":material/download:",
+            help="Each step's band in MW and chances of a large move, for every lead.",
+            on_click="ignore",
+        )
     if evaluation:
         notes = [NOT_REAL_SKILL] * dataset.simulated + list(map(on_page, _notes(dataset)))
         st.download_button(
@@ -106,6 +116,8 @@ def _details(evaluation: Evaluation, horizon_minutes: int) -> None:
         strict=True,
     ):
         column.html(confusion_html(f"{name}, {horizon_minutes} min ahead: confusion matrix", whose))
+    if evaluation.ahead:
+        scorecard.show_ahead(evaluation.ahead)
     scorecard.show_skill(evaluation)
     show_table(class_table(scores))
     scorecard.show_warnings(evaluation)

@@ -88,7 +88,7 @@ def _calm(moment: Moment, later: list[Forecast]) -> str:
     if provisional is not None and provisional.direction:
         return f"{caption(provisional)} under way now, but expected to level off."
     for forecast in later:
-        if forecast.warning.direction:
+        if forecast.warning.direction and moment.worth_showing(forecast):
             return f"But later: {warning_words(forecast)}, {moment.interval(forecast)}."
     return f"Power is expected to change by less than {moment.threshold(critical=False)}."
 

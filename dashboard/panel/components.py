@@ -18,6 +18,7 @@ from dashboard.assets import STATIC
 from dashboard.charts.power_chart import power_figure
 from dashboard.charts.theme import Figure, themed
 from dashboard.palette import DARK_TWINS
+from dashboard.panel.hours_ahead import HoursAhead
 from dashboard.panel.moment import HISTORY, Moment
 from dashboard.panel.moment_chart import REVEALED
 from dashboard.panel.picture import clock, picture
@@ -45,6 +46,7 @@ def show_panel(
     marks: Sequence[str] = ("Replay",),
     reveal: bool = False,
     door: Door | None = None,
+    ahead: HoursAhead | None = None,
     height: int = 620,
 ) -> None:
     """Draw what Live showed when the sample stamped `stamp` had just arrived.
@@ -52,7 +54,7 @@ def show_panel(
     `labels` is `model.labels`. `reveal` adds what happened next. `name` and `marks` are plain text.
     """
     hindsight = timeline.between(stamp - HISTORY, stamp + REVEALED) if reveal else None
-    parts = picture(Moment.of(timeline, labels, stamp), hindsight, door) | {
+    parts = picture(Moment.of(timeline, labels, stamp, ahead), hindsight, door) | {
         "heading": {"name": name, "marks": list(marks)},
         "clock": clock(stamp + timeline.step, timeline.timezone),
     }

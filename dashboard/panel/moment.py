@@ -7,13 +7,19 @@ from typing import Self
 
 import numpy as np
 
+from core.alarms.rule import chance_of
 from core.forecasting.rows import Forecast
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, RampClass
 from core.labeling.settings import LabelSettings
 from dashboard import text
+from dashboard.panel.hours_ahead import HoursAhead
 
 HISTORY = timedelta(hours=24)
+
+# On validation data, later warnings of this chance came true about half of the time. All of them
+# together came true a quarter to two fifths of the time, and up to a quarter opposed the next one.
+_WORTH_ACTING_ON = 0.5
 
 
 @dataclass(frozen=True)
@@ -27,11 +33,18 @@ class Moment:
     labels: LabelSettings
     withdrawn: bool = False
     """The forecast is not to be shown, because the data cannot be trusted now."""
+    ahead: HoursAhead | None = None
 
     @classmethod
-    def of(cls, timeline: Timeline, labels: LabelSettings, stamp: datetime) -> Self:
+    def of(
+        cls,
+        timeline: Timeline,
+        labels: LabelSettings,
+        stamp: datetime,
+        ahead: HoursAhead | None = None,
+    ) -> Self:
         """Cut a timeline to the day up to `stamp`, without what became known later."""
-        return cls(timeline.between(stamp - HISTORY, stamp).as_known_at(stamp), labels)
+        return cls(timeline.between(stamp - HISTORY, stamp).as_known_at(stamp), labels, ahead=ahead)
 
     @property
     def stamp(self) -> datetime:
@@ -53,6 +66,16 @@ class Moment:
             for horizon in known.horizons_minutes
             if (code := known.warnings(horizon)[-1]) != NO_CLASS and not self.withdrawn
         ]
+
+    def worth_showing(self, forecast: Forecast) -> bool:
+        """Whether to name its class. A later ramp must be likely, and not oppose the next step."""
+        way, first = forecast.warning.direction, self.forecasts[0]
+        if forecast is first or not way:
+            return True
+        return (
+            chance_of(way, forecast.probabilities) >= _WORTH_ACTING_ON
+            and way != -first.warning.direction
+        )
 
     def value(self, column: str) -> float | None:
         """The newest row's number in a column of the timeline, or None if it is missing."""

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Codes
+from core.features.band.layout import LONGEST_LEAD
 from core.forecasting.explanation import Door
+from core.forecasting.rows import Forecast
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, RampClass, classes_of
 from dashboard.charts.power_chart import (
@@ -20,10 +22,11 @@ from dashboard.charts.power_chart import (
 )
 from dashboard.charts.theme import Figure, themed
 from dashboard.palette import GLYPHS, GRID, MUTED, RAMP_COLOURS, TEXT
+from dashboard.panel.band_traces import band_traces
 from dashboard.panel.banner import warning_words
 from dashboard.panel.moment import HISTORY, Moment
 
-REVEALED = timedelta(hours=3)
+REVEALED = LONGEST_LEAD
 
 _MILLISECOND = timedelta(milliseconds=1)
 _FORECAST_ROW, _OUTCOME_ROW = 1, 0
@@ -45,6 +48,7 @@ def moment_figure(
         for code in issued
     ]
     traces = [
+        *(band_traces(moment.ahead, known.timezone) if moment.ahead else []),
         *(_door_traces(door, known.step) if door else []),
         # The page has its own legend, and even an empty trace takes Plotly time to draw.
         *(trace for trace in power_traces(drawn, everything) if trace["x"] != [None]),
@@ -53,8 +57,7 @@ def moment_figure(
         _forecast_trace(moment),
     ]
     now = moment.stamp + known.step
-    ahead = timedelta(minutes=max(known.horizons_minutes, default=60))
-    end = now + max(ahead, timedelta(0) if hindsight is None else REVEALED) + known.step / 2
+    end = now + LONGEST_LEAD + known.step / 2
     layout = power_layout(drawn)
     layout["meta"]["now"] = milliseconds(now)
     layout["margin"] = {"l": 84, "r": 12, "t": 24, "b": 46}
@@ -79,6 +82,10 @@ def moment_figure(
     return themed({"data": traces, "layout": layout})
 
 
+def _named(moment: Moment) -> list[Forecast]:
+    return list(filter(moment.worth_showing, moment.forecasts))
+
+
 def _forecasts_by_target(known: Timeline, length: int) -> Codes:
     """For each sample, the class that was forecast for it at the shortest horizon."""
     horizon = known.horizon(None)
@@ -97,7 +104,7 @@ def _strip_traces(moment: Moment, drawn: Timeline, issued: Codes) -> list[Trace]
             for first, stop in runs(codes == ramp):
                 x += [ends[first] - step, ends[stop - 1], None]
                 y += [row, row, None]
-        for forecast in moment.forecasts:
+        for forecast in _named(moment):
             if forecast.warning is ramp:
                 start = milliseconds(moment.target(forecast))
                 x += [start, start + step, None]
@@ -112,7 +119,9 @@ def _strip_traces(moment: Moment, drawn: Timeline, issued: Codes) -> list[Trace]
 
 def _forecast_trace(moment: Moment) -> Trace:
     """A glyph for each horizon, stepping away from the present power the way it points."""
-    forecasts, step = moment.forecasts, moment.known.step
+    # A dash for no ramp would only clutter the band.
+    forecasts = [forecast for forecast in _named(moment) if forecast.warning.direction]
+    step = moment.known.step
     capacity_mw = moment.value("capacity_mw") or 0
     level_pu = (moment.value("power_mw") or 0) / (capacity_mw or 1)
     rungs = np.cumsum([0.07 * forecast.warning.direction for forecast in forecasts])
@@ -138,7 +147,7 @@ def _now_and_ahead(moment: Moment, now: int, end: int) -> dict[str, Any]:
         return {"type": "rect", "x0": start, "x1": stop, "yref": "paper", "y0": 0, "y1": 1} | look
 
     shapes = [band(now, end, GRID.light, 0.35)]
-    for forecast in moment.forecasts:
+    for forecast in _named(moment):
         if forecast.warning.direction:
             start = milliseconds(moment.target(forecast))
             stop = start + moment.known.step // _MILLISECOND

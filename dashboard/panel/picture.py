@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Any
 
+from core.forecasting.band import OutsideUse
 from core.forecasting.explanation import Door
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import RampClass, classes_of
@@ -10,6 +11,7 @@ from core.sampling.flags import Quality
 from dashboard import text
 from dashboard.palette import GLYPHS, caption
 from dashboard.panel.banner import banner, warning_words, why_this_warning
+from dashboard.panel.hours_ahead import ahead_words
 from dashboard.panel.moment import Moment
 from dashboard.panel.moment_chart import moment_figure
 
@@ -23,7 +25,8 @@ def picture(moment: Moment, hindsight: Timeline | None = None, door: Door | None
         "banner": banner(moment),
         "readings": _readings(moment),
         "chances": _chances(moment),
-        "legend": [*legend, {"tone": "provisional", "words": "Provisional"}],
+        "ahead": ahead_words(moment.ahead, moment.known.timezone),
+        "legend": [*legend, {"tone": "provisional", "words": "Provisional"}, *_band_legend(moment)],
         "figure": moment_figure(moment, hindsight, door),
     }
 
@@ -39,6 +42,16 @@ def clock(now: datetime, zone: str | None) -> Parts:
         "time": text.clock_time(now, zone),
         "day": f"{text.day(now, zone)} · {zone or 'no time zone given'}",
     }
+
+
+def _band_legend(moment: Moment) -> list[Parts]:
+    if moment.ahead is None:
+        return []
+    used = moment.ahead.issue.outside_use is OutsideUse.USED
+    return [
+        {"tone": "band", "words": "90 % band"},
+        *[{"tone": "outside", "words": "Outside forecast"}] * used,
+    ]
 
 
 def _readings(moment: Moment) -> list[Parts]:
@@ -68,14 +81,16 @@ def _chances(moment: Moment) -> Parts:
         {
             "ahead": f"{forecast.horizon_minutes} min",
             "interval": moment.interval(forecast),
-            "tone": forecast.warning.key,
-            "warning": warning_words(forecast),
-            "why": why_this_warning(forecast),
+            "tone": (forecast.warning if named else RampClass.NO_RAMP).key,
+            "warning": warning_words(forecast) if named else "No clear sign",
+            "why": why_this_warning(forecast) if named else "",
             "classes": [
-                _chance(r, forecast.probabilities[r], r is forecast.warning) for r in ramps
+                _chance(r, forecast.probabilities[r], named and r is forecast.warning)
+                for r in ramps
             ],
         }
         for forecast in moment.forecasts
+        for named in [moment.worth_showing(forecast)]
     ]
     p_onset = moment.value("p_onset")
     onset = ""

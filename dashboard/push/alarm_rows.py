@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-from core.alarms.records import Alarm, AlarmState, Condition
+from core.alarms.records import Alarm, AlarmState, Condition, Watch
 from core.labeling.classes import RampClass
 from core.live.status import SiteStatus
 from dashboard import text
-from dashboard.palette import caption
+from dashboard.palette import caption, watch_caption
 from dashboard.panel.picture import Parts
 
 
@@ -18,6 +18,8 @@ def needs_operator(alarm: Alarm) -> bool:
 
 def condition_words(condition: Condition) -> str:
     """What an alarm is about, with its glyph: a ramp class or a fault of the feed."""
+    if isinstance(condition, Watch):
+        return watch_caption(condition)
     return caption(condition) if isinstance(condition, RampClass) else f"✕ {condition.words}"
 
 
@@ -51,6 +53,8 @@ def _urgency(alarm: Alarm) -> tuple[bool, bool, bool, bool, int]:
 
 
 def _tone(alarm: Alarm) -> str:
+    if isinstance(alarm.condition, Watch):
+        return "up" if alarm.condition.direction > 0 else "down"
     return alarm.condition.key if alarm.kind == "ramp" else "fault"
 
 

@@ -6,6 +6,7 @@ from core.alarms.records import Fault
 from core.live.status import SiteStatus
 from core.sampling.flags import Quality
 from dashboard import text
+from dashboard.palette import watch_caption
 from dashboard.panel.banner import Banner, fault_banner, waiting_banner, warning_words
 from dashboard.panel.picture import Parts, reading
 from dashboard.push.alarm_rows import alarm_summary
@@ -48,6 +49,8 @@ def fleet_row(status: SiteStatus) -> Parts:
         tone, state = abnormal["tone"], abnormal["title"]
     elif status.forecasts:
         tone, state = status.forecasts[0].warning.key, warning_words(status.forecasts[0])
+        if status.watch and not status.forecasts[0].warning.direction:
+            state = f"{state} · {watch_caption(status.watch)}"
     power = rate = age = "?"
     if latest and latest.quality is Quality.GOOD and latest.power_mw is not None:
         power = f"{text.megawatts(latest.power_mw, latest.capacity_mw)} MW"

@@ -6,6 +6,7 @@ from functools import lru_cache
 from core.live.monitor import Monitor
 from core.live.status import SiteStatus
 from dashboard.charts.power_chart import json_numbers, trusted_power
+from dashboard.panel.hours_ahead import NO_HOURS_AHEAD, HoursAhead
 from dashboard.panel.moment import HISTORY, Moment
 from dashboard.panel.picture import Parts, clock, picture, reading
 from dashboard.push.alarm_rows import alarm_list, needs_operator
@@ -13,9 +14,11 @@ from dashboard.push.site_state import age_reading, fleet_row, marks, state_banne
 
 _TREND = timedelta(hours=6)
 _SITES_WITH_TREND = 30
+_PICTURES_KEPT = 16
 _NOTHING_YET: Parts = {
     "readings": [reading("Power now", "?"), reading("Rate now", "?")],
     "chances": {"horizons": [], "onset": ""},
+    "ahead": NO_HOURS_AHEAD,
 }
 
 
@@ -24,8 +27,8 @@ class Views:
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
-        # Stored rows change only when a newer one arrives, so its stamp tells when to redo these.
-        self._picture = lru_cache(maxsize=16)(self._draw_picture)
+        self._pictures: dict[str, tuple[object, Parts]] = {}
+        # Stored rows change only when a newer one arrives, so its stamp tells when to redo this.
         self._trend = lru_cache(maxsize=2 * _SITES_WITH_TREND)(self._read_trend)
 
     def build(self, view: str, site_id: str | None) -> Parts:
@@ -49,7 +52,7 @@ class Views:
         abnormal = state_banner(status)
         parts = _NOTHING_YET
         if status.latest and status.model:
-            parts = self._picture(status.id, status.latest.stamp, abnormal is not None)
+            parts = self._picture(status, withdrawn=abnormal is not None)
         return parts | {
             "banner": abnormal or parts["banner"],
             "heading": {"name": status.name, "marks": marks(status)},
@@ -59,13 +62,24 @@ class Views:
             "alarms": alarm_list([status], most=20),
         }
 
-    def _draw_picture(self, site_id: str, stamp: datetime, withdrawn: bool) -> Parts:
-        model = self._monitor.status(site_id).model
-        assert model is not None
-        stop = stamp + model.step
-        timeline = self._monitor.store.timeline(site_id, start=stamp - HISTORY, stop=stop)
-        assert timeline is not None
-        return picture(Moment(timeline, model.labels, withdrawn))
+    def _picture(self, status: SiteStatus, *, withdrawn: bool) -> Parts:
+        """Drawn again only for a new row or a new issue."""
+        assert status.model is not None
+        assert status.latest is not None
+        stamp, issue = status.latest.stamp, status.issue
+        version = stamp, withdrawn, issue and issue.issued_at
+        drawn, parts = self._pictures.pop(status.id, (None, {}))
+        if drawn != version:
+            stop = stamp + status.model.step
+            timeline = self._monitor.store.timeline(status.id, start=stamp - HISTORY, stop=stop)
+            assert timeline is not None
+            told = status.watch, status.cautions, status.outside_credit
+            ahead = HoursAhead(issue, *told) if issue else None
+            parts = picture(Moment(timeline, status.model.labels, withdrawn, ahead))
+        self._pictures[status.id] = version, parts
+        for site_id in list(self._pictures)[:-_PICTURES_KEPT]:
+            self._pictures.pop(site_id, None)
+        return parts
 
     def _fleet(self, statuses: list[SiteStatus]) -> list[Parts]:
         worst_first = sorted(statuses, key=lambda status: status.urgency, reverse=True)

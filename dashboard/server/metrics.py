@@ -6,9 +6,13 @@ from prometheus_client import CollectorRegistry, ProcessCollector
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from core.alarms.records import AlarmState
+from core.alarms.records import AlarmState, Watch
+from core.features.band.layout import LEVELS
+from core.forecasting.ahead import watch_lead
+from core.forecasting.band import OutsideUse
 from core.labeling.classes import RampClass
 from core.live.monitor import Monitor
+from core.live.status import SiteStatus
 from core.sampling.flags import Quality
 
 
@@ -41,7 +45,8 @@ class _MonitorCollector(Collector):
             "windramp_skipped", "Lines and samples not used.", labels=["site", "reason"]
         )
         up.add_metric([], self._monitor.healthy)
-        for status in self._monitor.statuses():
+        statuses = self._monitor.statuses()
+        for status in statuses:
             site, latest = status.id, status.latest
             fault.add_metric([site], status.fault is not None)
             if status.age is not None:
@@ -61,3 +66,25 @@ class _MonitorCollector(Collector):
         for name, count in self._monitor.store.waiting_messages().items():
             waiting.add_metric([name], count)
         yield from (up, fault, age, power, chance, alarms, skipped, waiting)
+        yield from _hours_ahead(statuses)
+
+
+def _hours_ahead(statuses: list[SiteStatus]) -> Iterator[Metric]:
+    band = _gauge("band_megawatts", "The band.", "site", "lead_minutes", "quantile")
+    move = _gauge("large_move_probability", "Within the lead.", "site", "lead_minutes", "direction")
+    watch = _gauge("watch", "1 while a watch is on.", "site", "direction")
+    outside = _gauge("outside_forecast_used", "1 while the band has an outside forecast.", "site")
+    for status in statuses:
+        if (issue := status.issue) is None:
+            continue
+        outside.add_metric([status.id], issue.outside_use is OutsideUse.USED)
+        for way in Watch:
+            watch.add_metric([status.id, way.name.lower()], status.watch is way)
+        # Every lead of a thousand sites would be too many series. The route has them all.
+        for place in {watch_lead(issue.leads_minutes), len(issue.leads_minutes) - 1}:
+            labels = [status.id, str(issue.leads_minutes[place])]
+            for level, power_mw in zip(LEVELS, issue.quantiles_mw[place], strict=True):
+                band.add_metric([*labels, str(level)], power_mw)
+            for way in Watch:
+                move.add_metric([*labels, way.name.lower()], issue.chances(way.direction)[place])
+    yield from (band, move, watch, outside)

@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import pandas as pd
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -46,12 +49,15 @@ def public_routes(monitor: Monitor) -> list[Route]:
         if horizon and timeline.horizons_minutes and horizon not in timeline.horizons_minutes:
             offered = " or ".join(map(str, timeline.horizons_minutes))
             raise HTTPException(400, f"horizon must be {offered}.")
-        rows = timeline.export(horizon if timeline.horizons_minutes else None)
-        form = "%Y-%m-%dT%H:%M:%SZ" if timeline.timezone else "%Y-%m-%dT%H:%M:%S"
-        rows = rows.assign(timestamp=rows["timestamp"].dt.strftime(form)).astype(object)
-        return JSONResponse(rows.where(rows.notna(), None).to_dict("records"))
+        return _json_rows(timeline.export(horizon if timeline.horizons_minutes else None))
 
-    def alarms(request: Request) -> Response:
+    def ahead(request: Request) -> Response:
+        status = monitor.status(known_site(request.path_params["site_id"]))
+        if status.ahead is None:
+            return JSONResponse([])
+        return _json_rows(replace(status.ahead, timezone=status.timezone).export_newest())
+
+    def alarms(request: Request, *, watches: bool = False) -> Response:
         site_id, only_open = (request.query_params.get(name) for name in ("site", "open"))
         if only_open not in (None, "true", "false"):
             raise HTTPException(400, "open must be true or false.")
@@ -59,6 +65,7 @@ def public_routes(monitor: Monitor) -> list[Route]:
             None if site_id is None else known_site(site_id),
             open_only=only_open == "true",
             limit=_limit(request, default=1000),
+            watches=watches,
         )
         return JSONResponse([alarm.as_json() for alarm in found])
 
@@ -72,7 +79,9 @@ def public_routes(monitor: Monitor) -> list[Route]:
         Route("/api/health", _with_json_errors(health)),
         Route("/api/sites", _with_json_errors(sites)),
         Route("/api/sites/{site_id}/forecasts", _with_json_errors(forecasts)),
+        Route("/api/sites/{site_id}/ahead", _with_json_errors(ahead)),
         Route("/api/alarms", _with_json_errors(alarms)),
+        Route("/api/watches", _with_json_errors(partial(alarms, watches=True))),
         Route("/api/{rest:path}", _with_json_errors(unknown)),
         Route("/metrics", _with_json_errors(metrics)),
     ]
@@ -90,6 +99,12 @@ def _with_json_errors(endpoint: Callable[[Request], Response]) -> Callable[[Requ
     return answer
 
 
+def _json_rows(rows: pd.DataFrame) -> Response:
+    form = "%Y-%m-%dT%H:%M:%SZ" if rows["timestamp"].dt.tz else "%Y-%m-%dT%H:%M:%S"
+    rows = rows.assign(timestamp=rows["timestamp"].dt.strftime(form)).astype(object)
+    return JSONResponse(rows.where(rows.notna(), None).to_dict("records"))
+
+
 def _count(request: Request, name: str) -> int | None:
     given = request.query_params.get(name)
     if given is None:
@@ -104,7 +119,7 @@ def _limit(request: Request, default: int = DEFAULT_LIMIT) -> int:
 
 
 def _site_json(status: SiteStatus) -> dict[str, Any]:
-    latest, forecasts = status.latest, status.forecasts
+    latest, forecasts, issue = status.latest, status.forecasts, status.issue
     stamp = iso_time(latest.stamp) if latest else None
     return {
         "id": status.id,
@@ -117,6 +132,9 @@ def _site_json(status: SiteStatus) -> dict[str, Any]:
         "power_mw": latest.power_mw if latest else None,
         "age_seconds": None if status.age is None else round(status.age.total_seconds(), 1),
         "forecast": forecasts[0].warning.key if forecasts else None,
+        "watch": status.watch.key if status.watch and issue else None,
+        "outside_forecast": issue.outside_use.name.lower() if issue else None,
+        "cautions": status.cautions,
         "fault": status.fault.key if status.fault else None,
         "open_alarms": len(status.alarms),
         "skipped": dict(status.skipped),

@@ -1,4 +1,5 @@
 // The Live page: the panel, fed by the server, with the site's notes and alarms below.
+import { NO_HOURS_AHEAD } from "./ahead.js";
 import { AlarmList } from "./alarm_list.js";
 import { button, element, setText } from "./dom.js";
 import { Panel } from "./panel.js";
@@ -41,7 +42,7 @@ export default function (root, { data }) {
         note: "No connection",
         tone: "fault",
       };
-      panel.show({ banner, age, chances: { horizons: [], onset: "" } });
+      panel.show({ banner, age, ahead: NO_HOURS_AHEAD, chances: { horizons: [], onset: "" } });
     },
   });
   const alarms = new AlarmList(screen, { withSite: false });

@@ -1,4 +1,5 @@
 // The picture of one site at one moment. dashboard/panel/picture.py makes its parts.
+import { createAhead } from "./ahead.js";
 import { createBanner } from "./banner.js";
 import { Chances } from "./chances.js";
 import { Chart } from "./chart.js";
@@ -21,6 +22,7 @@ export class Panel {
    */
   constructor(root, darkTwins) {
     this.banner = createBanner();
+    const ahead = createAhead();
     this.chances = new Chances();
     this.chart = new Chart(element("div", "wr-plot"), darkTwins);
     this.name = element("span", "wr-name");
@@ -33,6 +35,7 @@ export class Panel {
     root.append(
       element("div", "wr-heading", this.name, marks, this.tools, clock),
       element("div", "wr-top", this.banner.node, readings, age),
+      ahead.node,
       element(
         "div",
         "wr-middle",
@@ -48,6 +51,7 @@ export class Panel {
       },
       clock: ({ day, time }) => clock.replaceChildren(day, " ", element("b", "", time)),
       banner: this.banner.show,
+      ahead: ahead.show,
       readings: (all) => readings.replaceChildren(...all.map(readingTile)),
       age: (one) => age.replaceChildren(readingTile(one)),
       chances: (chances) => this.chances.show(chances),

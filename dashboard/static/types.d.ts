@@ -21,10 +21,12 @@ type Horizon = {
   classes: Chance[];
 };
 type Forecasts = { horizons: Horizon[]; onset: string };
+type Ahead = { tone: string; watch: string; words: string; cautions: string[]; basis: string };
 type PanelParts = {
   heading: { name: string; marks: string[] };
   clock: { day: string; time: string };
   banner: Banner;
+  ahead: Ahead;
   readings: Reading[];
   age: Reading;
   chances: Forecasts;

@@ -12,7 +12,7 @@ from core.errors import InputError
 from core.reading.options import ReadOptions
 from windramp.arguments import ModelRequest, class_count, label_settings
 from windramp.commands import flags
-from windramp.commands.reading_options import reads_files
+from windramp.commands.reading_options import reads_files, write_output
 from windramp.commands.terminal import print_table, progress_bar
 
 batch = typer.Typer(
@@ -52,6 +52,35 @@ def backtest(
 
 @batch.command()
 @reads_files
+def ahead(
+    folder: Folder,
+    reading: ReadOptions,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Gets one CSV file a site.")],
+    model: flags.ModelPath = None,
+    start: flags.Start = None,
+    capacities: Capacities = None,
+    scheduler: Scheduler = None,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Write each site's hours ahead, as `windramp ahead` does, and score them."""
+    from core.models.catalog import open_model
+    from windramp.site_jobs import ahead_site, site_files
+
+    files = site_files(folder, reading, capacities)
+    if out.resolve() == folder.resolve():
+        raise InputError(f"--out {out} is the folder of the sites' files. Choose another.")
+    _make_folder(out, files)
+    _run(
+        partial(ahead_site, open_model(model) if model else None, start),
+        files,
+        scheduler,
+        as_json,
+        out,
+    )
+
+
+@batch.command()
+@reads_files
 def train(
     folder: Folder,
     reading: ReadOptions,
@@ -72,13 +101,8 @@ def train(
     labels = label_settings(door, ramp, critical)
     request = ModelRequest(class_count(classes) or 5, lags, model_step, labels)
     files = site_files(folder, reading, capacities)
-    if len({path.stem for path in files}) < len(files):
-        raise InputError(f"Two files in {folder} differ only in their ending. Rename one.")
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make the folder {out}: {error.strerror}.") from error
-    _run(partial(train_site, request), files, scheduler, as_json, models_to=out)
+    _make_folder(out, files)
+    _run(partial(train_site, request), files, scheduler, as_json, out)
 
 
 @batch.command()
@@ -107,12 +131,22 @@ def search(
     _run(job, site_files(folder, reading, capacities), scheduler, as_json)
 
 
+def _make_folder(out: Path, files: dict[Path, ReadOptions]) -> None:
+    folder = next(iter(files)).parent
+    if len({path.stem for path in files}) < len(files):
+        raise InputError(f"Two files in {folder} differ only in their ending. Rename one.")
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {out}: {error.strerror}.") from error
+
+
 def _run(
     job: Callable[[str, bytes, ReadOptions], Any],
     files: dict[Path, ReadOptions],
     scheduler: str | None,
     as_json: bool,
-    models_to: Path | None = None,
+    out: Path | None = None,
 ) -> None:
     from core.models.catalog import SUFFIX
     from core.models.model_file import save_model
@@ -128,13 +162,20 @@ def _run(
                 report[outcome.name] = {"error": outcome.problem}
                 problems.append(f"{outcome.name}: {outcome.problem}")
                 continue
-            if models_to:
-                save_model(outcome.answer.model, models_to / f"{Path(outcome.name).stem}{SUFFIX}")
+            stem = Path(outcome.name).stem
+            if out and outcome.answer.model:
+                save_model(outcome.answer.model, out / f"{stem}{SUFFIX}")
+            if out and outcome.answer.rows:
+                write_output(outcome.answer.rows, out / f"{stem}.csv")
             report[outcome.name] = outcome.answer.details
             rows.append([outcome.name, *outcome.answer.headline])
     if as_json:
         print(json.dumps(report, indent=1))
     else:
-        print_table("One step ahead", ["File", "Forecaster", "Kappa", "Kappa, persistence"], rows)
+        print_table(
+            "One step ahead",
+            ["File", "Forecaster", "Kappa", "Kappa, persistence", "Band skill, 3 h"],
+            rows,
+        )
     if problems:
         raise InputError("\n  ".join([f"{len(problems)} of {len(files)} files failed:", *problems]))

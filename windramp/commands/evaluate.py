@@ -34,7 +34,7 @@ def evaluate(
     critical: flags.Critical = None,
 ) -> None:
     """Score the forecasts on a file, beside persistence."""
-    from core.evaluation.report import evaluate_timeline
+    from core.evaluation.report import evaluate_scored
     from core.forecasting.scoring import score_source
 
     scored = score_source(
@@ -45,16 +45,18 @@ def evaluate(
         sensitivity=sensitivity,
         labels=label_settings(door, ramp, critical),
     )
-    timeline = scored.timeline.between(moment(start, scored.timeline.timezone))
-    evaluation = evaluate_timeline(timeline, scored.model)
-    for text in scored.notes:
+    first = moment(start, scored.timeline.timezone)
+    evaluation, notes = evaluate_scored(scored, first), [*scored.notes, *scored.ahead_notes]
+    for text in notes:
         note(text)
     if report:
         require_own("dashboard")
         from dashboard.analyst.report import html_report
 
-        page = html_report(file.name, timeline, evaluation, scored.notes)
-        write_output(page.encode(), report, inputs=filter(None, [file, model]))
+        page = html_report(file.name, scored.timeline.between(first), evaluation, notes)
+        write_output(
+            page.encode(), report, inputs=filter(None, [file, model, reading.forecast_file])
+        )
     if as_json:
         print(evaluation.model_dump_json(indent=1))
     else:
@@ -62,7 +64,7 @@ def evaluate(
 
 
 def _print(evaluation: "Evaluation") -> None:
-    from core.evaluation.tables import evaluation_tables
+    from core.evaluation.ahead_tables import evaluation_tables
 
     first, last = (f"{when:%Y-%m-%d %H:%M}" for when in (evaluation.first, evaluation.last))
     print(f"Model {evaluation.model_name}, {first} to {last}\n")

@@ -69,20 +69,24 @@ def _parameter(field: str) -> inspect.Parameter:
     )
 
 
-def write_output(content: bytes, out: Path | None, *, inputs: Iterable[Path] = ()) -> None:
+def write_output(
+    content: bytes | Iterable[bytes], out: Path | None, *, inputs: Iterable[Path] = ()
+) -> None:
     """Write to `out`, or to standard output where it is None or "-"; never over an input."""
+    pieces = [content] if isinstance(content, bytes) else content
     if out is None or str(out) == "-":
         sys.stdout.flush()
-        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.writelines(pieces)
         sys.stdout.buffer.flush()
         return
     try:
         if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
             raise InputError(f"--out {out} is the input file. Choose another name.")
         if (out.exists() and not (out.is_file() and os.access(out, os.W_OK))) or out.is_symlink():
-            out.write_bytes(content)  # A device, pipe or link must not be replaced.
+            with out.open("wb") as special:  # A device, pipe or link must not be replaced.
+                special.writelines(pieces)
         else:
             with replace_file(out) as file:
-                file.write(content)
+                file.writelines(pieces)
     except OSError as error:
         raise cannot_write(out, error) from None

@@ -45,4 +45,4 @@ def score(
     rows = scored.timeline.export(horizon)
     for text in scored.notes:
         note(text)
-    write_output(to_csv_bytes(rows), out, inputs=filter(None, [file, model]))
+    write_output(to_csv_bytes(rows), out, inputs=filter(None, [file, model, reading.forecast_file]))

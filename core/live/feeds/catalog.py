@@ -75,7 +75,8 @@ def _read_options(site: SiteSettings) -> ReadOptions:
     known: dict[str, object] = {"capacity_mw": site.capacity_mw}
     if read.step_minutes is None and site.step_minutes:
         known["step_minutes"] = site.step_minutes
-    return with_model_column(read.model_copy(update=known), site.model)
+    model = None if site.outside_forecast else site.model
+    return with_model_column(read.model_copy(update=known), model)
 
 
 def _choice(read: ReadOptions) -> str:

@@ -53,6 +53,8 @@ class Delivery:
     """Of the samples' outside forecast."""
     inputs: Inputs = field(default_factory=dict)
     """Values that bring their own times."""
+    from_outside: bool = False
+    """It comes from the outside forecast's own source, and says nothing of the power feed."""
 
 
 class Feed(Protocol):

@@ -22,6 +22,7 @@ class SimulatedSettings(Section):
     gustiness: float = Field(default=1.0, gt=0, le=5)
     speed: Speed = DEFAULT_SPEED
     history_days: float = Field(default=1, ge=0, le=366)
+    outside_forecast: bool = False
 
 
 class ReplaySettings(Section):
@@ -57,6 +58,8 @@ class EliaSettings(Section):
 
     kind: Literal["elia"] = "elia"
     url: WebAddress = "https://opendata.elia.be"
+    day_ahead: bool = True
+    """Also take Elia's day-ahead forecast, unless the site names another."""
     poll_seconds: Seconds = 60
 
 

@@ -7,16 +7,20 @@ from threading import Event
 
 import numpy as np
 
-from core.instants import EPOCH
+from core.arrays import Floats
+from core.inputs import OUTSIDE, Input, Inputs
+from core.instants import EPOCH, TICK, micros_of
 from core.live.clock import Clock
 from core.live.feeds.feed import Delivery, Position, Sample
 from core.live.feeds.pacing import paced
 from core.live.feeds.settings import SimulatedSettings
-from core.live.simulator import STEP, simulate_power
+from core.live.simulator import STEP, simulate_power, simulate_run
+from core.reading.outside import joined
 
 _STEPS_EACH_WAY = 20_000
 # The start falls at this step of a seed's weather, however much history comes before it.
 _PRESENT = 1345
+_STEPS_BETWEEN_RUNS, _STEPS_IN_RUN = 24, 64
 
 
 class SimulatedFeed:
@@ -45,4 +49,18 @@ class SimulatedFeed:
                 position={"start": start.isoformat(), "next": run.stop},
                 step=STEP,
                 backlog=backlog,
+                inputs=self._outside(loop_mw, start, run) if settings.outside_forecast else {},
             )
+
+    def _outside(self, loop_mw: Floats, start: datetime, steps: range) -> Inputs:
+        """The run in force at the first of these steps, and those issued during the others."""
+        runs, length = [], STEP // TICK
+        for first in range(
+            steps.start - steps.start % _STEPS_BETWEEN_RUNS, steps.stop, _STEPS_BETWEEN_RUNS
+        ):
+            places = first + np.arange(_STEPS_IN_RUN)
+            seed = self._settings.seed, first % len(loop_mw)
+            run_pu = simulate_run(loop_mw[places % len(loop_mw)] / self._capacity_mw, seed)
+            about = micros_of(start) + places * length
+            runs.append(Input.of("MW", about, length, run_pu * self._capacity_mw, issued=about[0]))
+        return {OUTSIDE: joined(runs)}

@@ -9,6 +9,7 @@ from core.alarms.records import CONDITIONS, Action, Alarm, AlarmEvent
 from core.live.store.database import moment, optional_moment, seconds
 
 OPEN = "(cleared_at IS NULL OR awaits_acknowledgement)"
+QUIET = "(kind = 'watch' AND NOT awaits_acknowledgement AND acknowledged_at IS NULL)"
 
 
 def select(

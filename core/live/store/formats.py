@@ -100,6 +100,14 @@ CREATE TABLE inputs (
     packed BLOB NOT NULL
 );
 CREATE INDEX inputs_by_site ON inputs (site, last_about);
+CREATE TABLE issues (
+    site TEXT NOT NULL,
+    stamp INTEGER NOT NULL,
+    issued_at INTEGER NOT NULL,
+    packed BLOB NOT NULL,
+    PRIMARY KEY (site, stamp, issued_at)
+) WITHOUT ROWID;
+CREATE TABLE band_states (site TEXT PRIMARY KEY, state BLOB NOT NULL);
 """
 
 

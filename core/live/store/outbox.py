@@ -40,7 +40,12 @@ def queue(
     mark = "" if source == "live" else f" ({source})"
     for webhook in webhooks:
         covers_site = webhook.sites is None or site.id in webhook.sites
-        if not covers_site or (webhook.critical_only and not alarm.critical):
+        wanted = (
+            webhook.watches
+            if alarm.kind == "watch"
+            else alarm.critical or not webhook.critical_only
+        )
+        if not (covers_site and wanted):
             continue
         message_id = str(uuid.uuid4())
         body = {

@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 from core.alarms.point import AlarmChange
 from core.alarms.records import Action, Alarm, AlarmEvent, AlarmState
 from core.errors import InputError
+from core.forecasting.ahead import Ahead, Issues
 from core.forecasting.rows import Row, Update
 from core.forecasting.timeline import Timeline
 from core.inputs import Input, Inputs
@@ -23,7 +24,7 @@ from core.labeling.classes import ClassCount
 from core.live.clock import Clock, wall_clock
 from core.live.settings import Settings
 from core.live.site_inputs import KEPT_BEHIND
-from core.live.store import alarms, inputs, outbox, samples
+from core.live.store import alarms, inputs, issues, outbox, samples
 from core.live.store.database import (
     FILE_NAME,
     StateError,
@@ -60,6 +61,21 @@ class SiteChanges:
     updates: list[Update] = field(default_factory=list)
     alarms: list[AlarmChange] = field(default_factory=list)
     inputs: list[tuple[str, Input]] = field(default_factory=list)
+    issues: list[Issues] = field(default_factory=list)
+    band_state: bytes | None = None
+
+
+class Resumed(NamedTuple):
+    """A site as the last commit left it. A new one has nothing."""
+
+    saved: SavedSite | None
+    newest: Row | None
+    active_alarms: list[Alarm]
+    inputs: Inputs
+    """Those that forecasts to come can need."""
+    band_state: bytes | None
+    ahead: Ahead | None
+    """The issues of the newest row."""
 
 
 class ModelSpan(NamedTuple):
@@ -142,6 +158,17 @@ class Store:
         with reading(self.path) as database:
             return inputs.select(database, site_id, first, last)
 
+    def ahead(
+        self, site_id: str, start: datetime | None = None, end: datetime | None = None
+    ) -> Ahead | None:
+        """The hours ahead as issued for the rows from `start` to `end`, both included."""
+        stamps = seconds(start) if start else -_FOREVER, seconds(end) if end else _FOREVER
+        with reading(self.path) as database:
+            site = _saved_site(database, site_id)
+            if not site or not site.step_seconds:
+                return None
+            return issues.select(database, site_id, stamps, site.step_seconds, site.timezone)
+
     def span(self, site_id: str) -> tuple[datetime, datetime] | None:
         """The stamps of the oldest and the newest row."""
         with reading(self.path) as database:
@@ -168,9 +195,14 @@ class Store:
         open_only: bool = False,
         since: datetime | None = None,
         limit: int | None = None,
+        watches: bool = False,
     ) -> list[Alarm]:
-        """The matching alarms, newest first. `since` is on the site's clock."""
+        """The matching alarms, newest first. `since` is on the site's clock.
+
+        `watches` gives those instead. One counts as an alarm only if it needs acknowledgement.
+        """
         where, values = _matching({"site = ?": site_id, "raised_at >= ?": since and seconds(since)})
+        where += " AND kind = 'watch'" if watches else f" AND NOT {alarms.QUIET}"
         if open_only:
             where += f" AND {alarms.OPEN}"
         with reading(self.path) as database:
@@ -240,15 +272,18 @@ class Store:
 
     # What the monitor does
 
-    def saved_site(self, site_id: str) -> tuple[SavedSite | None, Row | None, list[Alarm], Inputs]:
-        """A site's memory, its newest row, its active alarms and the inputs that it still needs."""
+    def resume(self, site_id: str) -> Resumed:
+        """All that a site carries on from."""
         with self._writing, explained(self.path):
             database = self._database
             active = alarms.select(database, "site = ? AND cleared_at IS NULL", [site_id])
             site = _saved_site(database, site_id)
-            newest = samples.newest_row(database, site_id, (site and site.step_seconds) or 0)
-            first = seconds(newest.stamp) - KEPT_BEHIND // SECOND if newest else -_FOREVER
-            return site, newest, active, inputs.select(database, site_id, first, _FOREVER)
+            step_seconds = (site and site.step_seconds) or 0
+            newest = samples.newest_row(database, site_id, step_seconds)
+            stamp = seconds(newest.stamp) if newest else -_FOREVER
+            known = inputs.select(database, site_id, stamp - KEPT_BEHIND // SECOND, _FOREVER)
+            ahead = issues.select(database, site_id, (stamp, stamp), step_seconds, None)
+            return Resumed(site, newest, active, known, issues.state(database, site_id), ahead)
 
     def commit(self, changes: Sequence[SiteChanges]) -> None:
         """Samples, forecasts, alarms, messages and feed positions: all of them or none."""
@@ -262,6 +297,10 @@ class Store:
                 if change.updates:
                     samples.add(database, site_id, change.model_id, change.updates)
                     self._forget(database, site_id, change.updates[-1].row.stamp)
+                if change.issues:
+                    issues.add(database, site_id, change.issues)
+                if change.band_state:
+                    issues.save_state(database, site_id, change.band_state)
                 for name, values in change.inputs:
                     inputs.add(database, site_id, name, values)
                 for news in change.alarms:
@@ -294,6 +333,7 @@ class Store:
         """Retention counts back from the site's newest row, so that old data can be replayed."""
         values = site_id, seconds(min(newest, self._clock()) - self._retention)
         database.execute("DELETE FROM samples WHERE site = ? AND stamp < ?", values)
+        database.execute("DELETE FROM issues WHERE site = ? AND stamp < ?", values)
         database.execute("DELETE FROM inputs WHERE site = ? AND last_about < ?", values)
         database.execute(
             f"DELETE FROM alarms WHERE site = ? AND raised_at < ? AND NOT {alarms.OPEN}", values

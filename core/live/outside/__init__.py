@@ -1,0 +1,1 @@
+"""Where a live site gets its outside forecast, apart from its power."""

@@ -1,0 +1,35 @@
+"""`windramp ahead`: the next six hours in MW, at every row of a file."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from core.reading.options import ReadOptions
+from windramp.commands import flags
+from windramp.commands.reading_options import reads_files, write_output
+from windramp.commands.terminal import note
+
+
+@reads_files
+def ahead(
+    file: flags.File,
+    reading: ReadOptions,
+    model: flags.ModelPath = None,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="DATE", help="Write only the rows from then on.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Default: standard output.")
+    ] = None,
+) -> None:
+    """Write the band and the chances of a large fall and rise, for each step and lead, as CSV."""
+    from core.csv_export import csv_pieces
+    from core.forecasting.scoring import score_source
+    from windramp.arguments import ahead_rows
+
+    scored = score_source(file, reading, model=model)
+    rows = ahead_rows(scored, start)
+    for text in (*scored.data_notes, *scored.ahead_notes):
+        note(text)
+    write_output(csv_pieces(rows), out, inputs=filter(None, [file, model, reading.forecast_file]))
