@@ -10,12 +10,12 @@ from datetime import UTC, datetime
 from itertools import product
 from pathlib import Path
 
-from core.evaluation.ahead_tables import evaluation_tables
-from core.evaluation.report import tests_of
-from core.evaluation.tables import Cell, TextTable
+from core.evaluation.ahead_tables import ahead_tables
+from core.evaluation.report import Evaluation, tests_of
+from core.evaluation.tables import Cell, TextTable, class_tables
 from core.labeling.classes import ClassCount
 from core.models.catalog import SHIPPED_STEPS_MINUTES, shipped_path
-from core.models.model import Model
+from core.models.model import ONSET, Model
 from core.models.model_file import save_model
 from core.models.settings import EnsembleSettings, ModelSettings
 from core.reading.options import ReadOptions
@@ -34,6 +34,13 @@ CREDITS = {
     "ercot_buff_gap_unit3": "ERCOT",
     "bpa_total": "Bonneville Power Administration",
 }
+OUTSIDE_COLUMNS = {
+    "elia_offshore": "forecast_day_ahead_mw",
+    "elia_wallonia_tso_onshore": "forecast_day_ahead_mw",
+    "cn_paddle_farm": "forecast_wind_speed_ms",
+    "cn_longyuan_01": "forecast_mw",
+}
+WITH_FORECAST = " with its outside forecast"
 CLASS_COUNTS: tuple[ClassCount, ...] = (5, 3)
 
 
@@ -42,7 +49,11 @@ def read_sites(folder: Path) -> list[tuple[TrainingSeries, int]]:
     facts = json.loads((folder / "series.json").read_text())
     sites = []
     for name, credit in CREDITS.items():
-        options = ReadOptions(power_column="power_mw", capacity_mw=facts[name]["capacity_mw"])
+        options = ReadOptions(
+            power_column="power_mw",
+            capacity_mw=facts[name]["capacity_mw"],
+            outlook_column=OUTSIDE_COLUMNS.get(name),
+        )
         series = read_series(folder / "series" / f"{name}.csv", options).series
         before = facts[name]["train_before"]
         test = series.position(datetime.fromisoformat(before).replace(tzinfo=UTC)) if before else 0
@@ -50,19 +61,32 @@ def read_sites(folder: Path) -> list[tuple[TrainingSeries, int]]:
     return sites
 
 
-def build(sites: list[tuple[TrainingSeries, int]], step_minutes: int, classes: ClassCount) -> Model:
-    """Train one shipped model on the training parts, and score it on the test parts."""
-    settings = ModelSettings(step_minutes=step_minutes, classes=classes)
-    gap = settings.gap_steps * settings.step
-    data = [
-        replace(site, series=site.series.rows(0, test - gap // site.series.step))
-        for site, test in sites
-        if test
-    ]
-    model = train_model(data, settings, name=shipped_path(step_minutes, classes).stem).model
-    tests = {site.name: evaluate_from(site.series, test, model) for site, test in sites}
+def train(sites: list[tuple[TrainingSeries, int]], step_minutes: int, classes: ClassCount) -> Model:
+    """Train one shipped model on the training parts."""
+    # On validation data a power forecast helped these two at every site, or cost next to nothing.
+    # At shorter horizons a poor one made a gusty farm's forecasts worse.
+    helped = ("60", ONSET) if step_minutes < 60 else (ONSET,)
+    settings = ModelSettings(
+        step_minutes=step_minutes, classes=classes, outside_unit="MW", outside_questions=helped
+    )
+    gap, data = settings.gap_steps * settings.step, []
+    for site, test in sites:
+        inputs = {name: one for name, one in site.series.inputs.items() if one.unit == "MW"}
+        if test:
+            earlier = site.series.rows(0, test - gap // site.series.step)
+            data.append(replace(site, series=replace(earlier, inputs=inputs)))
+    return train_model(data, settings, name=shipped_path(step_minutes, classes).stem).model
+
+
+def tested(model: Model, sites: list[tuple[TrainingSeries, int]]) -> Model:
+    """With its scores on each test part: on power alone, and with any outside forecast."""
+    tests = {}
+    for site, test in sites:
+        tests[site.name] = evaluate_from(replace(site.series, inputs={}), test, model)
+        if site.series.inputs:
+            tests[site.name + WITH_FORECAST] = evaluate_from(site.series, test, model)
     reference, test = sites[0]
-    return with_tests(model, tests, reference.series.rows(test))
+    return with_tests(model, tests, replace(reference.series.rows(test), inputs={}))
 
 
 def card_markdown(model: Model) -> str:
@@ -92,17 +116,21 @@ def card_markdown(model: Model) -> str:
     )
     rows: list[list[Cell]] = [
         [
-            name if name in trained_on else f"{name} (unseen site; data: {CREDITS[name]})",
+            name if series in trained_on else f"{name} (unseen site; data: {CREDITS[series]})",
             (card := test.horizons[0]).model.kappa,
             card.persistence.kappa,
             card.brier_skill,
             card.persistence_brier_skill,
+            test.onset.average_precision,
             max(error or 0.0 for error in card.calibration_error),
         ]
         for name, test in tests.items()
+        for series in [name.removesuffix(WITH_FORECAST)]
     ]
     header = ["Series", "Kappa", "Persistence", "Brier skill", "Persistence"]
-    sites = TextTable("Test parts, one step ahead", [*header, "Worst calibration error"], rows)
+    sites = TextTable(
+        "Test parts, one step ahead", [*header, "Onset precision", "Worst calibration error"], rows
+    )
     reference = tests[REFERENCE]
     return "\n\n".join(
         [
@@ -113,9 +141,17 @@ def card_markdown(model: Model) -> str:
             f"{labels.critical_pu_per_h:g}.\n`make models` writes this card.",
             *(f"## {table.title}\n\n{table.markdown()}" for table in (data, ensembles, sites)),
             f"## {REFERENCE}, {reference.first:%Y-%m-%d} to {reference.last:%Y-%m-%d}",
-            *(f"### {t.title}\n\n{t.markdown()}" for t in evaluation_tables(reference)),
+            *(f"### {t.title}\n\n{t.markdown()}" for t in class_tables(reference)),
+            f"## Watches\n\n{_watch_table(tests).markdown()}",
         ]
     )
+
+
+def _watch_table(tests: dict[str, Evaluation]) -> TextTable:
+    """The band's own card has its other scores."""
+    tables = {name: ahead_tables(test.ahead)[-1] for name, test in tests.items() if test.ahead}
+    rows: list[list[Cell]] = [[name, *row] for name, table in tables.items() for row in table.rows]
+    return TextTable("Watches", ["Series", *tables[REFERENCE].header], rows)
 
 
 def main(folder: Path) -> None:
@@ -124,7 +160,7 @@ def main(folder: Path) -> None:
     for step_minutes, classes in product(SHIPPED_STEPS_MINUTES, CLASS_COUNTS):
         path = shipped_path(step_minutes, classes)
         print(f"Training {path.name}", file=sys.stderr)
-        model = build(sites, step_minutes, classes)
+        model = tested(train(sites, step_minutes, classes), sites)
         save_model(model, path)
         path.with_suffix(".md").write_text(card_markdown(model) + "\n", encoding="utf-8")
 

@@ -4,6 +4,7 @@ Stores the results for the Model page, and rewrites the tables at the end of doc
 """
 
 import sys
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Literal
@@ -26,7 +27,7 @@ _PROTOCOLS: tuple[Literal["paper", "live"], ...] = ("paper", "live")
 
 def main(folder: Path) -> None:
     """Run the benchmarks on the data in `folder`, and store their results."""
-    reference = read_sites(folder)[0][0].series
+    reference = replace(read_sites(folder)[0][0].series, inputs={})
     runs = []
     for lags, classes, protocol in product(LAGS, CLASS_COUNTS, _PROTOCOLS):
         print(f"{lags} lags, {classes} classes, {protocol} protocol", file=sys.stderr)
