@@ -54,6 +54,7 @@ class SiteHistory:
     alarms: list[Alarm]
     events: list[AlarmEvent]
     verdicts: dict[int, Verdict]
+    watches: list[Alarm]
 
     @property
     def days(self) -> float:
@@ -64,14 +65,15 @@ class SiteHistory:
 def site_history(store: Store, status: SiteStatus, period: timedelta) -> SiteHistory:
     """Read a site's alarms of the last `period`."""
     since = status.now - period
-    alarms = store.alarms(status.id, since=since)
-    ids = {alarm.id for alarm in alarms}
+    found = store.alarms(status.id, since=since)
+    alarms, ids = [alarm for alarm in found if alarm.kind != "watch"], {one.id for one in found}
     events = [event for event in store.alarm_events(site_id=status.id) if event.alarm_id in ids]
     span = store.span(status.id)
     first_seen = min([span[0] if span else status.now, *(alarm.raised_at for alarm in alarms)])
     verdicts = alarm_verdicts(store, status.id, since) if alarms else {}
     verdicts = {alarm_id: verdict for alarm_id, verdict in verdicts.items() if alarm_id in ids}
-    return SiteHistory(status, max(since, first_seen), alarms, events, verdicts)
+    watches = store.alarms(status.id, since=since, watches=True)
+    return SiteHistory(status, max(since, first_seen), alarms, events, verdicts, watches)
 
 
 def alarms_per_day(histories: Sequence[SiteHistory]) -> float | None:
@@ -107,6 +109,23 @@ def alarm_table(histories: Sequence[SiteHistory], write_time: TimeWriter) -> pd.
         for alarm, history in found
     ]
     return pd.DataFrame(rows, columns=_ALARM_COLUMNS)
+
+
+def watch_table(histories: Sequence[SiteHistory], write_time: TimeWriter) -> pd.DataFrame:
+    """One row for each watch, newest first."""
+    found = [(watch, history.status) for history in histories for watch in history.watches]
+    found.sort(key=lambda pair: pair[0].raised_at, reverse=True)
+    rows = [
+        (
+            watch.id,
+            status.name,
+            condition_words(watch.condition),
+            text.percent(watch.probability or 0),
+            *(write_time(time, status.timezone) for time in (watch.raised_at, watch.cleared_at)),
+        )
+        for watch, status in found
+    ]
+    return pd.DataFrame(rows, columns=["Number", "Site", "Watch", "Chance", "Raised", "Cleared"])
 
 
 def action_table(histories: Sequence[SiteHistory], write_time: TimeWriter) -> pd.DataFrame:

@@ -48,13 +48,15 @@ def show() -> None:
             alarm_history.site_history(monitor.store, status, timedelta(days=_PERIODS[period]))
             for status in statuses
         ]
-    if not any(history.alarms for history in histories):
+    if not any(history.alarms or history.watches for history in histories):
         st.write("No alarm was raised in this period. Alarms are listed here as they happen.")
         return
     _rates(histories)
-    alarms, actions = st.tabs(["Alarms", "Who did what"])
+    alarms, watches, actions = st.tabs(["Alarms", "Watches", "Who did what"])
     with alarms:
         _table(partial(alarm_history.alarm_table, histories), "alarms")
+    with watches:
+        _table(partial(alarm_history.watch_table, histories), "watches")
     with actions:
         _table(partial(alarm_history.action_table, histories), "alarm-actions")
     zones = sorted({zone_words(status.timezone) for status in statuses})

@@ -59,7 +59,9 @@ class RunFileSource:
                 remark = f"{path.name}: {error}"
                 continue
             remark = next(iter(reading.notes), None)
-            runs.append(_issued_by(reading.values, written_ns // 1000))
+            # One file needs no order, and a copy onto it may carry an older time.
+            alone = path == self._path
+            runs.append(reading.values if alone else _issued_by(reading.values, written_ns // 1000))
         runs = [run for run in runs if run.unit == runs[-1].unit]
         return Delivery(problem=remark, inputs={OUTSIDE: joined(runs)} if runs else {})
 

@@ -1,10 +1,12 @@
 import json
+from dataclasses import replace
 
 import pytest
 
 from core.forecasting.explanation import explain
 from core.forecasting.rows import Forecast
 from core.labeling.classes import RampClass
+from dashboard.analyst.history import History
 from dashboard.charts.power_chart import milliseconds
 from dashboard.panel.banner import banner, why_this_warning
 from dashboard.panel.moment import Moment
@@ -35,7 +37,9 @@ def moment_of(sites, stamp):
 def test_a_past_moment_is_exactly_what_live_showed(sites):
     live = Views(sites.monitor).build("live", "main")
     sites.deliver([440, 700, 900, 905, 900])
-    replayed = picture(moment_of(sites, FALLING))
+    moment = moment_of(sites, FALLING)
+    ahead = History.load(sites.monitor, "main").dataset.hours_ahead(moment.stamp)
+    replayed = picture(replace(moment, ahead=ahead))
     assert replayed == {name: live[name] for name in replayed}
 
 

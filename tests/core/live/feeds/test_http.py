@@ -114,6 +114,7 @@ def elia_mock(request, _):
             "offshoreonshore": part,
             "realtime": base_mw + at if at < 120 else None,
             "mostrecentforecast": 1.0,
+            "dayaheadforecast": base_mw + 2 * at,
             "monitoredcapacity": 2262.1,
         }
         for at in range(400)
@@ -123,6 +124,8 @@ def elia_mock(request, _):
         column, test = clause.split(" ", 1)
         if test == "is not null":
             rows = [row for row in rows if row[column] is not None]
+        elif test == ">= now(hours=-2)":
+            rows = [row for row in rows if row[column] >= (START + 114 * STEP).isoformat()]
         else:
             rows = [row for row in rows if test == f'= "{row[column]}"']
     column, order = query["order_by"].split()
@@ -138,3 +141,5 @@ def test_the_elia_preset_on_a_mock(tmp_path):
             wait_until(lambda: monitor.status("main").forecasts)
             assert stored_power(monitor) == [1000.5 + at for at in range(20, 120)]
             assert monitor.status("main").capacity_mw == 2262.1
+            wait_until(lambda: monitor.status("main").issue.outside_mw[0] > 0)
+            assert monitor.status("main").issue.outside_mw[:2] == pytest.approx([1238.5, 1240.5])
