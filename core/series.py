@@ -21,13 +21,16 @@ class Samples:
     starts: Indices
     lengths: Indices
     power_mw: Floats
+    held_back_mw: Floats | None = None
+    """As in `PowerSeries`."""
 
     def __len__(self) -> int:
         return len(self.starts)
 
     def where(self, chosen: Mask | Indices | slice) -> "Samples":
         """Only the chosen samples."""
-        return Samples(self.starts[chosen], self.lengths[chosen], self.power_mw[chosen])
+        held_back = None if self.held_back_mw is None else self.held_back_mw[chosen]
+        return Samples(self.starts[chosen], self.lengths[chosen], self.power_mw[chosen], held_back)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,8 @@ class PowerSeries:
     inputs: Inputs = field(default_factory=dict)
     averaged_from: Samples | None = None
     """None where each step is one sample. Otherwise models start again from these."""
+    held_back_mw: Floats | None = None
+    """NaN while the site runs free. While it is curtailed: by how much, or 0 if that is unknown."""
 
     def __len__(self) -> int:
         return len(self.power_mw)
@@ -82,6 +87,7 @@ class PowerSeries:
             power_mw=self.power_mw[part],
             capacity_mw=None if self.capacity_mw is None else self.capacity_mw[part],
             averaged_from=samples,
+            held_back_mw=None if self.held_back_mw is None else self.held_back_mw[part],
         )
 
     def with_capacity(self, capacity_mw: float) -> "PowerSeries":

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from core.alarms.records import Action, AlarmKind, Condition, Fault
+from core.alarms.records import Action, AlarmKind, Condition, Delivering, Fault
 from core.alarms.settings import AlarmSettings
 from core.labeling.classes import RampClass
 
@@ -80,7 +80,7 @@ class AlarmPoint:
 
 
 def _reverses(before: Condition, after: Condition) -> bool:
-    if isinstance(before, Fault) or isinstance(after, Fault):
+    if isinstance(before, Fault | Delivering) or isinstance(after, Fault | Delivering):
         return False
     return before.direction != after.direction
 

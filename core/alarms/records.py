@@ -8,7 +8,7 @@ from typing import Literal
 from core.instants import iso_time
 from core.labeling.classes import RampClass
 
-AlarmKind = Literal["ramp", "feed", "watch"]
+AlarmKind = Literal["ramp", "feed", "watch", "notification"]
 
 
 class Fault(StrEnum):
@@ -58,8 +58,24 @@ class Watch(StrEnum):
         return 1 if self is Watch.RISE else -1
 
 
-Condition = RampClass | Fault | Watch
-_ALL: list[Condition] = [*RampClass, *Fault, *Watch]
+class Delivering(StrEnum):
+    """What can be wrong with telling people elsewhere."""
+
+    FAILED = "notification_failed"
+
+    @property
+    def key(self) -> str:
+        """The name in routes and in the database."""
+        return self.value
+
+    @property
+    def words(self) -> str:
+        """The name for people."""
+        return "A notification was not delivered"
+
+
+Condition = RampClass | Fault | Watch | Delivering
+_ALL: list[Condition] = [*RampClass, *Fault, *Watch, *Delivering]
 CONDITIONS = {condition.key: condition for condition in _ALL}
 
 
@@ -120,9 +136,11 @@ class Alarm:
 
     @property
     def kind(self) -> AlarmKind:
-        """What it is about: a ramp, the feed, or a watch on the hours ahead."""
+        """What it is about: a ramp, the feed, the hours ahead or a notification."""
         if isinstance(self.condition, Watch):
             return "watch"
+        if isinstance(self.condition, Delivering):
+            return "notification"
         return "feed" if isinstance(self.condition, Fault) else "ramp"
 
     @property

@@ -68,7 +68,7 @@ class Site:
     def __init__(self, settings: SiteSettings, store: Store, clock: Clock) -> None:
         self.settings = settings
         self.model = open_model(settings.model) if settings.model else None
-        opened = open_feed(settings, clock)
+        opened = open_feed(settings, clock, store.path.parent)
         self.feed, self._given_step, self._feed_notes = opened.feed, opened.step, opened.notes
         self.outside = open_outside(settings)
         self._outside_problem: str | None = None

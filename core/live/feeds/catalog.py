@@ -29,7 +29,7 @@ class SiteFeed(NamedTuple):
     """The file in `origin`, which may move without becoming other data."""
 
 
-def open_feed(site: SiteSettings, clock: Clock) -> SiteFeed:
+def open_feed(site: SiteSettings, clock: Clock, state: Path) -> SiteFeed:
     """Build a site's feed, checking all that can be checked without the network."""
     settings, read = site.feed, _read_options(site)
     step_minutes = read.step_minutes if site.step_minutes is None else site.step_minutes

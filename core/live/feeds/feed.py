@@ -28,6 +28,8 @@ class Sample(NamedTuple):
     capacity_mw: float | None = None
     length: timedelta | None = None
     """Given by a feed that has already put its stamps on their grid."""
+    held_back_mw: float | None = None
+    """None while the site runs free. While it is curtailed: by how much, or 0 if that is unknown."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,12 +45,17 @@ class Delivery:
     step: timedelta | None = None
     """The step of the samples if the feed knows it; zero for fast or irregular telemetry."""
     timezone: str | None = "UTC"
+    """None where the stamps name no zone, and none was given."""
     backlog: bool = False
     """Newer samples are waiting behind these."""
     whole_table: bool = False
     """The source repeats itself in every delivery, so repeats and future rows are no fault."""
     finished: bool = False
     problem: str | None = None
+    stamped_on_arrival: bool = False
+    """The samples came with no time, and bear the host's. Each is the value until the next."""
+    holds: bool = False
+    """The source reports changes only, so its last value stands until a `problem` is reported."""
     outside_unit: InputUnit = "MW"
     """Of the samples' outside forecast."""
     inputs: Inputs = field(default_factory=dict)

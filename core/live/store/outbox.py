@@ -45,6 +45,9 @@ def queue(
             if alarm.kind == "watch"
             else alarm.critical or not webhook.critical_only
         )
+        if alarm.kind == "notification":
+            # Whoever can still be reached must hear that another cannot.
+            wanted = not alarm.detail.startswith(f"{webhook.name}: ")
         if not (covers_site and wanted):
             continue
         message_id = str(uuid.uuid4())

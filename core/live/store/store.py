@@ -1,5 +1,6 @@
 """The one door to the state database. Any thread may call it."""
 
+import json
 import sqlite3
 import threading
 from collections import Counter
@@ -13,7 +14,7 @@ from typing import NamedTuple
 from filelock import FileLock, Timeout
 
 from core.alarms.point import AlarmChange
-from core.alarms.records import Action, Alarm, AlarmEvent, AlarmState
+from core.alarms.records import Action, Alarm, AlarmEvent, AlarmState, Delivering
 from core.errors import InputError
 from core.forecasting.ahead import Ahead, Issues
 from core.forecasting.rows import Row, Update
@@ -96,6 +97,7 @@ class Store:
         self.sites = {site.id: site for site in settings.sites}
         self._clock = clock
         self._writing = threading.Lock()
+        self._failing: set[str] = set()
         self._revisions: Counter[str | None] = Counter()
         self._ownership = FileLock(folder / "windramp.lock", thread_local=False)
         try:
@@ -328,6 +330,41 @@ class Store:
         """Forget a message that needs no further attempt."""
         with self._transaction() as database:
             database.execute("DELETE FROM outbox WHERE id = ?", (message.number,))
+
+    def undelivered(self, webhook_name: str, message: outbox.Message, cause: str) -> None:
+        """Raise an alarm at the message's site, since someone who should know of it does not."""
+        site_id, kind = json.loads(message.body)["alarm"]["site"], "notification"
+        with self._transaction() as database:
+            self._failing.add(webhook_name)
+            if alarms.select(
+                database, "site = ? AND kind = ? AND cleared_at IS NULL", [site_id, kind]
+            ):
+                return
+            self._change_notification(database, site_id, Action.RAISED, f"{webhook_name}: {cause}")
+        self.touch(site_id)
+
+    def delivered(self, webhook_name: str) -> None:
+        """A webhook works. Once all do, their alarms clear, and wait to be acknowledged."""
+        with self._transaction() as database:
+            self._failing.discard(webhook_name)
+            active = alarms.select(database, "kind = 'notification' AND cleared_at IS NULL", [])
+            # After a restart only the alarm itself knows which webhook it is about.
+            names = tuple(f"{hook.name}: " for hook in self._webhooks if hook.name != webhook_name)
+            mended = [
+                one for one in active if not self._failing and not one.detail.startswith(names)
+            ]
+            for alarm in mended:
+                self._change_notification(database, alarm.site_id, Action.CLEARED, "")
+        for alarm in mended:
+            self.touch(alarm.site_id)
+
+    def _change_notification(
+        self, database: sqlite3.Connection, site_id: str, action: Action, detail: str
+    ) -> None:
+        change = AlarmChange(
+            "notification", action, self._clock(), Delivering.FAILED, None, detail, False, True
+        )
+        self._record(database, alarms.apply(database, site_id, change), action, None, detail)
 
     def _forget(self, database: sqlite3.Connection, site_id: str, newest: datetime) -> None:
         """Retention counts back from the site's newest row, so that old data can be replayed."""
