@@ -16,6 +16,7 @@ class Fault(StrEnum):
 
     LATE = "late"
     FAULTY = "faulty"
+    CLOCK = "clock"
     FROZEN = "frozen"
     STALE = "stale"
     FAILED = "failed"
@@ -28,6 +29,8 @@ class Fault(StrEnum):
     @property
     def words(self) -> str:
         """The name for people."""
+        if self is Fault.CLOCK:
+            return "Clocks disagree"
         return "Feed has failed" if self is Fault.FAILED else f"Data is {self.value}"
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 Clock = Callable[[], datetime]
+SteadyClock = Callable[[], float]
+"""Seconds from some start. Unlike the wall clock, it is never set."""
 
 
 def wall_clock() -> datetime:

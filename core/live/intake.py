@@ -9,17 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import BaseModel, Field
 
-from core.arrays import Indices
 from core.inputs import Input, InputUnit
-from core.instants import TICK, micros_of, moment_at
+from core.instants import MINUTE, TICK, micros_of, moment_at
 from core.live.feeds.feed import Sample
 from core.sampling.averaging import average, interval_start
-from core.sampling.steps import Grid, Steps, find_grid, find_steps, sample_lengths
+from core.sampling.steps import Grid, Steps, find_grid
 from core.series import TELEMETRY, Samples, minutes
 
-CLOCK_SKEW = timedelta(minutes=2)
+_STAMPS_TO_ALIGN_BY = 32
+_LOOKED_BACK_ON = 45 * MINUTE
 _LONGEST_UNCONFIRMED_JUMP = timedelta(days=1)
-_STAMPS_TO_LEARN_FROM = 32
 
 
 class Interval(NamedTuple):
@@ -29,6 +28,7 @@ class Interval(NamedTuple):
     power_mw: float
     capacity_mw: float
     complete_at: datetime
+    held_back_mw: float | None = None
 
 
 class Skipped(NamedTuple):
@@ -46,20 +46,7 @@ class _Held(NamedTuple):
     length: int
     power_mw: float
     capacity_mw: float
-
-
-def learn_step(samples: Sequence[Sample]) -> timedelta | None:
-    """The step of a feed's first stamps, found as a file's is. None with too few to tell."""
-    times = _first_times(samples)
-    steps = find_steps(times, np.zeros_like(times), ends=False, given=None)
-    if steps is None or len(times) < 3:
-        return None
-    return sample_step(steps.grid * TICK, scattered=steps.scattered)
-
-
-def sample_step(step: timedelta, *, scattered: bool = False) -> timedelta:
-    """The step as an intake takes it: zero for telemetry."""
-    return int(sample_lengths(np.array(step // TICK), scattered=scattered)) * TICK
+    held_back_mw: float = math.nan
 
 
 class Intake(BaseModel, ser_json_inf_nan="constants"):
@@ -74,7 +61,9 @@ class Intake(BaseModel, ser_json_inf_nan="constants"):
     closed_until: datetime | None = None
     """Intervals that start before this are final."""
     held: list[_Held] = Field(default_factory=list)
-    """The open interval's samples, after the last one before it."""
+    """The open interval's samples, and those before it that forecasts look back on."""
+    drift: int = 0
+    """How far the last stamp lay from its place on the grid."""
     unconfirmed: Sample | None = None
 
     @property
@@ -89,10 +78,15 @@ class Intake(BaseModel, ser_json_inf_nan="constants"):
         if self.sample_step == self.step:
             self.align([Sample(stamp, None)])
 
+    def emptied(self) -> "Intake":
+        """The same with nothing held and nothing final."""
+        return self.model_copy(update={"closed_until": None, "held": [], "unconfirmed": None})
+
     def align(self, samples: Sequence[Sample]) -> None:
         """Learn from the first samples where on the clock the feed's stamps lie."""
         if self.grid is None and self.sample_step and samples:
-            times, step = _first_times(samples), self.sample_step // TICK
+            stamps = sorted({micros_of(sample.stamp) for sample in samples})
+            times, step = np.array(stamps[:_STAMPS_TO_ALIGN_BY]), self.sample_step // TICK
             self.grid = find_grid(times, Steps(step, np.full(len(times), step)))
 
     def take(self, sample: Sample, now: datetime) -> Iterator[Interval | Skipped]:
@@ -114,20 +108,6 @@ class Intake(BaseModel, ser_json_inf_nan="constants"):
         else:
             yield from self._place(sample)
 
-    def published(self, table: list[Sample], now: datetime, lag: timedelta) -> list[Sample]:
-        """Cut from a polled table the intervals still running, and zeros that may hold a place.
-
-        A later poll brings them again.
-        """
-        stop = len(table)
-        while stop:
-            stamp, power_mw = table[stop - 1][:2]
-            due = stamp + self.sample_step + (lag if power_mw == 0 else timedelta(0))
-            if power_mw is not None and due <= now:
-                break
-            stop -= 1
-        return table[:stop]
-
     def outside_in(self, samples: Sequence[Sample], unit: InputUnit, known: int) -> Input | None:
         """The outside forecast that came in a column of the feed."""
         if not (given := [sample for sample in samples if sample.outside is not None]):
@@ -146,9 +126,8 @@ class Intake(BaseModel, ser_json_inf_nan="constants"):
             length = sample.length // TICK
         elif length != TELEMETRY:
             self.align([sample])
-            assert self.grid is not None
-            start = int(self.grid.snap(np.array(stamp), length))
-            if 3 * abs(stamp - self.grid.lateness - start + self.grid.phase) >= length:
+            start, strays = self._on_grid(stamp)
+            if strays:
                 each = minutes(self.sample_step)
                 yield Skipped("off-step", f"{_text(sample.stamp)} is off the {each}-minute step")
                 return
@@ -161,46 +140,74 @@ class Intake(BaseModel, ser_json_inf_nan="constants"):
             return
         if sample.capacity_mw is not None and 0 < sample.capacity_mw < math.inf:
             self.capacity_mw = sample.capacity_mw
-        one = _Held(start, stamp, length, sample.power_mw, self.capacity_mw or math.nan)
+        one = _Held(
+            start,
+            stamp,
+            length,
+            sample.power_mw,
+            self.capacity_mw or math.nan,
+            math.nan if sample.held_back_mw is None else sample.held_back_mw,
+        )
         place = bisect_left(self.held, one[:2])
         revises = place < len(self.held) and self.held[place][:2] == one[:2]
         self.held[place : place + revises] = [one]
         if length >= step and newest is None:
             # The usual case needs no arithmetic, and a thousand sites may come at once.
             self.held = [one]
-            yield self._closed(interval, one.power_mw, one.capacity_mw, interval + step)
+            yield self._closed(interval, one.power_mw, one, interval + step)
         elif start + 2 * length > interval + step or (newest and micros_of(newest) < interval):
             yield from self._close_complete()
 
+    def _on_grid(self, stamp: int) -> tuple[int, bool]:
+        """A stamp's place, and whether it has none. The grid follows a logger that has shifted."""
+        grid = self.grid
+        assert grid is not None
+        start = int(grid.snap(np.array(stamp), grid.step))
+        drift = stamp - (start - grid.phase + grid.lateness)
+        if self.held and abs(stamp - self.held[-1].stamp) < 0.7 * grid.step:
+            return start, 3 * abs(drift) >= grid.step
+        again = abs((drift - self.drift + grid.step // 2) % grid.step - grid.step // 2)
+        self.drift = drift
+        if 5 * abs(drift) >= grid.step and 5 * again < grid.step:
+            late = (
+                grid.lateness + drift - grid.phase + grid.step // 3
+            ) % grid.step - grid.step // 3
+            self.grid, self.drift = grid._replace(lateness=grid.phase + late), 0
+            start = int(self.grid.snap(np.array(stamp), grid.step))
+        return start, False
+
+    def samples(self) -> Samples:
+        """Those that it holds: the open interval's, and some before it."""
+        starts, _, lengths, power_mw, _, held_back_mw = map(np.array, zip(*self.held, strict=True))
+        return Samples(starts, lengths, power_mw, held_back_mw)
+
     def _close_complete(self) -> Iterator[Interval | Skipped]:
-        starts, _, lengths, power_mw, capacity_mw = map(np.array, zip(*self.held, strict=True))
-        samples = Samples(starts, lengths, power_mw)
-        found = average(samples, capacity_mw, self.step // TICK, self.phase or 0)
+        held, first = self.held, self.closed_until is None
+        capacity_mw = np.array([one.capacity_mw for one in held])
+        found = average(self.samples(), capacity_mw, self.step // TICK, self.phase or 0)
         for at, last in enumerate(found.last_sample[: found.complete]):
             if self.closed_until is None or found.starts[at] >= micros_of(self.closed_until):
-                mean, capacity = float(found.power_mw[at]), float(capacity_mw[last])
-                yield self._closed(found.starts[at], mean, capacity, found.complete_at[at])
+                mean = float(found.power_mw[at])
+                closed = self._closed(found.starts[at], mean, held[last], found.complete_at[at])
+                # A feed starts in the middle of an interval, and that is no loss.
+                if isinstance(closed, Interval) or not (first and at == 0 and self.capacity_mw):
+                    yield closed
         if found.complete:
-            del self.held[: found.last_sample[found.complete - 1]]
+            newest = int(found.last_sample[found.complete - 1])
+            del held[: min(bisect_left(held, (held[newest].start - _LOOKED_BACK_ON,)), newest)]
 
-    def _closed(
-        self, start: int, power_mw: float, capacity_mw: float, at: int
-    ) -> Interval | Skipped:
+    def _closed(self, start: int, power_mw: float, last: _Held, at: int) -> Interval | Skipped:
         stamp = moment_at(start)
         self.closed_until = stamp + self.step
-        if math.isnan(capacity_mw):
+        if math.isnan(last.capacity_mw):
             return Skipped("incomplete", f"{_text(stamp)} came with no capacity")
         if math.isnan(power_mw):
             return Skipped("incomplete", f"{_text(stamp)} has too few plausible values")
-        return Interval(stamp, power_mw, capacity_mw, moment_at(at))
+        held_back_mw = None if math.isnan(last.held_back_mw) else last.held_back_mw
+        return Interval(stamp, power_mw, last.capacity_mw, moment_at(at), held_back_mw)
 
     def _interval_of(self, sample: _Held) -> int:
         return interval_start(sample.start, sample.length, self.step // TICK, self.phase or 0)
-
-
-def _first_times(samples: Sequence[Sample]) -> Indices:
-    stamps = sorted({sample.stamp for sample in samples})[:_STAMPS_TO_LEARN_FROM]
-    return np.array([micros_of(stamp) for stamp in stamps], np.int64)
 
 
 def _text(stamp: datetime) -> str:

@@ -11,19 +11,20 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from threading import Event, Thread
+from threading import Event, Thread, current_thread
 from typing import NamedTuple, Self
 
 from core.alarms.records import Alarm, Fault
 from core.errors import WindrampError
-from core.live.clock import Clock, wall_clock
+from core.live.clock import Clock, SteadyClock, wall_clock
 from core.live.feeds.feed import Delivery
 from core.live.feeds.runner import run_feed
 from core.live.settings import Settings
 from core.live.site import Site
 from core.live.status import SiteStatus
+from core.live.store.changes import SiteChanges
 from core.live.store.database import StateError
-from core.live.store.store import SiteChanges, Store
+from core.live.store.store import Store
 from core.live.webhooks import Webhook
 
 log = logging.getLogger(__name__)
@@ -45,7 +46,9 @@ class Monitor:
     WindrampError. `start` cannot fail. Any thread may read it.
     """
 
-    def __init__(self, settings: Settings, clock: Clock = wall_clock) -> None:
+    def __init__(
+        self, settings: Settings, clock: Clock = wall_clock, steady: SteadyClock = time.monotonic
+    ) -> None:
         self.settings = settings
         self.clock = clock
         self._stop = Event()
@@ -53,6 +56,7 @@ class Monitor:
         self._thread = Thread(target=self._run, name="monitor", daemon=True)
         self._workers: list[Thread] = []
         self._store_problem: str | None = None
+        self._dead_workers: list[str] = []
         self._beat = time.monotonic()
         with ExitStack() as resources:
             folder = settings.server.state or Path(
@@ -64,7 +68,7 @@ class Monitor:
             self._sites: dict[str, Site] = {}
             for site in settings.sites:
                 try:
-                    self._sites[site.id] = Site(site, self.store, clock)
+                    self._sites[site.id] = Site(site, self.store, clock, steady)
                 except WindrampError as error:
                     raise type(error)(f"Site {site.id}: {error}") from None
             self._statuses = {name: site.status(clock()) for name, site in self._sites.items()}
@@ -95,7 +99,11 @@ class Monitor:
 
         def work(job: Callable[[Event], None]) -> None:
             all_started.wait()
-            job(self._stop)
+            try:
+                job(self._stop)
+            except BaseException:
+                log.exception("The thread of %s has died", current_thread().name)
+                self._dead_workers.append(current_thread().name)
 
         self._workers = [
             Thread(target=work, args=[job], name=name, daemon=True) for name, job in jobs.items()
@@ -123,11 +131,18 @@ class Monitor:
 
     @property
     def problem(self) -> str | None:
-        """Why nothing is being monitored, or None if all is well. A bad feed is only an alarm."""
+        """What fails health, or None if all is well. A bad feed is only an alarm."""
+        return self._stoppage(None)
+
+    def _stoppage(self, site_id: str | None) -> str | None:
+        """What stops one site, or with None any part of the server."""
         if not self._thread.is_alive():
             return "The monitor is not running."
         if self._store_problem is None and time.monotonic() - self._beat > _STALLED_SECONDS:
             return "The monitor has stalled."
+        for name in self._dead_workers:
+            if site_id is None or name == f"feed {site_id}":
+                return f"The thread of {name} has died. See the server's log, and restart it."
         return self._store_problem
 
     @property
@@ -159,16 +174,22 @@ class Monitor:
         Once the monitor has started, only its own thread may call this.
         """
         now = self.clock()
-        self._commit([self._take(self._sites[name], one, now) for name, one in deliveries])
+        sites = self._sites
+        self._commit(
+            [
+                self._guarded(sites[name], partial(sites[name].take, one), now)
+                for name, one in deliveries
+            ]
+        )
 
     def check(self) -> None:
         """What happens with no delivery: data grows stale, and shelves end."""
         now = self.clock()
         changes = []
         for site_id, site in self._sites.items():
-            alarms, shown = site.check_feed(now), self._statuses[site_id]
-            if alarms or site.freshness.fault(now) != (shown.fault, shown.fault_detail):
-                changes.append(SiteChanges(site_id, alarms=alarms))
+            change, shown = self._guarded(site, site.check, now), self._statuses[site_id]
+            if change or site.freshness.fault(now) != (shown.fault, shown.fault_detail):
+                changes.append(change)
         if changes:
             self._commit(changes)
         self._insist(self.store.end_shelves)
@@ -176,7 +197,7 @@ class Monitor:
     def _as_of_now(self, status: SiteStatus, alarms: list[Alarm]) -> SiteStatus:
         now = status.clock.at(self.clock()) if status.clock else self.clock()
         status = replace(status, now=now, alarms=tuple(alarms))
-        if self._workers and (problem := self.problem):
+        if self._workers and (problem := self._stoppage(status.id)):
             return replace(status, fault=Fault.FAILED, fault_detail=problem)
         return status
 
@@ -226,9 +247,14 @@ class Monitor:
                 samples += len(arrival.delivery.samples)
         return list(arrivals.values())
 
-    def _take(self, site: Site, delivery: Delivery, now: datetime) -> SiteChanges:
+    def _guarded(
+        self, site: Site, work: Callable[[datetime], SiteChanges], now: datetime
+    ) -> SiteChanges:
+        """One site's failure becomes its alarm, and holds up no other."""
+        if site.freshness.broken:
+            return SiteChanges(site.settings.id, alarms=site.check_feed(now))
         try:
-            return site.take(delivery, now)
+            return work(now)
         except WindrampError as error:
             problem = f"{error} Then restart the server."
         except Exception as error:

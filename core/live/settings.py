@@ -111,6 +111,8 @@ class SiteSettings(Section):
     step_minutes: float | None = Field(default=None, ge=0, le=24 * 60)
     """The step of the feed's samples; 0 is fast or irregular telemetry, and None learns it."""
     model: LocalPath | None = None
+    model_step_minutes: int | None = Field(default=None, gt=0)
+    """Which shipped model. None keeps the step of the site's history, or takes the usual one."""
     classes: ClassCount | None = None
     sensitivity: Sensitivity = Sensitivity.NORMAL
     continue_history: bool = False
@@ -132,6 +134,8 @@ class SiteSettings(Section):
     def _keys_agree(self) -> Self:
         if self.model and self.classes:
             raise ValueError("give either model or classes; a model has its own classes")
+        if self.model and self.model_step_minutes:
+            raise ValueError("give either model or model_step_minutes; a model has its own step")
         read: ReadOptions = getattr(self.feed, "read", ReadOptions())
         in_data = self.feed.kind in ("replay", "elia") or read.capacity_column is not None
         if self.capacity_mw is None and not in_data:

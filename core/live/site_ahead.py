@@ -12,7 +12,7 @@ from core.forecasting.rows import Row, Update
 from core.inputs import ALWAYS, Input
 from core.instants import micros_of, moment_at
 from core.live.site_inputs import news_in, with_news
-from core.live.store.store import Resumed, SiteChanges
+from core.live.store.changes import Resumed, SiteChanges
 from core.models.model import Model
 
 
@@ -49,6 +49,10 @@ class SiteAhead:
             at = max(at, moment_at(self.newest.issues["issued_at"][-1]) + timedelta(seconds=1))
             issued = self._stream_of(model).again(stamp, at, self.inputs)
             self._record(issued, model.step, changes, old_data=False)
+
+    def start_again(self) -> None:
+        """Forget what the band has learnt from rows that were set aside."""
+        self.newest = self._stream = self._saved_state = None
 
     def state(self) -> bytes | None:
         """What the band has learnt, to be committed with the rows that taught it."""

@@ -10,8 +10,10 @@ from core.forecasting.ahead import Ahead, Issue
 from core.forecasting.notes import issue_cautions
 from core.forecasting.rows import Forecast, Row
 from core.live.clock import DataClock
+from core.live.newest import Present
 from core.live.settings import SiteSettings
 from core.models.model import Model
+from core.sampling.flags import Quality
 
 DataKind = Literal["live", "replay", "simulated"]
 
@@ -38,6 +40,8 @@ class SiteStatus:
     model: Model | None
     """None until the step of the data is known."""
     latest: Row | None
+    present: Present | None
+    """The newest good sample, which may be later than that row."""
     arrived_at: datetime | None
     """The wall time at which `latest` arrived."""
     fault: Fault | None
@@ -83,22 +87,38 @@ class SiteStatus:
 
     @property
     def age(self) -> timedelta | None:
-        """Time on the site's clock since the newest interval ended."""
-        if self.latest is None or self.model is None:
+        """Time on the site's clock since the newest good sample ended. None if that is unknown."""
+        end = self.latest.stamp + self.model.step if self.latest and self.model else None
+        end = self.present.sample.end if self.present else end
+        if end is None or self.fault is Fault.CLOCK:
             return None
-        return max(self.now - self.latest.stamp - self.model.step, timedelta(0))
+        return max(self.now - end, timedelta(0))
+
+    @property
+    def power_mw(self) -> float | None:
+        """The newest power that is no fault of measurement."""
+        if self.present and self.present.sample.fine:
+            return self.present.sample.power_mw
+        if self.latest:
+            return self.latest.power_mw if self.latest.quality is Quality.GOOD else None
+        return self.present and self.present.sample.power_mw
+
+    @property
+    def trusted(self) -> bool:
+        """Whether forecasts may be shown. Nothing else may make a site look calm."""
+        return not (self.fault or self.catching_up or (self.present and self.present.unconfirmed))
 
     @property
     def forecasts(self) -> tuple[Forecast, ...]:
         """The forecasts to show. They are withdrawn while the data cannot be trusted."""
-        if self.latest is None or self.fault or self.catching_up:
+        if self.latest is None or not self.trusted:
             return ()
         return self.latest.forecasts
 
     @property
     def issue(self) -> Issue | None:
         """The hours ahead to show. They are withdrawn while the data cannot be trusted."""
-        return self.ahead.issue(-1) if self.ahead and not (self.fault or self.catching_up) else None
+        return self.ahead.issue(-1) if self.ahead and self.trusted else None
 
     @property
     def cautions(self) -> list[str]:

@@ -6,11 +6,12 @@ from core.arrays import Floats, Mask
 
 CERTAIN_CODES = (-999, -999.9, -999.25, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -32768)
 POSSIBLE_CODES = (-99, -99.9, -32767, 9999, 9999.9, 99999, 999999, 9999999, 32767, 65535)
+SMALLEST_POSITIVE_CODE = 9999
 
 
 def is_code(values: Floats) -> Mask:
     """Which values equal any code, whatever came before them."""
-    found = (values <= -99) | (values >= 9999)
+    found = (values <= -99) | (values >= SMALLEST_POSITIVE_CODE)
     return np.isin(values, [*CERTAIN_CODES, *POSSIBLE_CODES]) if found.any() else found
 
 
@@ -19,7 +20,7 @@ def error_codes(values: Floats, largest_before: float = 0.0) -> Mask:
 
     9999 kW is real on a large farm, so such numbers only count when they lie beyond all before.
     """
-    if not ((values <= -99) | (values >= 9999)).any():
+    if not ((values <= -99) | (values >= SMALLEST_POSITIVE_CODE)).any():
         return np.zeros(len(values), bool)
     always = np.isin(values, CERTAIN_CODES) | (np.abs(values) > 1e15)
     possible = np.isin(values, POSSIBLE_CODES)

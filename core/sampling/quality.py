@@ -1,10 +1,12 @@
 """Find the samples that are faults of measurement, using only what has arrived so far."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from core.arrays import Codes, Floats, Indices, Mask
 from core.errors import InputError
-from core.sampling.error_codes import is_code
+from core.sampling.error_codes import SMALLEST_POSITIVE_CODE, is_code
 from core.sampling.flags import Quality
 
 # A farm at standstill draws a little power, and a working capacity may be a little low.
@@ -13,6 +15,8 @@ HIGHEST_PU = 1.25
 
 _DROPOUT_FLOOR_PU = 0.001
 _DROPOUT_NEIGHBOURS_PU = 0.15
+
+Level = TypeVar("Level", float, Floats)
 
 
 def per_unit(power_mw: Floats, capacity_mw: Floats | float) -> Floats:
@@ -33,16 +37,32 @@ def flag_values(power_mw: Floats, capacity_mw: Floats | float) -> Codes:
     return flags
 
 
+def flag_value(power_mw: float, capacity_mw: float) -> Quality:
+    """`flag_values` for one sample, without an array's cost where it is plainly good."""
+    if 0 <= power_mw <= min(capacity_mw, SMALLEST_POSITIVE_CODE - 1):
+        return Quality.GOOD
+    return Quality(flag_values(np.array([power_mw], np.float64), capacity_mw)[0])
+
+
+def is_sudden_zero(before_pu: Level, power_pu: Level) -> Mask | bool:
+    """Whether power is zero straight after a sizeable value. Only the next sample tells why."""
+    return (power_pu <= _DROPOUT_FLOOR_PU) & (before_pu >= _DROPOUT_NEIGHBOURS_PU)
+
+
+def is_back(before_pu: Level, after_pu: Level) -> Mask | bool:
+    """Whether power has returned after a sudden zero, which was then a dropout."""
+    return (after_pu >= before_pu / 2) & (after_pu >= _DROPOUT_NEIGHBOURS_PU)
+
+
 def sudden_zeros(good_pu: Floats) -> Indices:
-    """Where power is zero straight after a sizeable value. Only the next sample tells why."""
-    zeros = np.flatnonzero(good_pu[1:] <= _DROPOUT_FLOOR_PU) + 1
-    return zeros[good_pu[zeros - 1] >= _DROPOUT_NEIGHBOURS_PU] if len(zeros) else zeros
+    """Where a series has a sudden zero."""
+    return np.flatnonzero(is_sudden_zero(good_pu[:-1], good_pu[1:])) + 1
 
 
 def dropouts(good_pu: Floats, zeros: Indices) -> Indices:
     """Those of the `sudden_zeros` after which power is back at once."""
     zeros = zeros[zeros + 1 < len(good_pu)]
-    return zeros[good_pu[zeros + 1] >= np.maximum(good_pu[zeros - 1] / 2, _DROPOUT_NEIGHBOURS_PU)]
+    return zeros[is_back(good_pu[zeros - 1], good_pu[zeros + 1])]
 
 
 def usable(power_pu: Floats, good: Mask) -> Floats:

@@ -44,6 +44,13 @@ def add(database: sqlite3.Connection, site_id: str, model_id: str, updates: list
     )
 
 
+def first_stamp(database: sqlite3.Connection, site_id: str) -> int | None:
+    """The stamp of a site's oldest row, in seconds."""
+    query = "SELECT min(stamp) FROM samples WHERE site = ?"
+    stamp: int | None = database.execute(query, (site_id,)).fetchone()[0]
+    return stamp
+
+
 def newest_stamp(database: sqlite3.Connection, site_id: str, before: int) -> int | None:
     """The stamp of a site's last row before a time, in seconds."""
     query = "SELECT max(stamp) FROM samples WHERE site = ? AND stamp < ?"

@@ -6,32 +6,32 @@ import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
+from uuid import uuid4
 
 from filelock import FileLock, Timeout
 
 from core.alarms.point import AlarmChange
 from core.alarms.records import Action, Alarm, AlarmEvent, AlarmState, Delivering
 from core.errors import InputError
-from core.forecasting.ahead import Ahead, Issues
-from core.forecasting.rows import Row, Update
+from core.forecasting.ahead import Ahead
 from core.forecasting.timeline import Timeline
-from core.inputs import Input, Inputs
+from core.inputs import Inputs
 from core.instants import SECOND, iso_time
-from core.labeling.classes import ClassCount
 from core.live.clock import Clock, wall_clock
 from core.live.settings import Settings
 from core.live.site_inputs import KEPT_BEHIND
 from core.live.store import alarms, inputs, issues, outbox, samples
+from core.live.store.changes import Resumed, SavedSite, SiteChanges
 from core.live.store.database import (
     FILE_NAME,
     StateError,
     explained,
     moment,
     open_for_writing,
+    optional_moment,
     reading,
     seconds,
 )
@@ -39,44 +39,6 @@ from core.live.store.database import (
 LONGEST_SHELF = timedelta(days=7)
 LONGEST_NOTE = 1000
 _FOREVER = 2**62
-
-
-class SavedSite(NamedTuple):
-    """All that a site needs to carry on after a restart, besides its active alarms."""
-
-    origin: str
-    step_seconds: int | None
-    classes: ClassCount | None
-    timezone: str | None
-    memory: str
-    snapshot: bytes | None
-
-
-@dataclass(slots=True)
-class SiteChanges:
-    """All that one delivery changes about a site. It is committed as one."""
-
-    site_id: str
-    saved: SavedSite | None = None
-    model_id: str = ""
-    updates: list[Update] = field(default_factory=list)
-    alarms: list[AlarmChange] = field(default_factory=list)
-    inputs: list[tuple[str, Input]] = field(default_factory=list)
-    issues: list[Issues] = field(default_factory=list)
-    band_state: bytes | None = None
-
-
-class Resumed(NamedTuple):
-    """A site as the last commit left it. A new one has nothing."""
-
-    saved: SavedSite | None
-    newest: Row | None
-    active_alarms: list[Alarm]
-    inputs: Inputs
-    """Those that forecasts to come can need."""
-    band_state: bytes | None
-    ahead: Ahead | None
-    """The issues of the newest row."""
 
 
 class ModelSpan(NamedTuple):
@@ -174,10 +136,9 @@ class Store:
     def span(self, site_id: str) -> tuple[datetime, datetime] | None:
         """The stamps of the oldest and the newest row."""
         with reading(self.path) as database:
-            query = "SELECT min(stamp) FROM samples WHERE site = ?"
-            (first,) = database.execute(query, (site_id,)).fetchone()
+            first = samples.first_stamp(database, site_id)
             newest = samples.newest_stamp(database, site_id, _FOREVER)
-        return None if newest is None else (moment(first), moment(newest))
+        return None if first is None or newest is None else (moment(first), moment(newest))
 
     def model_spans(self, site_id: str) -> list[ModelSpan]:
         """Which model issued the forecasts of which rows, oldest first."""
@@ -285,29 +246,21 @@ class Store:
             stamp = seconds(newest.stamp) if newest else -_FOREVER
             known = inputs.select(database, site_id, stamp - KEPT_BEHIND // SECOND, _FOREVER)
             ahead = issues.select(database, site_id, (stamp, stamp), step_seconds, None)
-            return Resumed(site, newest, active, known, issues.state(database, site_id), ahead)
+            return Resumed(
+                site,
+                newest,
+                active,
+                known,
+                issues.state(database, site_id),
+                ahead,
+                optional_moment(samples.first_stamp(database, site_id)),
+            )
 
     def commit(self, changes: Sequence[SiteChanges]) -> None:
         """Samples, forecasts, alarms, messages and feed positions: all of them or none."""
         with self._transaction() as database:
             for change in changes:
-                site_id = change.site_id
-                if change.saved:
-                    database.execute(
-                        "REPLACE INTO sites VALUES (?,?,?,?,?,?,?)", (site_id, *change.saved)
-                    )
-                if change.updates:
-                    samples.add(database, site_id, change.model_id, change.updates)
-                    self._forget(database, site_id, change.updates[-1].row.stamp)
-                if change.issues:
-                    issues.add(database, site_id, change.issues)
-                if change.band_state:
-                    issues.save_state(database, site_id, change.band_state)
-                for name, values in change.inputs:
-                    inputs.add(database, site_id, name, values)
-                for news in change.alarms:
-                    alarm_id = alarms.apply(database, site_id, news)
-                    self._record(database, alarm_id, news.action, None, news.detail)
+                self._write(database, change)
 
     def touch(self, site_id: str) -> None:
         """Tell whoever watches `revision` that a site has changed."""
@@ -365,6 +318,34 @@ class Store:
             "notification", action, self._clock(), Delivering.FAILED, None, detail, False, True
         )
         self._record(database, alarms.apply(database, site_id, change), action, None, detail)
+
+    def _write(self, database: sqlite3.Connection, change: SiteChanges) -> None:
+        site_id = change.site_id
+        if change.earlier:
+            earlier, first = change.earlier
+            self._write(database, earlier)
+            # They stay in the database, under a name that no site can have.
+            values = f"{site_id} set aside {uuid4().hex[:8]}", site_id, seconds(first)
+            for table in ("samples", "issues"):
+                database.execute(
+                    f"UPDATE {table} SET site = ? WHERE site = ? AND stamp >= ?", values
+                )
+            database.execute("DELETE FROM band_states WHERE site = ?", (site_id,))
+        if change.saved:
+            database.execute("REPLACE INTO sites VALUES (?,?,?,?,?,?,?)", (site_id, *change.saved))
+        if change.updates:
+            samples.add(database, site_id, change.model_id, change.updates)
+        if change.updates and change.aged_until:
+            self._forget(database, site_id, change.aged_until)
+        if change.issues:
+            issues.add(database, site_id, change.issues)
+        if change.band_state:
+            issues.save_state(database, site_id, change.band_state)
+        for name, values in change.inputs:
+            inputs.add(database, site_id, name, values)
+        for news in change.alarms:
+            alarm_id = alarms.apply(database, site_id, news)
+            self._record(database, alarm_id, news.action, None, news.detail)
 
     def _forget(self, database: sqlite3.Connection, site_id: str, newest: datetime) -> None:
         """Retention counts back from the site's newest row, so that old data can be replayed."""

@@ -1,0 +1,120 @@
+"""A live site's forecasts: a row for each interval, and new issues as samples and runs arrive."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from core.forecasting.rows import Row
+from core.forecasting.stream import ForecastStream
+from core.inputs import ALWAYS, OUTSIDE, Input
+from core.instants import micros_of
+from core.live.freshness import Freshness
+from core.live.intake import Interval
+from core.live.memory import Memory
+from core.live.settings import SiteSettings
+from core.live.site_ahead import SiteAhead
+from core.live.store.changes import Resumed, SavedSite, SiteChanges
+from core.models.model import Model
+
+_SECOND = timedelta(seconds=1)
+
+
+class SiteForecasts:
+    """Holds the class stream and the hours ahead, and gives each forecast its issue time."""
+
+    def __init__(
+        self, site: SiteSettings, resumed: Resumed, memory: Memory, freshness: Freshness
+    ) -> None:
+        self.latest = resumed.newest
+        self.first_stamp = resumed.first_stamp
+        self.ahead = SiteAhead(resumed, memory.watch, site.alarms)
+        self._site, self._memory, self._freshness = site, memory, freshness
+        self._snapshot = resumed.saved.snapshot if resumed.saved else None
+        self._stream: ForecastStream | None = None
+
+    def push(
+        self,
+        model: Model,
+        interval: Interval,
+        now: datetime,
+        changes: SiteChanges,
+        *,
+        old_data: bool,
+    ) -> Row:
+        """Forecast from a complete interval."""
+        memory, issued_at = self._memory, interval.complete_at
+        if self._freshness.by_stamp and not old_data:
+            issued_at = max(issued_at, now.replace(microsecond=0))
+        update = self._stream_of(model, interval.capacity_mw).push(
+            interval.stamp,
+            interval.power_mw,
+            capacity_mw=interval.capacity_mw,
+            issued_at=issued_at,
+            inputs=self.ahead.inputs,
+        )
+        changes.model_id = self._recorded_name(model)
+        changes.updates.append(update)
+        self.ahead.step(model, update, changes, old_data=old_data)
+        memory.age(interval.stamp, self.latest and self.latest.stamp, model.step)
+        self.latest, self.first_stamp = update.row, self.first_stamp or interval.stamp
+        memory.arrived_at, changes.aged_until = now, memory.aged_until
+        return update.row
+
+    def take_run(
+        self, model: Model | None, run: Input, now: datetime, changes: SiteChanges
+    ) -> None:
+        """A run of the outside forecast is known from when it arrived, on the site's clock."""
+        freshness, latest = self._freshness, self.latest
+        at = freshness.site_time(now).replace(microsecond=0)
+        if latest and not freshness.by_stamp:
+            # Such a clock runs on between samples, and must not pass the next one.
+            at = min(at, latest.stamp + 2 * freshness.step)
+        if latest:
+            at = max(at, latest.issued_at + _SECOND)
+        arrival = micros_of(at) if latest or freshness.by_stamp else ALWAYS
+        run = replace(run, known=np.maximum(run.known, arrival))
+        trusted = not (freshness.fault(now)[0] or freshness.catching_up(now))
+        if self.ahead.learn(OUTSIDE, run, latest, changes) and latest and model and trusted:
+            self.ahead.again(model, latest.stamp, at, changes)
+
+    def column_known_at(self, now: datetime) -> int:
+        """A feed's own column serves every forecast that is yet to be issued, a backlog's too."""
+        if self.latest is None:
+            return ALWAYS
+        after = self.latest.issued_at + _SECOND
+        return micros_of(
+            min(after, now.replace(microsecond=0)) if self._freshness.by_stamp else after
+        )
+
+    def start_again(self, changes: SiteChanges, first: datetime) -> None:
+        """Set the rows from `first` on aside, and forecast as if the site were new."""
+        changes.set_aside_from(first)
+        self.latest = self._stream = self._snapshot = self._memory.aged_until = None
+        if self.first_stamp and self.first_stamp >= first:
+            self.first_stamp = None
+        self.ahead.start_again()
+
+    def saved(self, site: SavedSite) -> SavedSite:
+        """With what the class stream needs to carry on."""
+        if self._stream is None:
+            return site._replace(snapshot=self._snapshot)
+        model = self._stream.model
+        step_seconds = int(model.step.total_seconds())
+        return site._replace(
+            step_seconds=step_seconds, classes=model.classes, snapshot=self._stream.snapshot()
+        )
+
+    def _stream_of(self, model: Model, capacity_mw: float) -> ForecastStream:
+        if self._stream is None:
+            self._stream = ForecastStream(
+                model, capacity_mw, self._site.sensitivity, self._snapshot
+            )
+        return self._stream
+
+    def _recorded_name(self, model: Model) -> str:
+        """An upgrade is no change of model, so rows go on under the name that they had."""
+        former, known_as = self._memory.model_name or (None, None)
+        same = former == model.format_1_id and known_as in (None, model.id)
+        self._memory.model_name = (model.format_1_id, model.id) if same else None
+        return model.format_1_id if same else model.id
