@@ -96,7 +96,7 @@ class BandTracker:
             astray=np.empty(rows, np.bool_),
             peak_wind_ms=np.empty(rows),
         )
-        arrivals = starts, power_pu, np.full(rows, capacity_mw, np.float64), known, retracts
+        arrivals = starts, power_pu, np.zeros(rows) + capacity_mw, known, retracts
         for part, block in self._memory.describe(self._priors, *arrivals):
             issue(
                 self._widths,

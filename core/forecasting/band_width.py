@@ -11,14 +11,17 @@ import numpy as np
 from core.arrays import Floats, Indices, Matrix, compiled
 from core.features.band.layout import Records
 
-_SLOTS = 9
+_SLOTS = 7
 """Bands of one lead that wait for their outcome."""
 
 # Chosen on the last quarter of each training part of the measured series.
-_RATE_PER_HOUR = 0.03
+_RATE_PER_HOUR = 0.05
 _LOG_WIDTH_LIMITS = (-0.7, 1.2)
 _INNER_SHARE = 0.5
 """How much of the widening, as a power, the quartiles take."""
+
+_LEAST_ROOM_PU = 0.18
+"""With less room than this, a large move would end well outside the site's range."""
 
 WIDTH_STATE = np.dtype(
     [
@@ -75,7 +78,8 @@ def issue(
                 state.waiting_limits[slot, 0], state.waiting_limits[slot, 1] = band[0], band[4]
             fall = max(fall, 1 / (1 + np.exp(-float(one.fall_odds + outputs[row, lead, 5]))))
             rise = max(rise, 1 / (1 + np.exp(-float(one.rise_odds + outputs[row, lead, 6]))))
-            p_fall[row, lead], p_rise[row, lead] = fall, rise
+            p_fall[row, lead] = fall if sample.power - sample.floor >= _LEAST_ROOM_PU else 0.0
+            p_rise[row, lead] = rise if sample.ceiling - sample.power >= _LEAST_ROOM_PU else 0.0
 
 
 @compiled

@@ -14,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 from core.arrays import Floats
 from core.errors import ModelError
 from core.features.band.layout import FEATURES, REGRESSORS
+from core.features.band.trust import prior_sums
 from core.models.band_trees import BandTrees
 from core.models.card import TrainingData
 
@@ -67,7 +68,16 @@ class Band:
         return digest.hexdigest()[:12]
 
     def priors_at(self, leads_minutes: tuple[int, ...]) -> Floats:
-        """The weights for any leads, interpolated between those that were fitted."""
+        """Where a site's regressions start at any leads, interpolated between the fitted ones."""
+        if leads_minutes not in self._priors_by_leads:
+            self._priors_by_leads[leads_minutes] = prior_sums(self._weights_at(leads_minutes))
+        return self._priors_by_leads[leads_minutes]
+
+    @cached_property
+    def _priors_by_leads(self) -> dict[tuple[int, ...], Floats]:
+        return {}
+
+    def _weights_at(self, leads_minutes: tuple[int, ...]) -> Floats:
         knots = self.prior_leads_minutes
         place = np.interp(leads_minutes, knots, np.arange(len(knots)))
         below, share = place.astype(np.int64), (place % 1)[:, None, None]

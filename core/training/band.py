@@ -21,7 +21,7 @@ FEWEST_DAYS = 14
 _MOST_EXAMPLES = 300_000
 _FEWEST_EXAMPLES = 300
 _CHECKED_SHARE = 0.25
-_BOOSTING = Boosting(rounds=40, learning_rate=0.05, shrinkage=300)
+_BOOSTING = Boosting(rounds=40, learning_rate=0.05, split_examples=24_000, shrinkage=300)
 _LEAST_GAIN = 0.003
 """A smaller share of the loss than this is as likely luck as skill."""
 

@@ -27,11 +27,11 @@ _NEVER = np.finfo(np.float32).max
 class Boosting(BaseModel, frozen=True):
     rounds: int
     learning_rate: float
-    split_examples: int = 24_000
-    leaf_examples: int = 72_000
-    fewest_in_leaf: int = 60
-    feature_share: float = 0.3
-    move_weight: float = 2.0
+    split_examples: int = 48_000
+    leaf_examples: int = 120_000
+    fewest_in_leaf: int = 50
+    feature_share: float = 0.25
+    move_weight: float = 3.0
     """How much the moves' gradients count in a split, beside quantiles' of unit variance."""
     shrinkage: float = 100.0
     """A leaf with this many examples moves half as far as they ask."""

@@ -5,7 +5,7 @@ teach the 15-minute band, and the 10-minute band can use an outside forecast alt
 series comes with one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
@@ -16,6 +16,8 @@ from pydantic import BaseModel
 from core.arrays import Floats
 from core.features.band.layout import POWER_REGRESSORS, REGRESSORS, as_matrix, leads_minutes
 from core.features.band.memory import REGRESSOR_COLUMNS
+from core.features.band.trust import prior_sums
+from core.instants import TICK
 from core.models.band import Band, BandCard
 from core.models.band_trees import BandTrees
 from core.training.band_boosting import Boosting, boost, first_tree
@@ -24,6 +26,8 @@ from core.training.band_examples import BandExamples, BandSeries, band_examples
 _NEAR_STEP_RATIO = 1.5
 _REWEIGHTINGS = 5
 _RIDGE = 1e-3
+_MISLEADING_DELAYS = {timedelta(hours=3): 0.1, timedelta(days=5): 0.1}
+"""How late a spoilt copy of each outside forecast runs, and its share of examples."""
 
 
 class PooledSeries(NamedTuple):
@@ -35,7 +39,7 @@ class PooledSeries(NamedTuple):
 class Pooling(BaseModel, frozen=True):
     """Chosen on the last quarter of each training part of the measured series."""
 
-    shared: Boosting = Boosting(rounds=130, learning_rate=0.1)
+    shared: Boosting = Boosting(rounds=120, learning_rate=0.1)
     own: Boosting = Boosting(rounds=20, learning_rate=0.06)
     seed: int = 0
 
@@ -52,6 +56,7 @@ def fit_pooled_bands(
     unweighted = [_examples(one, None, random) for one in data]
     bands = {minutes: _with_priors(minutes, data, unweighted) for minutes in steps_minutes}
     del unweighted
+    data = [*data, *(poor for one in data if one.series.outside for poor in _misled(one))]
     examples = [_examples(one, bands[_minutes(one)], random) for one in data]
     for informed, name in enumerate(("alone", "informed")):
         kind = [k for k, one in enumerate(data) if (one.series.outside is not None) == informed]
@@ -64,6 +69,17 @@ def fit_pooled_bands(
     return list(bands.values())
 
 
+def _misled(one: PooledSeries) -> Iterator[PooledSeries]:
+    """The site again with a poor forecast and a useless one. Without these, trees trust any."""
+    series, outside = one.series, one.series.outside
+    assert outside is not None
+    for delay, share in _MISLEADING_DELAYS.items():
+        late = delay // TICK
+        times = {name: getattr(outside, name) + late for name in ("about", "issued", "known")}
+        spoilt = replace(series, outside=replace(outside, **times))
+        yield PooledSeries(spoilt, int(share * one.examples))
+
+
 def _minutes(one: PooledSeries) -> int:
     return one.series.step // timedelta(minutes=1)
 
@@ -74,7 +90,9 @@ def _near(one: PooledSeries, minutes: int) -> bool:
 
 def _examples(one: PooledSeries, band: Band | None, random: np.random.Generator) -> BandExamples:
     leads = leads_minutes(one.series.step)
-    priors = band.priors_at(leads) if band else np.zeros((len(leads), 2, len(REGRESSORS)))
+    priors = (
+        band.priors_at(leads) if band else prior_sums(np.zeros((len(leads), 2, len(REGRESSORS))))
+    )
     return band_examples(one.series, priors, one.examples, random)
 
 

@@ -11,17 +11,21 @@ from core.arrays import Floats, Indices, compiled
 from core.features.band.layout import Records
 
 _DAY = 1440.0
-# Spans, in minutes.
+# Spans, in minutes. Validation scores on the measured series hardly move if one is halved.
 _MEAN_SPANS = (60.0, 360.0, 20 * _DAY)
 _GUST_SPANS = (30.0, 150.0, 720.0, 20 * _DAY)
-_ERROR_SPAN, _OUTSIDE_SPAN, _DAILY_SPAN = 360.0, 60.0, 30 * _DAY
+_ERROR_SPAN = 360.0
+_BIAS_SPAN = 10 * _DAY
+_OUTSIDE_SPAN = 60.0
+_DAILY_SPAN = 30 * _DAY
 _DAILY_DOUBT = 5 * _DAY
 """A daily pattern starts as this long a time without one."""
-_HARMONICS = 2
+_HARMONICS = 3
 
 _GROWTH = 0.6
 """A change grows about with this power of its time. Gusts are stated for 15 minutes."""
 _TYPICAL_GUST_PU = 0.025
+"""A guess between a fleet and a farm, which the first few changes replace."""
 _LEAST_GUST_PU = 0.002
 _LONGEST_BRIDGE_MINUTES = 60
 _FLAT_PU = 0.001
@@ -48,6 +52,7 @@ HISTORY_STATE = np.dtype(
         ("daily_error", np.float32, 2 * _HARMONICS),
         ("outside_mean", np.float32),
         ("error_mean", np.float32),
+        ("bias", np.float32),
         ("error_size", np.float32),
         ("astray_minutes", np.float32),
     ],
@@ -99,7 +104,7 @@ def describe_history(
         for lead, steps in enumerate(lead_steps):
             _time_of_day((sample.index + steps) * step_minutes, then)
             one = features[row, lead]
-            one.lead_minutes = steps * step_minutes
+            one.lead_minutes, one.lead_steps = steps * step_minutes, steps
             _describe_power(one, past, now, then)
             if steps < reach:
                 _describe_outside(one, past, window[:reach], steps, step_minutes)
@@ -174,7 +179,8 @@ def _take_outside(past: Any, sample: Any, outside: float, step: int, now: Floats
     rate = _rate(_ERROR_SPAN, elapsed, step, seen)
     past.error_mean += rate * (error - past.error_mean)
     past.error_size += rate * (abs(error) - past.error_size)
-    _learn_pattern(past.daily_error, now, error, step, seen)
+    past.bias += _rate(_BIAS_SPAN, elapsed, step, seen + _DAY) * (error - past.bias)
+    _learn_pattern(past.daily_error, now, error - past.bias, step, seen)
     # Signed, so that only a miss in one direction adds up. Once raised, half of it keeps it so.
     raised = abs(past.astray_minutes) >= _ASTRAY_MINUTES
     if error * past.astray_minutes < 0 or elapsed > _ASTRAY_MINUTES:
@@ -221,6 +227,7 @@ def _describe_outside(one: Any, past: Any, window: Floats, lead: int, step: int)
     one.outside_change = ahead - present
     one.outside_error = present - past.power
     one.outside_recent_error = past.error_mean
+    one.outside_bias = past.bias
     one.outside_recent_miss = past.error_size
     one.outside_smoothing = _mean(window, lead - 2 * hour, lead + 2 * hour) - ahead
     later, earlier = _mean(window, lead, lead + 2 * hour), _mean(window, lead - 2 * hour, lead)

@@ -29,7 +29,6 @@ _LONGEST_STEP_MINUTES = 120
 POWER_REGRESSORS = (
     "last_change",
     "above_hour_mean",
-    "above_six_hour_mean",
     "above_usual",
     "daily_change",
 )
@@ -37,9 +36,9 @@ OUTSIDE_REGRESSORS = (
     "outside_change",
     "outside_error",
     "outside_recent_error",
+    "outside_bias",
     "outside_smoothing",
     "outside_slope_at_lead",
-    "outside_slope_now",
     "outside_daily_error",
 )
 REGRESSORS = (*POWER_REGRESSORS, *OUTSIDE_REGRESSORS)
@@ -48,9 +47,11 @@ REGRESSORS = (*POWER_REGRESSORS, *OUTSIDE_REGRESSORS)
 POWER_FEATURES = (
     *POWER_REGRESSORS,
     "lead_minutes",
+    "lead_steps",
     "power",
     "headroom",
     "change_before_last",
+    "above_six_hour_mean",
     "flat_hours",
     "gusts_now",
     "gusts_of_hours",
@@ -77,6 +78,7 @@ OUTSIDE_FEATURES = (
     "outside_above_expected",
     "outside_deepest_fall",
     "outside_highest_rise",
+    "outside_slope_now",
     "outside_unrest",
     "outside_recent_miss",
     "outside_worth",
@@ -121,4 +123,4 @@ def leads_minutes(step: timedelta) -> tuple[int, ...]:
 
 def as_matrix(features: Records) -> Matrix:
     """The same memory with one more axis, in the order of FEATURES."""
-    return features.view(np.float32).reshape(*features.shape, len(FEATURES))
+    return np.ndarray((*features.shape, len(FEATURES)), np.float32, features)

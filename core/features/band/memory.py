@@ -69,7 +69,7 @@ class SiteMemory:
     ) -> Iterator[tuple[slice, Described]]:
         """Take in samples and describe them, in blocks so that years need little memory.
 
-        `priors` are the pooled regression weights at this step's leads.
+        `priors` are from `prior_sums`, at this step's leads.
         """
         if len(starts) <= _BLOCK_ROWS:
             yield slice(None), self._block(priors, starts, power_pu, capacity_mw, known, retracts)

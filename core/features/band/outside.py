@@ -29,7 +29,8 @@ _KNOTS = 25
 _KERNEL_MS = 3.0
 _GENERIC_HOURS = 8.0
 """The generic curve counts as this much evidence at each speed."""
-_REMEMBERED_HOURS = 400.0
+_REMEMBERED_HOURS = 80.0
+"""At each speed. Chosen on the training parts of the measured series with wind forecasts."""
 _STANDSTILL_PU, _WINDY_PU = 0.001, 0.3
 
 CURVE_STATE = np.dtype(

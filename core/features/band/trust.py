@@ -18,12 +18,14 @@ _COUNTS_PER_PU = 8000.0
 
 # Chosen on the last quarter of each training part of the measured series.
 _REMEMBERED_MINUTES = 60 * 1440.0
-_PRIOR_PRECISION = 300.0
+_PRIOR_PRECISION = 50.0
+_LOOSENESS_OF_TRUST = 0.85
 _USUAL_MISS_MINUTES = 14 * 1440.0
 _RECENT_MISS_MINUTES = 1440.0
 
 _LEAST_SCALE_PU = 0.002
 _LARGE_MOVE_PU = 0.2
+"""Repeated from the layout, because compiled code may not read another module's constants."""
 _STANDSTILL_PU = 0.001
 
 
@@ -58,6 +60,25 @@ def fresh_trust(leads_minutes: tuple[int, ...]) -> Records:
     return trust
 
 
+def prior_sums(weights: Floats) -> Floats:
+    """Pooled weights, by lead, kind and regressor, as sums that a site's own are added to.
+
+    Outside forecasts differ mostly in how good they are overall. So the prior is weak along the
+    line from the weights for power alone to the informed ones, and a site slides along it in days.
+    """
+    sums = np.zeros((*weights.shape[:2], _sums(len(REGRESSORS))[1]))
+    line = weights[:, 1] - weights[:, 0]
+    line /= np.linalg.norm(line, axis=1, keepdims=True).clip(min=1e-9)
+    for kind, count in enumerate((len(POWER_REGRESSORS), len(REGRESSORS))):
+        along = line[:, :count, None] * line[:, None, :count]
+        precision = _PRIOR_PRECISION * (np.eye(count) - kind * _LOOSENESS_OF_TRUST * along)
+        pull = (precision * weights[:, kind, None, :count]).sum(axis=2)
+        sums[:, kind, : _sums(count)[1]] = np.hstack(
+            [precision[:, np.tri(count, dtype=bool)], pull]
+        )
+    return sums
+
+
 def forget_outside(trust: Records, fresh: Records) -> None:
     """Drop what was learnt of an outside forecast, for when another takes its place."""
     trust["informed_sums"] = 0
@@ -80,8 +101,8 @@ def expect(
 ) -> None:
     """Learn from each settled sample, then write the features that follow from the regressions.
 
-    `matrix` is `features` seen as numbers, and `columns` are the regressors in it. `priors` has
-    the pooled weights by lead, kind and regressor.
+    `matrix` is `features` seen as numbers, and `columns` are the regressors in it. `priors` are
+    from `prior_sums`.
     """
     count = len(columns)
     values, work, changes = np.empty(count), np.empty((count + 1, count)), np.zeros(2)
@@ -182,20 +203,16 @@ def _add_products(sums: Matrix, kept: float, weight: float, values: Floats, chan
 
 @compiled
 def _predict(sums: Matrix, prior: Floats, values: Floats, count: int, work: Floats) -> float:
-    """Ridge regression towards `prior`, by Cholesky factors in `work`."""
+    """Regress on the site's sums and the prior's together, by Cholesky factors in `work`."""
     at = 0
     for i in range(count + 1):
         for j in range(min(i + 1, count)):
-            rest = float(sums[at])
+            rest = sums[at] + prior[at]
             at += 1
-            if i == count:
-                rest += _PRIOR_PRECISION * prior[j]
             for k in range(j):
                 rest -= work[i, k] * work[j, k]
             # The diagonal is kept as its reciprocal.
-            work[i, j] = (
-                1 / np.sqrt(max(rest, 0) + _PRIOR_PRECISION) if i == j else rest * work[j, j]
-            )
+            work[i, j] = 1 / np.sqrt(max(rest, 1.0)) if i == j else rest * work[j, j]
     # Back-substitution turns the last row into the weights.
     total = 0.0
     for i in range(count - 1, -1, -1):
