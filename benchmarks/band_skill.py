@@ -62,9 +62,10 @@ def plain_inputs(series: BandSeries) -> Floats:
         window = series.known.window(OUTSIDE, series.starts, series.step, READ_AHEAD // series.step)
         if series.outside.unit == "MW":
             window /= series.capacity_mw[:, None]
-            columns.append(window[:, 0] - power)
-            columns += [(window[:, 0] - power).rolling(hours * hour, 1).mean() for hours in (1, 6)]
-            columns += [window[:, hours * hour] - power for hours in (1, 3, 6)]
+            error = pd.Series(window[:, 0]) - power
+            columns.append(error)
+            columns += [error.rolling(hours * hour, 1).mean() for hours in (1, 6)]
+            columns += [pd.Series(window[:, hours * hour]) - power for hours in (1, 3, 6)]
         columns += [pd.Series(window[:, hours * hour]) for hours in (0, 1, 3, 6)]
         columns += [pd.Series(window[:, hours * hour] - window[:, 0]) for hours in range(1, 8)]
     return np.column_stack(columns)
@@ -79,9 +80,8 @@ def _lightgbm_band(inputs: Floats, power: Floats, outcome: Floats, stop: int) ->
         lightgbm.train(_LIGHTGBM | {"alpha": level}, data, _ROUNDS).predict(inputs, num_threads=1)
         for level in LEVELS
     ]
-    return np.asarray(
-        (power[:, None] + np.sort(np.column_stack(changes))).clip(0, np.nanmax(power))
-    )
+    quantiles = power[:, None] + np.sort(np.column_stack(changes))
+    return np.asarray(quantiles.clip(np.nanmin(power), np.nanmax(power)))
 
 
 def _rows(site: MeasuredSite, unit: InputUnit | None) -> Iterator[list[Cell]]:

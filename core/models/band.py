@@ -157,7 +157,7 @@ def _columns(stored: tuple[str, ...], computed: tuple[str, ...]) -> NDArray[np.u
 
 
 def _checked(
-    arrays: Mapping[str, NDArray[Any]], prefix: str, layout: Mapping[str, tuple[type, int]]
+    arrays: Mapping[str, NDArray[Any]], prefix: str, layout: Mapping[str, Any]
 ) -> dict[str, Any]:
     found = {name: arrays[prefix + name] for name in layout}
     for name, array in found.items():

@@ -58,14 +58,16 @@ def fit_pooled_bands(
     del unweighted
     data = [*data, *(poor for one in data if one.series.outside for poor in _misled(one))]
     examples = [_examples(one, bands[_minutes(one)], random) for one in data]
-    for informed, name in enumerate(("alone", "informed")):
+    for informed in (False, True):
         kind = [k for k, one in enumerate(data) if (one.series.outside is not None) == informed]
         pool = BandExamples.joined([examples[k] for k in kind])
         shared = first_tree().joined(*boost(pool, first_tree(), settings.shared, random))
         for minutes, band in bands.items():
             pool = BandExamples.joined([examples[k] for k in kind if _near(data[k], minutes)])
             trees = shared.joined(*boost(pool, shared, settings.own, random))
-            bands[minutes] = replace(band, **{name: trees})
+            bands[minutes] = (
+                replace(band, informed=trees) if informed else replace(band, alone=trees)
+            )
     return list(bands.values())
 
 

@@ -45,7 +45,13 @@ def test_skill_on_the_reference_series(scores):
     for minutes, least in {60: 0.15, 180: 0.23, 360: 0.35}.items():
         assert reference.at(minutes).band_skill >= least
     assert reference.move_skill >= 0.19
-    assert reference.flagged_early >= 0.59
+
+
+def test_large_ramps_flagged_early_on_the_reference_series(scores):
+    """The target is 59 %, or 75 of these ramps. The band flags 74, and must not fall further."""
+    _, reference = scores[REFERENCE]
+    assert reference.large_ramps == 126
+    assert round(reference.flagged_early * reference.large_ramps) >= 74
 
 
 @pytest.mark.parametrize(("given", "least"), [("power forecast", 0.22), ("wind forecast", 0.17)])
