@@ -23,6 +23,7 @@ bench: .venv/.test-tools
 	$(BIN)/python -m benchmarks $(DATA) $(ARGS)
 
 models: install
+	$(BIN)/python -m trained_models.rebuild_band $(DATA)
 	$(BIN)/python -m trained_models.rebuild $(DATA)
 
 scenarios: install

@@ -24,7 +24,8 @@ from core.labeling.settings import LabelSettings
 from core.labeling.swinging_door import segment
 from core.models.band import Band
 from core.sampling.flags import Quality
-from core.sampling.quality import flag_patterns, flag_values, per_unit, usable
+from core.sampling.patterns import flag_patterns
+from core.sampling.quality import flag_values, per_unit, usable
 from core.training.band_examples import BandSeries
 
 _ELIA = "Elia Transmission Belgium, CC BY 4.0 as quoted by third parties"

@@ -19,6 +19,8 @@ FLAGGED_BEFORE = timedelta(hours=1)
 
 
 class LeadScores(BaseModel, frozen=True):
+    """How good the band is at one lead."""
+
     lead_minutes: int
     rows: int
     band_skill: float | None
@@ -28,6 +30,8 @@ class LeadScores(BaseModel, frozen=True):
 
 
 class BandScores(BaseModel, frozen=True):
+    """How good the band and the chances of a large move are on one series."""
+
     leads: tuple[LeadScores, ...]
     move_lead_minutes: int
     """Three hours, or the nearest lead to it that the step allows."""

@@ -25,6 +25,8 @@ _NEVER = np.finfo(np.float32).max
 
 
 class Boosting(BaseModel, frozen=True):
+    """How one run of trees is grown."""
+
     rounds: int
     learning_rate: float
     split_examples: int = 48_000

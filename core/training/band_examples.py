@@ -66,6 +66,8 @@ class BandSeries:
 
 @dataclass(frozen=True, eq=False)
 class BandExamples:
+    """What the trees learn from: a row for each moment and lead."""
+
     features: Records
     outcome_pu: Floats
     moves: Matrix

@@ -31,6 +31,8 @@ _MISLEADING_DELAYS = {timedelta(hours=3): 0.1, timedelta(days=5): 0.1}
 
 
 class PooledSeries(NamedTuple):
+    """One of the series that a pooled band learns from."""
+
     series: BandSeries
     examples: int
     """How many to draw from it, which is its say in the result."""
