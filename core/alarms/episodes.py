@@ -30,6 +30,8 @@ class Episode:
     change_mw: float
     significant: bool
     """It also moves by a fifth of capacity within four hours."""
+    commanded: bool = False
+    """It is a fall that ends curtailed, or a rise that starts curtailed."""
 
     @property
     def rate_mw_per_h(self) -> float:
@@ -41,7 +43,7 @@ def episodes(timeline: Timeline) -> list[Episode]:
     """Every ramp of a timeline, in order."""
     labels, power_mw = timeline.codes("label"), timeline.floats("power_mw")
     capacity_mw, pivots = timeline.floats("capacity_mw"), timeline.table["open_since"].array
-    stamps = timeline.stamps
+    stamps, curtailed = timeline.stamps, timeline.curtailed
     labelled = np.flatnonzero(labels != NO_CLASS)
     pivot_positions = stamps.searchsorted(pivots[labelled])
     # A long gap starts again from a pivot that has no label, and so ends an episode.
@@ -62,6 +64,7 @@ def episodes(timeline: Timeline) -> list[Episode]:
                 peak=RampClass(peak),
                 change_mw=float(values[-1] - values[0]),
                 significant=bool(largest_pu + TOLERANCE_PU >= SIGNIFICANT_CHANGE_PU),
+                commanded=bool(curtailed[samples[0] if direction > 0 else samples[-1]]),
             )
         )
     return found

@@ -42,6 +42,7 @@ def ramp_table(review: Judgement, timeline: Timeline) -> pd.DataFrame:
             "significant": [ramp.significant for ramp in ramps],
             "warned": [ramp.alert is not None for ramp in review.ramps],
             "lead_min": [np.nan if r.lead is None else r.lead / minute for r in review.ramps],
+            "commanded": [ramp.commanded for ramp in ramps],
         }
     )
 

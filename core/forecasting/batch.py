@@ -1,17 +1,23 @@
 """Forecast a whole series at once, exactly as a stream would have."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from core.arrays import Indices
+from core.arrays import Indices, Matrix
 from core.errors import InputError
 from core.features.matrix import FeatureSource
+from core.features.refining import DOOR_INPUTS
 from core.forecasting.assembly import Moments, assemble
+from core.forecasting.refining import Basis, Refined, door_inputs, refined
+from core.forecasting.reissues import shapes_at_ends
 from core.forecasting.stream import latest_row, restart_position
 from core.forecasting.timeline import Timeline, empty_columns, probability_columns, write_row
+from core.labeling.capacity_changes import capacity_breaks
 from core.labeling.classes import ClassCount, in_mode
+from core.labeling.settings import LabelSettings
 from core.labeling.swinging_door import Segmentation, segment
 from core.models.catalog import require_fit
 from core.models.model import Model
@@ -26,37 +32,66 @@ from core.series import PowerSeries, minutes
 _ROWS_AT_ONCE = 65_536
 
 
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    """A series' timeline and, where it has finer samples, what they started from and gave."""
+
+    timeline: Timeline
+    basis: Basis | None = None
+    at_ends: Refined | None = None
+
+
 def forecast_series(
     series: PowerSeries, model: Model, sensitivity: Sensitivity = Sensitivity.NORMAL
 ) -> Timeline:
     """Label a series that carries its capacity, and forecast at every step of the model."""
     require_fit(model, series.step)
-    return forecast_checked(prepare(series, model.step), model, sensitivity)
+    return forecast_checked(prepare(series, model.step), model, sensitivity).timeline
 
 
-def forecast_checked(checked: CheckedSeries, model: Model, sensitivity: Sensitivity) -> Timeline:
+def forecast_checked(checked: CheckedSeries, model: Model, sensitivity: Sensitivity) -> Forecasts:
     """The same for a series that is already at the model's step."""
-    segmentation = segment(checked.good_power_pu, model.step, model.labels)
+    segmentation = segment_checked(checked, model.labels)
     source = FeatureSource.of(segmentation, model.tables, model.classes)
     columns = _labelled_columns(checked, segmentation, model.classes, model.horizons_minutes)
     rows = source.rows_with_window()
+    door = (
+        np.zeros((len(checked.series), len(DOOR_INPUTS)), np.float32) if checked.samples else None
+    )
     for first in range(0, len(rows), _ROWS_AT_ONCE):
         part = rows[first : first + _ROWS_AT_ONCE]
-        _write_forecasts(columns, part, checked, source, model, sensitivity)
-    _write_rows_flagged_later(columns, checked, segmentation, model, sensitivity)
+        _write_forecasts(columns, door, part, checked, source, model, sensitivity)
+    _write_rows_flagged_later(columns, door, checked, segmentation, model, sensitivity)
     if not (columns[f"forecast_{model.horizons_minutes[0]}"] >= 0).any():
         raise InputError(
             f"Too few rows: a forecast needs {model.settings.lags} good samples in a row, "
             f"{minutes(model.step)} minutes apart, and the data has no such stretch "
             f"({(checked.flags == Quality.GOOD).sum()} good samples in all). Give a longer series."
         )
-    return _timeline(columns, checked.series, model.classes)
+    if door is None:
+        return Forecasts(_timeline(columns, checked.series, model.classes))
+    warning, chances = (
+        f"forecast_{model.horizons_minutes[0]}",
+        probability_columns(model.horizons_minutes[0]),
+    )
+    probabilities = np.stack([columns[name] for name in chances], axis=1)
+    basis = Basis(door, probabilities, columns[warning], columns["p_onset"], columns["provisional"])
+    new = refined(model, basis, shapes_at_ends(checked), sensitivity)
+    columns |= {warning: new.warnings, "p_onset": new.p_onset}
+    columns |= dict(zip(chances, new.probabilities.T, strict=True))
+    return Forecasts(_timeline(columns, checked.series, model.classes), basis, new)
+
+
+def segment_checked(checked: CheckedSeries, settings: LabelSettings) -> Segmentation:
+    """The segments of a series in hindsight: without its faults, and cut where capacity changes."""
+    breaks = capacity_breaks(checked.power_pu, checked.capacity_mw)
+    return segment(checked.good_power_pu, checked.series.step, settings, breaks)
 
 
 def labelled(series: PowerSeries, settings: ModelSettings) -> Timeline:
     """The labels that a model with these settings would learn from, with no forecasts."""
     checked = prepare(series, settings.step)
-    door = segment(checked.good_power_pu, settings.step, settings.labels)
+    door = segment_checked(checked, settings.labels)
     columns = _labelled_columns(checked, door, settings.classes, ())
     return _timeline(columns, checked.series, settings.classes)
 
@@ -78,6 +113,7 @@ def _labelled_columns(
         "label": in_mode(door.label, classes),
         "provisional": in_mode(door.provisional, classes),
         "rate_mw_per_h": door.rate_pu_per_h * checked.capacity_mw,
+        "held_back_mw": checked.held_back_mw,
     }
     measured, in_segment = checked.flags != Quality.MISSING, door.pivot >= 0
     columns["issued_at"][measured] = checked.complete_at[measured]
@@ -87,6 +123,7 @@ def _labelled_columns(
 
 def _write_forecasts(
     columns: dict[str, Any],
+    door: Matrix | None,
     rows: Indices,
     checked: CheckedSeries,
     source: FeatureSource,
@@ -95,6 +132,8 @@ def _write_forecasts(
 ) -> None:
     features, has_outside = assemble(model.settings, source, rows, Moments.of(checked, rows))
     columns["used_outside"][rows] = has_outside
+    if door is not None:
+        door[rows] = door_inputs(model, features)
     for outside in np.unique(has_outside).tolist():
         chosen = has_outside == outside
         part, matrix = (rows, features) if chosen.all() else (rows[chosen], features[chosen])
@@ -110,22 +149,26 @@ def _write_forecasts(
 
 def _write_rows_flagged_later(
     columns: dict[str, Any],
+    door: Matrix | None,
     checked: CheckedSeries,
     hindsight: Segmentation,
     model: Model,
     sensitivity: Sensitivity,
 ) -> None:
     """A dropout looked good when it came, so a forecast was issued from it. That one stands."""
-    series = checked.series
+    series, breaks = checked.series, capacity_breaks(checked.power_pu, checked.capacity_mw)
     for now in np.flatnonzero(checked.settled_at > np.arange(len(series))).tolist():
         seen = slice(restart_position(model, hindsight, now), now + 1)
         looked_good = (checked.flags[seen] == Quality.GOOD) | (checked.settled_at[seen] > now)
-        row = latest_row(
+        power_pu = usable(checked.power_pu[seen], looked_good)
+        row, basis = latest_row(
             model,
-            segment(usable(checked.power_pu[seen], looked_good), model.step, model.labels),
+            segment(power_pu, model.step, model.labels, breaks[seen]),
             sensitivity,
             Moments.of(checked, np.array([now])),
             power_mw=series.power_mw[now],
             quality=Quality(checked.flags[now]),
         )
         write_row(columns, now, row)
+        if door is not None:
+            door[now] = basis.door[0]

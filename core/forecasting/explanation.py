@@ -14,6 +14,7 @@ from core.forecasting.assembly import Moments, assemble
 from core.forecasting.timeline import Timeline
 from core.inputs import Inputs
 from core.instants import micros_of
+from core.labeling.capacity_changes import capacity_breaks
 from core.labeling.classes import NO_CLASS, RampClass, classes_of
 from core.labeling.swinging_door import segment
 from core.models.model import Model, features_of
@@ -87,7 +88,8 @@ def explain(
     # A timeline may start inside a segment; labelling has to start from a pivot.
     pivots = known.table["open_since"]
     looked_good &= known.stamps >= pivots[pivots >= known.stamps[0]].min()
-    door = segment(usable(power_pu, looked_good), model.step, model.labels)
+    breaks = capacity_breaks(power_pu, known.floats("capacity_mw"))
+    door = segment(usable(power_pu, looked_good), model.step, model.labels, breaks)
     source = FeatureSource.of(door, model.tables, model.classes)
     lags = model.settings.lags
     if source.history[now] < lags - 1:

@@ -52,6 +52,8 @@ class Row:
     p_onset: float | None
     """The chance of a ramp within the hour, given only while none is under way."""
     used_outside: bool
+    held_back_mw: float | None = None
+    """None while the site runs free. While it is curtailed: by how much, or 0 if unknown."""
 
     @property
     def trend(self) -> Trend:

@@ -5,18 +5,22 @@ and features over it as a batch does. That is why the two cannot disagree.
 """
 
 import math
-import struct
-from datetime import UTC, datetime
+from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
 from core.arrays import Codes, Floats
 from core.features.character import LOOKBACK_STEPS
 from core.features.matrix import FeatureSource
+from core.features.shape import last_ticks, shapes_of
 from core.forecasting.assembly import Moments, assemble
+from core.forecasting.refining import Basis, door_inputs, refined
 from core.forecasting.rows import Forecast, Revision, Row, Update
+from core.forecasting.snapshot import CAPACITY_BREAK, CURTAILED, STRETCH, Snapshot
 from core.inputs import Inputs
-from core.instants import micros_of, moment_at
+from core.instants import TICK, micros_of, moment_at
+from core.labeling.capacity_changes import capacity_breaks
 from core.labeling.classes import NO_CLASS, RampClass, in_mode
 from core.labeling.swinging_door import Segmentation, segment
 from core.models.model import Model
@@ -24,10 +28,7 @@ from core.models.sensitivity import Sensitivity
 from core.sampling.flags import Quality
 from core.sampling.patterns import flag_patterns, frozen_repeats
 from core.sampling.quality import flag_values, per_unit, usable
-
-# The first stamp in Unix seconds, then a float64 of power and a flag byte per sample.
-_SNAPSHOT_HEADER = struct.Struct("<d")
-_SNAPSHOT_SAMPLE = np.dtype([("power_pu", "<f8"), ("flag", "i1")])
+from core.series import Samples
 
 
 class ForecastStream:
@@ -39,18 +40,20 @@ class ForecastStream:
         capacity_mw: float,
         sensitivity: Sensitivity = Sensitivity.NORMAL,
         snapshot: bytes | None = None,
+        *,
+        former_capacity_mw: float | None = None,
     ) -> None:
+        """`former_capacity_mw` is that of the snapshot's newest row. Only format 1 needs it."""
         self.model = model
         self.capacity_mw = capacity_mw
         self.sensitivity = sensitivity
-        self._start = datetime.fromtimestamp(0, UTC)
-        samples = np.empty(0, _SNAPSHOT_SAMPLE)
-        if snapshot:
-            self._start = datetime.fromtimestamp(_SNAPSHOT_HEADER.unpack_from(snapshot)[0], UTC)
-            samples = np.frombuffer(snapshot, _SNAPSHOT_SAMPLE, offset=_SNAPSHOT_HEADER.size)
-        self._power_pu: Floats = samples["power_pu"].copy()
-        self._flags: Codes = samples["flag"].copy()
+        self._start, stretch, stored_mw, self._issued_at = Snapshot.from_bytes(snapshot)
+        self._newest_capacity_mw = stored_mw or former_capacity_mw
+        self._power_pu: Floats = stretch["power_pu"].copy()
+        self._flags: Codes = stretch["flag"].copy()
+        self._marks = stretch["marks"].copy()
         self._labels: Codes = in_mode(self._segment().label, model.classes)
+        self._basis: Basis | None = None
 
     def push(
         self,
@@ -60,8 +63,14 @@ class ForecastStream:
         capacity_mw: float | None = None,
         issued_at: datetime | None = None,
         inputs: Inputs | None = None,
+        samples: Samples | None = None,
+        held_back_mw: float | None = None,
     ) -> Update:
-        """Take the next interval's power, and forecast at `issued_at`: by default, as it ends."""
+        """Take the next interval's power, and forecast at `issued_at`: by default, as it ends.
+
+        `samples` are the raw ones from a step before `stamp` on. Those of later intervals are
+        ignored. `held_back_mw` is None or NaN unless the interval ended curtailed.
+        """
         capacity_mw = capacity_mw or self.capacity_mw
         skipped = self._skipped_steps(stamp)
         revisions: list[Revision] = []
@@ -73,25 +82,75 @@ class ForecastStream:
         if not len(self._flags):
             self._start = stamp
         values = np.array([*[np.nan] * skipped, np.nan if power_mw is None else power_mw])
-        segmentation = self._append(values, capacity_mw, revisions)
-        times = stamp, issued_at or stamp + self.model.step
-        start, issued = (np.array([micros_of(time)]) for time in times)
-        row = latest_row(
-            self.model,
-            segmentation,
-            self.sensitivity,
-            Moments.at(start, issued, np.array([float(capacity_mw)]), inputs or {}),
-            power_mw=float(values[-1]),
-            quality=Quality(self._flags[-1]),
+        held_back_mw = (
+            None if held_back_mw is None or math.isnan(values[-1]) else _number(held_back_mw)
         )
+        segmentation = self._append(
+            values, capacity_mw, revisions, curtailed=held_back_mw is not None
+        )
+        self._issued_at = issued_at or stamp + self.model.step
+        row, self._basis = self._latest(segmentation, capacity_mw, inputs, float(values[-1]))
         self._drop(restart_position(self.model, segmentation, len(self._flags) - 1))
+        if samples and row.forecasts:
+            end = micros_of(stamp + self.model.step)
+            count = int(last_ticks(samples, self.model.step // TICK).searchsorted(end))
+            forecast, p_onset = self._refined(self._basis, samples, count)
+            row = replace(row, forecasts=(forecast, *row.forecasts[1:]), p_onset=p_onset)
+        if held_back_mw is not None:
+            row = replace(row, held_back_mw=held_back_mw)
         return Update(row, tuple(revisions))
+
+    def refine(self, samples: Samples, inputs: Inputs | None = None) -> Forecast | None:
+        """Issue the next-step forecast again, from the samples that have come since the last row.
+
+        `samples` are the raw ones from a step before that row's stamp on. None if the row has no
+        forecast, or the newest sample is not in the interval after it. Nothing is remembered.
+        """
+        if not len(self._flags) or not samples:
+            return None
+        step = self.model.step // TICK
+        if not 1 <= (last_ticks(samples, step)[-1] - micros_of(self._newest)) / step < 2:
+            return None
+        if self._basis is None:
+            capacity_mw = self._newest_capacity_mw or self.capacity_mw
+            _, self._basis = self._latest(self._segment(), capacity_mw, inputs, math.nan)
+        if self._basis.warnings[0] == NO_CLASS:
+            return None
+        return self._refined(self._basis, samples, len(samples))[0]
 
     def snapshot(self) -> bytes:
         """All that a new stream needs to carry on from here."""
-        samples = np.empty(len(self._flags), _SNAPSHOT_SAMPLE)
-        samples["power_pu"], samples["flag"] = self._power_pu, self._flags
-        return _SNAPSHOT_HEADER.pack(self._start.timestamp()) + samples.tobytes()
+        stretch = np.empty(len(self._flags), STRETCH)
+        stretch["power_pu"], stretch["flag"] = self._power_pu, self._flags
+        stretch["marks"] = self._marks
+        return Snapshot(self._start, stretch, self._newest_capacity_mw, self._issued_at).to_bytes()
+
+    @property
+    def _newest(self) -> datetime:
+        return self._start + (len(self._flags) - 1) * self.model.step
+
+    def _latest(
+        self, door: Segmentation, capacity_mw: float, inputs: Inputs | None, power_mw: float
+    ) -> tuple[Row, Basis]:
+        times = self._newest, self._issued_at or self._newest + self.model.step
+        start, issued = (np.array([micros_of(time)]) for time in times)
+        return latest_row(
+            self.model,
+            door,
+            self.sensitivity,
+            Moments.at(start, issued, np.array([float(capacity_mw)]), inputs or {}),
+            power_mw=power_mw,
+            quality=Quality(self._flags[-1]),
+        )
+
+    def _refined(self, basis: Basis, samples: Samples, count: int) -> tuple[Forecast, float | None]:
+        moment = np.array([micros_of(self._newest)]), np.array([count])
+        capacity_mw = self._newest_capacity_mw or self.capacity_mw
+        shapes = shapes_of(samples, capacity_mw, self.model.step // TICK, *moment)
+        new = refined(self.model, basis, shapes, self.sensitivity)
+        warning, chances = RampClass(new.warnings[0]), tuple(new.probabilities[0].tolist())
+        forecast = Forecast(self.model.horizons_minutes[0], warning, chances)
+        return forecast, _number(float(new.p_onset[0]))
 
     def _skipped_steps(self, stamp: datetime) -> int:
         if not len(self._flags):
@@ -103,13 +162,22 @@ class ForecastStream:
 
     def _segment(self) -> Segmentation:
         good = usable(self._power_pu, self._flags == Quality.GOOD.value)
-        return segment(good, self.model.step, self.model.labels)
+        return segment(good, self.model.step, self.model.labels, self._marks & CAPACITY_BREAK > 0)
 
-    def _append(self, power_mw: Floats, capacity_mw: float, news: list[Revision]) -> Segmentation:
+    def _append(
+        self, power_mw: Floats, capacity_mw: float, news: list[Revision], *, curtailed: bool = False
+    ) -> Segmentation:
+        """Only the last of the new values may be other than NaN."""
         known, old_flags, old_labels = len(self._flags), self._flags, self._labels
         self._power_pu = np.concatenate([self._power_pu, per_unit(power_mw, capacity_mw)])
         self._flags = np.concatenate([old_flags, flag_values(power_mw, capacity_mw)])
-        flag_patterns(self._power_pu, self._flags, self.model.step, known)
+        self._marks = np.concatenate([self._marks, np.zeros(len(power_mw), np.uint8)])
+        if not math.isnan(power_mw[-1]):
+            self._marks[-1] = CURTAILED * curtailed + CAPACITY_BREAK * self._breaks(capacity_mw)
+            self._newest_capacity_mw = capacity_mw
+        flag_patterns(
+            self._power_pu, self._flags, self.model.step, known, self._marks & CURTAILED > 0
+        )
         segmentation = self._segment()
         self._labels = in_mode(segmentation.label, self.model.classes)
         changed = (self._labels[:known] != old_labels) | (self._flags[:known] != old_flags)
@@ -125,10 +193,17 @@ class ForecastStream:
         ]
         return segmentation
 
+    def _breaks(self, capacity_mw: float) -> bool:
+        if self._newest_capacity_mw in (None, capacity_mw):
+            return False
+        capacities = np.full(len(self._flags), self._newest_capacity_mw, float)
+        capacities[-1] = capacity_mw
+        return bool(capacity_breaks(self._power_pu, capacities)[-1])
+
     def _drop(self, count: int) -> None:
         self._start += count * self.model.step
         self._power_pu, self._flags = self._power_pu[count:], self._flags[count:]
-        self._labels = self._labels[count:]
+        self._marks, self._labels = self._marks[count:], self._labels[count:]
 
 
 def restart_position(model: Model, segmentation: Segmentation, now: int) -> int:
@@ -152,8 +227,8 @@ def latest_row(
     *,
     power_mw: float,
     quality: Quality,
-) -> Row:
-    """The row for the last step of `segmentation`, which is the one `moment`."""
+) -> tuple[Row, Basis]:
+    """The row for the last step of `segmentation`, which is the one `moment`, from means alone."""
     stamp, capacity_mw = moment_at(moment.starts[0]), float(moment.capacity_mw[0])
     now = len(segmentation.pivot) - 1
     pivot, rate = int(segmentation.pivot[now]), float(segmentation.rate_pu_per_h[now])
@@ -161,6 +236,7 @@ def latest_row(
     source = FeatureSource.of(segmentation, model.tables, model.classes)
     forecasts: tuple[Forecast, ...] = ()
     p_onset, used_outside = np.nan, False
+    basis = Basis.empty(provisional)
     if source.history[now] >= model.settings.lags - 1:
         features, has_outside = assemble(model.settings, source, np.array([now]), moment)
         used_outside = bool(has_outside[0])
@@ -175,7 +251,9 @@ def latest_row(
             )
         )
         p_onset = float(prediction.p_onset[0])
-    return Row(
+        next_step = prediction.probabilities[0], prediction.warnings[0], prediction.p_onset
+        basis = Basis(door_inputs(model, features), *next_step, provisional)
+    row = Row(
         stamp=stamp,
         issued_at=moment_at(moment.issued_at[0]),
         power_mw=_number(power_mw),
@@ -188,6 +266,7 @@ def latest_row(
         p_onset=_number(p_onset),
         used_outside=used_outside,
     )
+    return row, basis
 
 
 def _ramp_class(code: int) -> RampClass | None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.arrays import Codes, Floats
+from core.arrays import Codes, Floats, Mask
 from core.errors import ModelError
 from core.forecasting.rows import Row, Trend
 from core.labeling.classes import NO_CLASS, ClassCount, RampClass, in_mode
@@ -38,6 +38,7 @@ def empty_columns(length: int, horizons_minutes: Sequence[int]) -> dict[str, Any
         "rate_mw_per_h": np.full(length, np.nan),
         "p_onset": np.full(length, np.nan),
         "used_outside": np.zeros(length, bool),
+        "held_back_mw": np.full(length, np.nan),
     }
     for horizon in horizons_minutes:
         columns[f"forecast_{horizon}"] = np.full(length, NO_CLASS, np.int8)
@@ -57,6 +58,7 @@ def write_row(columns: dict[str, Any], position: int, row: Row) -> None:
         "rate_mw_per_h": row.rate_mw_per_h,
         "p_onset": row.p_onset,
         "used_outside": row.used_outside,
+        "held_back_mw": row.held_back_mw,
     }
     for forecast in row.forecasts:
         values[f"forecast_{forecast.horizon_minutes}"] = forecast.warning
@@ -65,6 +67,16 @@ def write_row(columns: dict[str, Any], position: int, row: Row) -> None:
     for name, value in values.items():
         if value is not None:
             columns[name][position] = value
+
+
+def forecast_cells(warnings: Codes, probabilities: Floats, p_onset: Floats) -> dict[str, Any]:
+    """The forecast's columns as `windramp score` writes them."""
+    rounded = probabilities.round(_EXPORT_DECIMALS)
+    return {
+        "forecast": pd.array(_CLASS_KEYS[warnings], dtype="str"),
+        **{f"p_{ramp.key}": rounded[:, ramp] for ramp in RampClass},
+        "p_onset": p_onset.round(_EXPORT_DECIMALS),
+    }
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +121,11 @@ class Timeline:
         """The horizons that it has forecasts for, shortest first."""
         names = [name for name in self.table if str(name).startswith("forecast_")]
         return tuple(sorted(int(str(name).removeprefix("forecast_")) for name in names))
+
+    @property
+    def curtailed(self) -> Mask:
+        """Which rows ended curtailed."""
+        return ~np.isnan(self.floats("held_back_mw"))
 
     def codes(self, column: str) -> Codes:
         """A column of class or quality codes."""
@@ -187,14 +204,12 @@ class Timeline:
     def export(self, horizon_minutes: int | None = None) -> pd.DataFrame:
         """The rows that `windramp score` and the forecast route give. An unknown zone stays so."""
         horizon = self.horizon(horizon_minutes)
-        probabilities = self.probabilities(horizon).round(_EXPORT_DECIMALS)
+        forecast = self.warnings(horizon), self.probabilities(horizon), self.floats("p_onset")
         return pd.DataFrame(
             {
                 "timestamp": self.stamps if self.timezone else self.stamps.tz_localize(None),
                 "power_mw": self.floats("power_mw"),
                 "label": pd.array(_CLASS_KEYS[self.codes("label")], dtype="str"),
-                "forecast": pd.array(_CLASS_KEYS[self.warnings(horizon)], dtype="str"),
-                **{f"p_{ramp.key}": probabilities[:, ramp] for ramp in RampClass},
-                "p_onset": self.floats("p_onset").round(_EXPORT_DECIMALS),
+                **forecast_cells(*forecast),
             }
         )

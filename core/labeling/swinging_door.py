@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from core.arrays import Codes, Floats, Indices, compiled
+from core.arrays import Codes, Floats, Indices, Mask, compiled
 from core.labeling.classes import NO_CLASS, TOLERANCE_PU, RampClass
 from core.labeling.settings import LabelSettings
 
@@ -35,10 +35,17 @@ class Segmentation:
     """The final class, which is only known once the sample's segment has closed."""
 
 
-def segment(power_pu: Floats, step: timedelta, settings: LabelSettings) -> Segmentation:
-    """Cut power, per unit, into straight segments and class them. NaN is a missing sample."""
+def segment(
+    power_pu: Floats, step: timedelta, settings: LabelSettings, breaks: Mask | None = None
+) -> Segmentation:
+    """Cut power into straight segments and class them.
+
+    Power is per unit, and NaN is a missing sample. At each of `breaks` it starts again, as it does
+    after a long gap.
+    """
     pivot, lowest, highest, slope, final_slope = _swing(
         power_pu,
+        np.zeros(len(power_pu), bool) if breaks is None else breaks,
         settings.door_pu + TOLERANCE_PU,
         settings.longest_segment // step,
         settings.bridged_steps,
@@ -72,7 +79,7 @@ def _classify(rates: Floats, ramp: float, critical: float) -> Codes:
 
 @compiled
 def _swing(
-    power: Floats, door: float, longest_steps: int, bridged_steps: int
+    power: Floats, breaks: Mask, door: float, longest_steps: int, bridged_steps: int
 ) -> tuple[Indices, Floats, Floats, Floats, Floats]:
     count = len(power)
     pivots = np.full(count, -1, np.int64)
@@ -81,10 +88,11 @@ def _swing(
     pivot = previous = -1
     low, high = -np.inf, np.inf
     for now in range(count):
-        if np.isnan(power[now]):
-            if pivot >= 0 and now - previous > bridged_steps:
-                _close(final_slopes, slopes, pivot, previous)
-                pivot = -1
+        missing = np.isnan(power[now])
+        if pivot >= 0 and (breaks[now] or (missing and now - previous > bridged_steps)):
+            _close(final_slopes, slopes, pivot, previous)
+            pivot = -1
+        if missing:
             continue
         if pivot < 0:
             pivots[now] = pivot = previous = now

@@ -16,7 +16,9 @@ from core.models.model_file import load_model
 from core.series import minutes
 
 SHIPPED_FOLDER = Path(trained_models.__file__).parent
-SHIPPED_STEPS_MINUTES = (15, 30, 60)
+DEFAULT_STEPS_MINUTES = (15, 30, 60)
+"""The shipped steps that data gets without asking."""
+SHIPPED_STEPS_MINUTES = (10, *DEFAULT_STEPS_MINUTES)
 SUFFIX = ".npz"
 
 
@@ -47,22 +49,57 @@ def _load(path: Path, _modified_ns: int) -> Model:
 
 
 def choose_model(
-    data_step: timedelta, *, path: Path | None = None, classes: ClassCount | None = None
+    data_step: timedelta,
+    *,
+    path: Path | None = None,
+    classes: ClassCount | None = None,
+    step_minutes: int | None = None,
 ) -> Model:
-    """The model at `path`, or else the finest shipped one that the data can be averaged to."""
-    if path is None:
-        fitting = [m for m in SHIPPED_STEPS_MINUTES if timedelta(minutes=m) >= data_step]
-        if not fitting:
-            raise ModelError(
-                f"The data has one sample every {minutes(data_step)} minutes, and the shipped "
-                "models need at least one an hour.",
-                "use finer data",
-                "make a model for this step with {train}",
-            )
-        path = shipped_path(fitting[0], classes or 5)
-    model = open_model(path)
+    """The model at `path`, or the shipped one of `step_minutes`.
+
+    With neither, it is the finest of DEFAULT_STEPS_MINUTES that the data can be averaged to.
+    """
+    model = open_model(path or shipped_path(_shipped_step(data_step, step_minutes), classes or 5))
+    require_step(model, step_minutes)
     require_fit(model, data_step, classes)
     return model
+
+
+def _shipped_step(data_step: timedelta, asked: int | None) -> int:
+    if asked is not None and asked not in SHIPPED_STEPS_MINUTES:
+        steps = ", ".join(map(str, SHIPPED_STEPS_MINUTES))
+        raise ModelError(
+            f"No shipped model has a step of {asked} minutes.",
+            f"set {{model_step}} to one of {steps}",
+            "make a model for this step with {train}",
+        )
+    if asked is not None and timedelta(minutes=asked) < data_step:
+        raise ModelError(
+            f"The data has one sample every {minutes(data_step)} minutes, too coarse for a "
+            f"{asked}-minute model.",
+            "raise {model_step}",
+            "use finer data",
+        )
+    fitting = [m for m in DEFAULT_STEPS_MINUTES if timedelta(minutes=m) >= data_step]
+    if not fitting:
+        raise ModelError(
+            f"The data has one sample every {minutes(data_step)} minutes, and the shipped "
+            "models need at least one an hour.",
+            "use finer data",
+            "make a model for this step with {train}",
+        )
+    return asked or fitting[0]
+
+
+def require_step(model: Model, step_minutes: int | None) -> None:
+    """Refuse a model whose step is not the one asked for, if any was."""
+    if step_minutes is not None and step_minutes != model.settings.step_minutes:
+        raise ModelError(
+            f"The model {model.name} has a step of {minutes(model.step)} minutes, "
+            f"not {step_minutes}.",
+            "leave out {model_step}",
+            "leave out {model} to use a shipped one",
+        )
 
 
 def require_fit(model: Model, data_step: timedelta, classes: ClassCount | None = None) -> None:

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from core.arrays import Codes, Floats, Indices, compiled
+from core.arrays import Codes, Floats, Indices, Mask, compiled
 from core.sampling.flags import Quality
 from core.sampling.quality import dropouts, sudden_zeros, usable
 
@@ -20,12 +20,16 @@ def frozen_repeats(step: timedelta) -> int:
     return max(FROZEN_AFTER // step, _FEWEST_FROZEN_REPEATS)
 
 
-def flag_patterns(power_pu: Floats, flags: Codes, step: timedelta, first: int = 0) -> Indices:
+def flag_patterns(
+    power_pu: Floats, flags: Codes, step: timedelta, first: int = 0, curtailed: Mask | None = None
+) -> Indices:
     """Add frozen values and dropouts to `flags`, taking the intervals from `first` on as new.
 
-    Returns the position of the interval whose arrival settled each flag.
+    Returns the position of the interval whose arrival settled each flag. Power that is
+    `curtailed` is flat on purpose, and so never frozen.
     """
-    settled_at = _flag_frozen(power_pu, flags, frozen_repeats(step), first)
+    curtailed = np.zeros(len(flags), bool) if curtailed is None else curtailed
+    settled_at = _flag_frozen(power_pu, flags, curtailed, frozen_repeats(step), first)
     since = max(first - 2, 0)
     good_pu = usable(power_pu[since:], flags[since:] == _GOOD)
     if len(zeros := sudden_zeros(good_pu)):
@@ -35,7 +39,7 @@ def flag_patterns(power_pu: Floats, flags: Codes, step: timedelta, first: int = 
 
 
 @compiled
-def _flag_frozen(power: Floats, flags: Codes, repeats: int, first: int) -> Indices:
+def _flag_frozen(power: Floats, flags: Codes, curtailed: Mask, repeats: int, first: int) -> Indices:
     settled_at = np.arange(len(power))
     for now in range(max(first, repeats), len(power)):
         if (
@@ -43,6 +47,7 @@ def _flag_frozen(power: Floats, flags: Codes, repeats: int, first: int) -> Indic
             and _MID_RANGE_PU[0] < power[now] < _MID_RANGE_PU[1]
             and power[now] == power[now - 1]
             and (power[now - repeats : now] == power[now]).all()
+            and not curtailed[now - repeats + 1 : now + 1].any()
         ):
             # The first sample of the run was still a measurement.
             for repeat in range(now - repeats + 1, now + 1):

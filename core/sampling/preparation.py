@@ -6,7 +6,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from core.arrays import Codes, Floats, Indices
+from core.arrays import Codes, Floats, Indices, Mask
 from core.errors import InputError
 from core.instants import TICK, micros_of, moment_at
 from core.sampling.averaging import average
@@ -31,6 +31,18 @@ class CheckedSeries:
     """When each step's power became known, in microseconds."""
     left_out: Counter[Quality] = field(default_factory=Counter)
     """The finer samples that are in no mean."""
+    samples: Samples | None = None
+    """What the steps were averaged from. None unless some of it is finer than they are."""
+
+    @property
+    def held_back_mw(self) -> Floats:
+        """NaN at each step in which the site ran free."""
+        return _held_back_mw(self.series)
+
+    @property
+    def curtailed(self) -> Mask:
+        """Which steps ended curtailed."""
+        return ~np.isnan(self.held_back_mw)
 
     @property
     def good_power_pu(self) -> Floats:
@@ -45,14 +57,17 @@ def prepare(series: PowerSeries, step: timedelta) -> CheckedSeries:
     check_capacity(series.power_mw, series.capacity_mw)
     left_out: Counter[Quality] = Counter()
     complete_at = series.starts + step // TICK
+    finer = None
     if series.step != step or series.averaged_from:
-        series, complete_at, left_out = _averaged(series, step)
+        samples, capacity_mw = samples_of(series)
+        finer = samples if (samples.lengths < step // TICK).any() else None
+        series, complete_at, left_out = _averaged(series, samples, capacity_mw, step)
     assert series.capacity_mw is not None
     power_pu = per_unit(series.power_mw, series.capacity_mw)
     flags = flag_values(series.power_mw, series.capacity_mw)
-    settled_at = flag_patterns(power_pu, flags, step)
+    settled_at = flag_patterns(power_pu, flags, step, curtailed=~np.isnan(_held_back_mw(series)))
     return CheckedSeries(
-        series, series.capacity_mw, power_pu, flags, settled_at, complete_at, left_out
+        series, series.capacity_mw, power_pu, flags, settled_at, complete_at, left_out, finer
     )
 
 
@@ -61,8 +76,12 @@ def samples_of(series: PowerSeries) -> tuple[Samples, Floats]:
     assert series.capacity_mw is not None
     step = series.step // TICK
     lengths = sample_lengths(np.full(len(series), step))
-    samples = series.averaged_from or Samples(series.starts, lengths, series.power_mw)
+    samples = series.averaged_from or Samples(
+        series.starts, lengths, series.power_mw, series.held_back_mw
+    )
     rows = ((samples.starts - micros_of(series.start)) // step).clip(0, len(series) - 1)
+    if samples.held_back_mw is None and series.held_back_mw is not None:
+        samples = replace(samples, held_back_mw=series.held_back_mw[rows])
     # A feed never hears of an empty row, so it must not shorten the sample before it.
     heard = (samples.lengths != TELEMETRY) | ~np.isnan(samples.power_mw)
     return samples.where(heard), series.capacity_mw[rows[heard]]
@@ -73,10 +92,17 @@ def phase_of(series: PowerSeries, step: timedelta) -> int:
     return micros_of(series.start) % (step // TICK) if series.step == step else 0
 
 
+def _held_back_mw(series: PowerSeries) -> Floats:
+    """A step with no power says nothing of curtailment, since a feed never hears of it."""
+    if series.held_back_mw is None:
+        return np.full(len(series), np.nan)
+    return np.where(np.isnan(series.power_mw), np.nan, series.held_back_mw)
+
+
 def _averaged(
-    series: PowerSeries, step: timedelta
+    series: PowerSeries, samples: Samples, capacity_mw: Floats, step: timedelta
 ) -> tuple[PowerSeries, Indices, Counter[Quality]]:
-    (samples, capacity_mw), length = samples_of(series), step // TICK
+    length = step // TICK
     found = average(samples, capacity_mw, length, phase_of(series, step))
     places = (found.starts - found.starts[0]) // length
     size = int(places[-1]) + (
@@ -87,6 +113,9 @@ def _averaged(
     complete_at = found.starts[0] + (np.arange(len(power_mw)) + 1) * length
     complete_at[places] = found.complete_at
     newest = found.last_sample[places.searchsorted(np.arange(size), side="right") - 1]
+    # A feed never hears of an empty row, so the last sample with a value speaks for its interval.
+    heard = np.maximum.accumulate(np.where(np.isnan(samples.power_mw), 0, np.arange(len(samples))))
+    held_back_mw = None if samples.held_back_mw is None else samples.held_back_mw[heard[newest]]
     averaged = replace(
         series,
         start=moment_at(found.starts[0]),
@@ -94,6 +123,7 @@ def _averaged(
         power_mw=power_mw[:size],
         capacity_mw=capacity_mw[newest],
         averaged_from=None,
+        held_back_mw=held_back_mw,
     )
     faults = found.sample_flags[(found.sample_flags > Quality.MISSING) & (samples.lengths < length)]
     return averaged, complete_at[:size], Counter(map(Quality, faults.tolist()))

@@ -9,10 +9,10 @@ from core.arrays import Codes, Indices, Mask, Matrix
 from core.features.complexity import ComplexityTables
 from core.features.matrix import FeatureSource
 from core.forecasting.assembly import Moments, assemble
+from core.forecasting.batch import segment_checked
 from core.inputs import OUTSIDE
 from core.labeling.classes import in_mode
 from core.labeling.outcomes import labels_after, onsets
-from core.labeling.swinging_door import segment
 from core.models.model import features_of
 from core.models.settings import ONSET_WINDOW, ModelSettings
 from core.sampling.preparation import CheckedSeries
@@ -45,7 +45,7 @@ def examples_of(
     checked: CheckedSeries, settings: ModelSettings, tables: ComplexityTables, site: int
 ) -> Examples:
     """Every moment of one site's series at which a forecast can be issued."""
-    segmentation = segment(checked.good_power_pu, settings.step, settings.labels)
+    segmentation = segment_checked(checked, settings.labels)
     source = FeatureSource.of(segmentation, tables, settings.classes)
     rows = source.rows_with_window()
     provisional = in_mode(segmentation.provisional, settings.classes)

@@ -184,7 +184,9 @@ def _compare(item: TrainingSeries, start: int, model: Model) -> Comparison:
 
 def _shipped_rival(model: Model) -> Model | None:
     try:
-        shipped = choose_model(model.step, classes=model.classes)
+        shipped = choose_model(
+            model.step, classes=model.classes, step_minutes=model.settings.step_minutes
+        )
     except ModelError:
         return None
-    return shipped if (shipped.step, shipped.labels) == (model.step, model.labels) else None
+    return shipped if shipped.labels == model.labels else None
