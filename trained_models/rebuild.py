@@ -14,7 +14,7 @@ from core.evaluation.ahead_tables import ahead_tables
 from core.evaluation.report import Evaluation, tests_of
 from core.evaluation.tables import Cell, TextTable, class_tables
 from core.labeling.classes import ClassCount
-from core.models.catalog import SHIPPED_STEPS_MINUTES, shipped_path
+from core.models.catalog import DEFAULT_STEPS_MINUTES, shipped_path
 from core.models.model import ONSET, Model
 from core.models.model_file import save_model
 from core.models.settings import EnsembleSettings, ModelSettings
@@ -157,7 +157,7 @@ def _watch_table(tests: dict[str, Evaluation]) -> TextTable:
 def main(folder: Path) -> None:
     """Rebuild every shipped model from the data in `folder`."""
     sites = read_sites(folder)
-    for step_minutes, classes in product(SHIPPED_STEPS_MINUTES, CLASS_COUNTS):
+    for step_minutes, classes in product(DEFAULT_STEPS_MINUTES, CLASS_COUNTS):
         path = shipped_path(step_minutes, classes)
         print(f"Training {path.name}", file=sys.stderr)
         model = tested(train(sites, step_minutes, classes), sites)

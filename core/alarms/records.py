@@ -10,6 +10,8 @@ from core.labeling.classes import RampClass
 
 AlarmKind = Literal["ramp", "feed", "watch", "notification"]
 
+COMMANDED = "Commanded: curtailment."
+
 
 class Fault(StrEnum):
     """Why a site's data cannot be trusted now, mildest first."""
@@ -145,6 +147,11 @@ class Alarm:
         if isinstance(self.condition, Delivering):
             return "notification"
         return "feed" if isinstance(self.condition, Fault) else "ramp"
+
+    @property
+    def commanded(self) -> bool:
+        """Whether its ramp came with the start or the end of curtailment."""
+        return self.kind == "ramp" and self.detail.endswith(COMMANDED)
 
     @property
     def critical(self) -> bool:

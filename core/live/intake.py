@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import BaseModel, Field
 
+from core.forecasting.refining import issues_due
 from core.inputs import Input, InputUnit
-from core.instants import MINUTE, TICK, micros_of, moment_at
+from core.instants import TICK, micros_of, moment_at
 from core.live.feeds.feed import Sample
 from core.sampling.averaging import average, interval_start
 from core.sampling.steps import Grid, Steps, find_grid
 from core.series import TELEMETRY, Samples, minutes
 
 _STAMPS_TO_ALIGN_BY = 32
-_LOOKED_BACK_ON = 45 * MINUTE
+_STEPS_LOOKED_BACK_ON = 3
 _LONGEST_UNCONFIRMED_JUMP = timedelta(days=1)
 
 
@@ -29,6 +30,8 @@ class Interval(NamedTuple):
     capacity_mw: float
     complete_at: datetime
     held_back_mw: float | None = None
+    samples: Samples | None = None
+    """Those behind it and around it, where they are finer."""
 
 
 class Skipped(NamedTuple):
@@ -176,25 +179,46 @@ class Intake(BaseModel, ser_json_inf_nan="constants"):
             start = int(self.grid.snap(np.array(stamp), grid.step))
         return start, False
 
-    def samples(self) -> Samples:
-        """Those that it holds: the open interval's, and some before it."""
-        starts, _, lengths, power_mw, _, held_back_mw = map(np.array, zip(*self.held, strict=True))
+    def is_due(self, sample: Sample) -> bool:
+        """Whether this sample, just taken, calls for the forecast to be issued again."""
+        if (
+            not self.held
+            or self.held[-1].stamp != micros_of(sample.stamp)
+            or not self.open_interval
+        ):
+            return False
+        return bool(issues_due(self.samples(last=2), self.step, self.phase or 0)[-1])
+
+    def samples(self, last: int = 0) -> Samples:
+        """Those that it holds, or the last few: the open interval's, and some before it."""
+        columns = zip(*self.held[-last:], strict=True)
+        starts, _, lengths, power_mw, _, held_back_mw = map(np.array, columns)
         return Samples(starts, lengths, power_mw, held_back_mw)
 
     def _close_complete(self) -> Iterator[Interval | Skipped]:
         held, first = self.held, self.closed_until is None
         capacity_mw = np.array([one.capacity_mw for one in held])
-        found = average(self.samples(), capacity_mw, self.step // TICK, self.phase or 0)
+        samples = self.samples()
+        found = average(samples, capacity_mw, self.step // TICK, self.phase or 0)
         for at, last in enumerate(found.last_sample[: found.complete]):
             if self.closed_until is None or found.starts[at] >= micros_of(self.closed_until):
                 mean = float(found.power_mw[at])
                 closed = self._closed(found.starts[at], mean, held[last], found.complete_at[at])
+                if isinstance(closed, Interval):
+                    yield closed._replace(samples=samples)
                 # A feed starts in the middle of an interval, and that is no loss.
-                if isinstance(closed, Interval) or not (first and at == 0 and self.capacity_mw):
+                elif not (first and at == 0 and self.capacity_mw):
                     yield closed
         if found.complete:
             newest = int(found.last_sample[found.complete - 1])
-            del held[: min(bisect_left(held, (held[newest].start - _LOOKED_BACK_ON,)), newest)]
+            del held[
+                : min(
+                    bisect_left(
+                        held, (held[newest].start - _STEPS_LOOKED_BACK_ON * self.step // TICK,)
+                    ),
+                    newest,
+                )
+            ]
 
     def _closed(self, start: int, power_mw: float, last: _Held, at: int) -> Interval | Skipped:
         stamp = moment_at(start)

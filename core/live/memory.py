@@ -3,14 +3,13 @@
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
-from core.alarms.moves import Move, MoveRule
-from core.alarms.rule import RampRule
+from core.alarms.ramp_alarm import RampMemory
 from core.alarms.watch import WatchRule
 from core.live.feeds.feed import Position, Sample
 from core.live.intake import Intake, Skipped
-from core.live.newest import LastSample
+from core.live.newest import LastSample, Reissued
 from core.live.rhythm import Rhythm
 
 _LONGEST_PLAIN_GAP = timedelta(days=1)
@@ -24,7 +23,7 @@ class Tally(NamedTuple):
     last_at: datetime
 
 
-class Memory(BaseModel, ser_json_inf_nan="constants"):
+class Memory(RampMemory, ser_json_inf_nan="constants"):
     """It is saved as JSON, in the commit that stores what changed it."""
 
     position: Position = Field(default_factory=dict)
@@ -37,10 +36,7 @@ class Memory(BaseModel, ser_json_inf_nan="constants"):
     rhythm: Rhythm = Field(default_factory=Rhythm)
     last_sample: LastSample | None = None
     sample_arrived_at: datetime | None = None
-    moves: MoveRule = Field(default_factory=MoveRule)
-    move: Move | None = None
-    """The measured move for which the ramp alarm is on."""
-    rule: RampRule = Field(default_factory=RampRule)
+    reissued: Reissued | None = None
     watch: WatchRule = Field(default_factory=WatchRule)
     skipped: dict[str, Tally] = Field(default_factory=dict)
     arrived_at: datetime | None = None

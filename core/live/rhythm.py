@@ -27,7 +27,7 @@ def learn_step(stamps: Sequence[int]) -> timedelta | None:
     if len(gaps) > 2 and gaps[0] > _ALIKE * gaps[1:].max():
         times = times[1:]
     steps = find_steps(times, np.zeros_like(times), ends=False, given=None)
-    return steps and sample_step(steps.grid * TICK, scattered=steps.scattered)
+    return sample_step(steps.grid * TICK, scattered=steps.scattered) if steps else None
 
 
 def sample_step(step: timedelta, *, scattered: bool = False) -> timedelta:

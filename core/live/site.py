@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from core.alarms.point import AlarmChange, AlarmPoint
+from core.alarms.ramp_alarm import RampAlarm
 from core.alarms.records import Watch
 from core.inputs import OUTSIDE
 from core.instants import micros_of
@@ -13,7 +14,7 @@ from core.live.clock import Clock, SteadyClock
 from core.live.feeds.catalog import open_feed
 from core.live.feeds.feed import Delivery, Sample
 from core.live.freshness import Freshness
-from core.live.intake import Interval, Skipped
+from core.live.intake import Intake, Interval, Skipped
 from core.live.memory import Memory
 from core.live.newest import Present
 from core.live.origin import Origin
@@ -23,7 +24,6 @@ from core.live.settings import SiteSettings
 from core.live.site_forecasts import SiteForecasts
 from core.live.site_notes import feed_notes
 from core.live.site_present import SitePresent
-from core.live.site_ramps import SiteRamps
 from core.live.site_steps import SiteStep
 from core.live.status import SiteStatus
 from core.live.store.changes import SavedSite, SiteChanges
@@ -69,7 +69,7 @@ class Site:
         self._timezone, self._unsaved = saved.timezone, SiteChanges(self.settings.id)
         self.memory = memory = Memory.model_validate_json(saved.memory)
         self._forecasts = SiteForecasts(self.settings, resumed, memory, self.freshness)
-        self._ramps = SiteRamps(memory, self.settings.alarms)
+        self._ramps = RampAlarm(memory, self.settings.alarms)
         self._feed_point = AlarmPoint("feed", self.settings.alarms)
         if not self._origin.continues(saved.origin, memory.origin_from_state, memory.position):
             self._change_origin()
@@ -117,7 +117,7 @@ class Site:
         changes, freshness = self._new_changes(), self.freshness
         patience = None if freshness.played else self.memory.moves.patience()
         if confirms := patience is not None and freshness.silence(now) >= patience:
-            self._ramps.confirm(self._labels)
+            self._ramps.confirm(micros_of(freshness.site_time(now)), self._labels)
             changes.alarms += self._ramps.tell(old_data=freshness.catching_up(now))
         # A message that is on its way may still be about the last few seconds.
         until = freshness.site_time(now) - holding.EVERY / 2
@@ -147,8 +147,7 @@ class Site:
             timezone=self._shown_zone,
             model=self.model,
             latest=latest,
-            present=memory.last_sample
-            and Present.of(memory.last_sample, memory.moves, memory.move, after),
+            present=Present.of(memory.last_sample, memory, after) if memory.last_sample else None,
             arrived_at=memory.arrived_at,
             fault=fault,
             fault_detail=detail,
@@ -156,6 +155,7 @@ class Site:
             finished=freshness.finished,
             skipped={reason: tally.total for reason, tally in memory.skipped.items()},
             notes=tuple(self._notes(now)),
+            reissued=memory.reissued,
             ahead=self._forecasts.ahead.newest,
             watch=Watch.of(memory.watch.direction),
             outside_credit=self.outside.credit if self.outside else "",
@@ -240,6 +240,16 @@ class Site:
                     self._forecast(outcome, now, changes, old_data=old_data)
                 elif not (quietly and outcome.reason == "repeated or late"):
                     self.memory.count(outcome, now)
+            # No one would hear of it, and a backlog has a great many.
+            if intake.is_due(sample) and not self.freshness.is_old(sample.stamp, newest, now):
+                changes.alarms += self._forecast_again(intake)
+
+    def _forecast_again(self, intake: Intake) -> list[AlarmChange]:
+        again = self.model and self._forecasts.reissue(self.model, intake.samples())
+        # The next sample may take a sudden jump back, and an alarm could not be.
+        if not again or self.memory.moves.doubt:
+            return []
+        return self._ramps.between_rows(again.at, again.forecast.probabilities, old_data=False)
 
     def _forecast(
         self, interval: Interval, now: datetime, changes: SiteChanges, *, old_data: bool
@@ -247,7 +257,12 @@ class Site:
         model, previous = self.model, self._forecasts.latest
         assert model is not None
         row = self._forecasts.push(model, interval, now, changes, old_data=old_data)
-        changes.alarms += self._ramps.row(row, previous, model.step, old_data=old_data)
+        step, chances = model.step, row.forecasts[0].probabilities if row.forecasts else None
+        if previous:
+            changes.alarms += self._ramps.run_out(previous.stamp + 2 * step, row.stamp + step, step)
+        changes.alarms += self._ramps.row(
+            row.stamp + step, step, chances, row.trend, old_data=old_data
+        )
         self.freshness.see_row(row, now)
         if self.freshness.played:
             # Row by row, so that a replay gives the same alarms at any speed.

@@ -8,14 +8,16 @@ import numpy as np
 from core.forecasting.rows import Row
 from core.forecasting.stream import ForecastStream
 from core.inputs import ALWAYS, OUTSIDE, Input
-from core.instants import micros_of
+from core.instants import micros_of, moment_at
 from core.live.freshness import Freshness
 from core.live.intake import Interval
 from core.live.memory import Memory
+from core.live.newest import Reissued
 from core.live.settings import SiteSettings
 from core.live.site_ahead import SiteAhead
 from core.live.store.changes import Resumed, SavedSite, SiteChanges
 from core.models.model import Model
+from core.series import Samples
 
 _SECOND = timedelta(seconds=1)
 
@@ -52,14 +54,26 @@ class SiteForecasts:
             capacity_mw=interval.capacity_mw,
             issued_at=issued_at,
             inputs=self.ahead.inputs,
+            samples=interval.samples,
+            held_back_mw=interval.held_back_mw,
         )
         changes.model_id = self._recorded_name(model)
         changes.updates.append(update)
         self.ahead.step(model, update, changes, old_data=old_data)
-        memory.age(interval.stamp, self.latest and self.latest.stamp, model.step)
+        memory.age(interval.stamp, self.latest.stamp if self.latest else None, model.step)
         self.latest, self.first_stamp = update.row, self.first_stamp or interval.stamp
         memory.arrived_at, changes.aged_until = now, memory.aged_until
+        memory.reissued = None
         return update.row
+
+    def reissue(self, model: Model, samples: Samples) -> Reissued | None:
+        """Forecast the next step again, now that the newest of these samples has come."""
+        stream = self.latest and self._stream_of(model, self.latest.capacity_mw)
+        if not (forecast := stream and stream.refine(samples, self.ahead.inputs)):
+            return None
+        at = moment_at(samples.starts[-1] + samples.lengths[-1])
+        self._memory.reissued = Reissued(at=at, forecast=forecast)
+        return self._memory.reissued
 
     def take_run(
         self, model: Model | None, run: Input, now: datetime, changes: SiteChanges
@@ -90,7 +104,8 @@ class SiteForecasts:
     def start_again(self, changes: SiteChanges, first: datetime) -> None:
         """Set the rows from `first` on aside, and forecast as if the site were new."""
         changes.set_aside_from(first)
-        self.latest = self._stream = self._snapshot = self._memory.aged_until = None
+        self.latest = self._stream = self._snapshot = None
+        self._memory.aged_until = self._memory.reissued = None
         if self.first_stamp and self.first_stamp >= first:
             self.first_stamp = None
         self.ahead.start_again()
@@ -108,7 +123,11 @@ class SiteForecasts:
     def _stream_of(self, model: Model, capacity_mw: float) -> ForecastStream:
         if self._stream is None:
             self._stream = ForecastStream(
-                model, capacity_mw, self._site.sensitivity, self._snapshot
+                model,
+                capacity_mw,
+                self._site.sensitivity,
+                self._snapshot,
+                former_capacity_mw=self.latest.capacity_mw if self.latest else None,
             )
         return self._stream
 

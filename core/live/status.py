@@ -10,7 +10,7 @@ from core.forecasting.ahead import Ahead, Issue
 from core.forecasting.notes import issue_cautions
 from core.forecasting.rows import Forecast, Row
 from core.live.clock import DataClock
-from core.live.newest import Present
+from core.live.newest import Present, Reissued
 from core.live.settings import SiteSettings
 from core.models.model import Model
 from core.sampling.flags import Quality
@@ -59,6 +59,7 @@ class SiteStatus:
     """Ends with the newest issue of the hours ahead, if that is for the newest row."""
     watch: Watch | None = None
     outside_credit: str = ""
+    reissued: Reissued | None = None
 
     @property
     def id(self) -> str:
@@ -83,7 +84,14 @@ class SiteStatus:
     @property
     def capacity_mw(self) -> float | None:
         """The newest capacity that is known."""
-        return self.latest.capacity_mw if self.latest else self.settings.capacity_mw
+        newest = self.between_rows.sample if self.between_rows else self.latest
+        return newest.capacity_mw if newest else self.settings.capacity_mw
+
+    @property
+    def between_rows(self) -> Present | None:
+        """The newest sample, where the rows do not show it: it is finer, or there is none yet."""
+        present = self.present
+        return present if present and (present.sample.fine or self.latest is None) else None
 
     @property
     def age(self) -> timedelta | None:
@@ -97,11 +105,21 @@ class SiteStatus:
     @property
     def power_mw(self) -> float | None:
         """The newest power that is no fault of measurement."""
-        if self.present and self.present.sample.fine:
-            return self.present.sample.power_mw
-        if self.latest:
-            return self.latest.power_mw if self.latest.quality is Quality.GOOD else None
-        return self.present and self.present.sample.power_mw
+        if self.between_rows:
+            return self.between_rows.sample.power_mw
+        return self.latest.power_mw if self.latest and self.latest.quality is Quality.GOOD else None
+
+    @property
+    def rate_mw_per_h(self) -> float | None:
+        """Over the last few minutes if samples are that fine, or else that of the open segment."""
+        newest = self.between_rows or self.latest
+        return newest.rate_mw_per_h if newest else None
+
+    @property
+    def held_back_mw(self) -> float | None:
+        """None while the site runs free. While it is curtailed: by how much, or 0 if unknown."""
+        newest = self.between_rows.sample if self.between_rows else self.latest
+        return newest.held_back_mw if newest else None
 
     @property
     def trusted(self) -> bool:
@@ -113,7 +131,8 @@ class SiteStatus:
         """The forecasts to show. They are withdrawn while the data cannot be trusted."""
         if self.latest is None or not self.trusted:
             return ()
-        return self.latest.forecasts
+        forecasts = self.latest.forecasts
+        return (self.reissued.forecast, *forecasts[1:]) if self.reissued else forecasts
 
     @property
     def issue(self) -> Issue | None:

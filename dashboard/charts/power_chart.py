@@ -5,7 +5,7 @@ change cannot fold the line. A sample is drawn at the end of its interval: the p
 leads to it, which has its class's colour, then covers exactly that interval.
 """
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -111,8 +111,9 @@ def hover_trace(timeline: Timeline, kept: Indices, more: list[str] | None = None
     """Unseen points that carry the hover text. `more` adds a line for each."""
     zone, rows = timeline.timezone, timeline.table.iloc[kept]
     lines = []
-    for stamp, power_mw, capacity_mw, quality, label in zip(
+    for stamp, curtailed, power_mw, capacity_mw, quality, label in zip(
         timeline.stamps[kept].to_pydatetime(),
+        timeline.curtailed[kept].tolist(),
         *(rows[name].tolist() for name in ("power_mw", "capacity_mw", "quality", "label")),
         strict=True,
     ):
@@ -122,7 +123,7 @@ def hover_trace(timeline: Timeline, kept: Indices, more: list[str] | None = None
             state = Quality(quality).words
         else:
             state = "class not final" if label == NO_CLASS else RampClass(label).words.lower()
-        lines.append(f"{when}<br><b>{power}</b>, {state}")
+        lines.append(f"{when}<br><b>{power}</b>, {state}{', curtailed' * curtailed}")
     return {
         "name": "Power",
         "x": interval_ends(timeline)[kept].tolist(),
@@ -142,6 +143,7 @@ def power_layout(timeline: Timeline) -> dict[str, Any]:
     return {
         # With a zone here, the page labels the axis anew at every zoom.
         "meta": {"timezone": timeline.timezone or "UTC"},
+        "shapes": _curtailed_shapes(timeline),
         "hovermode": "x unified",
         "legend": {"itemclick": False, "itemdoubleclick": False},
         "xaxis": {
@@ -171,6 +173,15 @@ def runs(chosen: NDArray[np.bool_]) -> list[list[int]]:
 def json_numbers(values: Floats) -> list[float | None]:
     """Values for JSON: rounded to three decimals, with None for NaN."""
     return [None if np.isnan(value) else value for value in values.round(3).tolist()]
+
+
+def _curtailed_shapes(timeline: Timeline) -> list[dict[str, Any]]:
+    """One path for all curtailed time, as years may have thousands of spells."""
+    ends, step = interval_ends(timeline), timeline.step // timedelta(milliseconds=1)
+    spells = [(ends[first] - step, ends[stop - 1]) for first, stop in runs(timeline.curtailed)]
+    path = "".join(f"M{start},0V1H{end}V0Z" for start, end in spells)
+    look = {"fillcolor": MUTED.light, "opacity": 0.22, "line": {"width": 0}, "layer": "below"}
+    return [{"type": "path", "path": path, "yref": "y domain"} | look] if spells else []
 
 
 def _line(ramp: RampClass, *, crowded: bool) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from core.errors import InputError
 from core.evaluation.tables import PAPER_METRICS, Cell, TextTable, paper_metrics
 from core.forecasting.batch import labelled
 from core.labeling.settings import LabelSettings
-from core.models.catalog import SHIPPED_STEPS_MINUTES
+from core.models.catalog import DEFAULT_STEPS_MINUTES, SHIPPED_STEPS_MINUTES
 from core.models.saved_models import LONGEST_NAME, free_name, save_as
 from core.models.settings import ModelSettings
 from core.training.background import Training, TrainingQueue
@@ -139,7 +139,7 @@ def _settings(source: Upload | History) -> ModelSettings | None:
         step = st.selectbox(
             "Step",
             steps,
-            index=next((at for at, one in enumerate(steps) if one in SHIPPED_STEPS_MINUTES), 0),
+            index=next((at for at, one in enumerate(steps) if one in DEFAULT_STEPS_MINUTES), 0),
             format_func="{} min".format,
             help="Finer data is averaged to this. It is also the shortest time ahead.",
             key=f"train_step_{own}",

@@ -12,6 +12,7 @@ from core.forecasting.rows import Forecast
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, RampClass
 from core.labeling.settings import LabelSettings
+from core.live.newest import Present
 from dashboard import text
 from dashboard.panel.hours_ahead import HoursAhead
 
@@ -34,6 +35,10 @@ class Moment:
     withdrawn: bool = False
     """The forecast is not to be shown, because the data cannot be trusted now."""
     ahead: HoursAhead | None = None
+    present: Present | None = None
+    """At a live site whose samples are finer than its rows."""
+    reissued: Forecast | None = None
+    """The next-step forecast, as those samples have sharpened it."""
 
     @classmethod
     def of(
@@ -61,11 +66,18 @@ class Moment:
     def forecasts(self) -> list[Forecast]:
         """The forecast at each horizon. Empty if none was issued, or if it is withdrawn."""
         known = self.known
-        return [
+        issued = [
             Forecast(horizon, RampClass(code), tuple(known.probabilities(horizon)[-1].tolist()))
             for horizon in known.horizons_minutes
             if (code := known.warnings(horizon)[-1]) != NO_CLASS and not self.withdrawn
         ]
+        return [self.reissued, *issued[1:]] if issued and self.reissued else issued
+
+    @property
+    def now(self) -> datetime:
+        """The end of the newest sample."""
+        end = self.stamp + self.known.step
+        return max(end, self.present.sample.end) if self.present else end
 
     def worth_showing(self, forecast: Forecast) -> bool:
         """Whether to name its class. A later ramp must be likely, and not oppose the next step."""

@@ -19,12 +19,14 @@ from dashboard.charts.power_chart import (
     power_layout,
     power_traces,
     runs,
+    trusted_power,
 )
 from dashboard.charts.theme import Figure, themed
 from dashboard.palette import GLYPHS, GRID, MUTED, RAMP_COLOURS, TEXT
 from dashboard.panel.band_traces import band_traces
 from dashboard.panel.banner import warning_words
 from dashboard.panel.moment import HISTORY, Moment
+from dashboard.panel.present import trail_trace
 
 REVEALED = LONGEST_LEAD
 
@@ -54,10 +56,11 @@ def moment_figure(
         *(trace for trace in power_traces(drawn, everything) if trace["x"] != [None]),
         *_strip_traces(moment, drawn, issued),
         hover_trace(drawn, everything, verdicts),
+        *_trail(moment),
         _forecast_trace(moment),
     ]
-    now = moment.stamp + known.step
-    end = now + LONGEST_LEAD + known.step / 2
+    now = moment.now
+    end = max(now, moment.stamp + known.step + LONGEST_LEAD) + known.step / 2
     layout = power_layout(drawn)
     layout["meta"]["now"] = milliseconds(now)
     layout["margin"] = {"l": 84, "r": 12, "t": 24, "b": 46}
@@ -78,8 +81,18 @@ def moment_figure(
         "automargin": False,
     }
     layout["showlegend"] = False
-    layout |= _now_and_ahead(moment, milliseconds(now), milliseconds(end))
+    marks = _now_and_ahead(moment, milliseconds(now), milliseconds(end))
+    layout |= marks | {"shapes": layout["shapes"] + marks["shapes"]}
     return themed({"data": traces, "layout": layout})
+
+
+def _trail(moment: Moment) -> list[Trace]:
+    if not (moment.present and moment.present.trail):
+        return []
+    known = moment.known
+    end, power_mw = moment.stamp + known.step, float(trusted_power(known)[-1])
+    joins = not np.isnan(power_mw) and moment.present.trail[0][0] - end <= known.step
+    return [trail_trace(moment.present, [(milliseconds(end), power_mw)] * joins, known.timezone)]
 
 
 def _named(moment: Moment) -> list[Forecast]:

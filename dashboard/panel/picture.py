@@ -14,6 +14,7 @@ from dashboard.panel.banner import banner, warning_words, why_this_warning
 from dashboard.panel.hours_ahead import ahead_words
 from dashboard.panel.moment import Moment
 from dashboard.panel.moment_chart import moment_figure
+from dashboard.panel.present import power_reading, present_readings, reading
 
 Parts = dict[str, Any]
 
@@ -21,6 +22,7 @@ Parts = dict[str, Any]
 def picture(moment: Moment, hindsight: Timeline | None = None, door: Door | None = None) -> Parts:
     """Build the panel's parts for a moment. `hindsight` and `door` add to its chart."""
     legend = [{"tone": r.key, "words": caption(r)} for r in classes_of(moment.known.classes)]
+    legend += [{"tone": "curtailed", "words": "Curtailed"}] * bool(moment.known.curtailed.any())
     return {
         "banner": banner(moment),
         "readings": _readings(moment),
@@ -29,11 +31,6 @@ def picture(moment: Moment, hindsight: Timeline | None = None, door: Door | None
         "legend": [*legend, {"tone": "provisional", "words": "Provisional"}, *_band_legend(moment)],
         "figure": moment_figure(moment, hindsight, door),
     }
-
-
-def reading(label: str, value: str, unit: str = "", note: str = "", tone: str = "") -> Parts:
-    """One tile of the panel: a labelled value with its unit, and a note beneath."""
-    return {"label": label, "value": value, "unit": unit, "note": note, "tone": tone}
 
 
 def clock(now: datetime, zone: str | None) -> Parts:
@@ -55,15 +52,15 @@ def _band_legend(moment: Moment) -> list[Parts]:
 
 
 def _readings(moment: Moment) -> list[Parts]:
+    current = not moment.withdrawn
+    if moment.present:
+        return present_readings(moment.present, moment.labels, current=current)
     power_mw, rate = moment.value("power_mw"), moment.value("rate_mw_per_h")
     capacity_mw, provisional = moment.value("capacity_mw"), moment.provisional
-    labels = ("Last power", "Last rate") if moment.withdrawn else ("Power now", "Rate now")
+    labels = ("Power now", "Rate now") if current else ("Last power", "Last rate")
     power, change = reading(labels[0], "?", note="No good sample"), reading(labels[1], "?")
     if power_mw is not None and capacity_mw and moment.known.codes("quality")[-1] == Quality.GOOD:
-        share = (
-            f"{max(power_mw, 0) / capacity_mw * 100:.0f} % of {moment.megawatts(capacity_mw)} MW"
-        )
-        power = reading(labels[0], moment.megawatts(power_mw), "MW", share)
+        power = power_reading(power_mw, capacity_mw, moment.value("held_back_mw"), current=current)
     if rate is not None and provisional is not None:
         pivot = moment.known.table["open_since"].iloc[-1].to_pydatetime()
         since = text.clock_time(pivot + moment.known.step, moment.known.timezone)
@@ -95,7 +92,9 @@ def _chances(moment: Moment) -> Parts:
     p_onset = moment.value("p_onset")
     onset = ""
     if horizons:
-        onset = "under way" if p_onset is None else text.percent(p_onset)
+        # A forecast that was issued again may know more than its row did.
+        next_step = 1 - moment.forecasts[0].probabilities[RampClass.NO_RAMP]
+        onset = "under way" if p_onset is None else text.percent(max(p_onset, next_step))
     return {"horizons": horizons, "onset": onset}
 
 

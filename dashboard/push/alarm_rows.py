@@ -64,6 +64,11 @@ def _row(alarm: Alarm, status: SiteStatus) -> Parts:
         state += f" until {_when(alarm.shelved_until, zone or 'UTC')}"
     elif alarm.state is AlarmState.ACKNOWLEDGED:
         state += f" by {alarm.acknowledged_by}"
+    if alarm.note:
+        state += f": {alarm.note}"
+    # The banner has a feed alarm's cause.
+    if alarm.detail and alarm.kind in ("ramp", "notification"):
+        state += f" · {alarm.detail}"
     return {
         "id": alarm.id,
         "site": status.name,
@@ -71,7 +76,7 @@ def _row(alarm: Alarm, status: SiteStatus) -> Parts:
         "tone": _tone(alarm),
         "words": condition_words(alarm.condition),
         "raised": _when(alarm.raised_at, zone),
-        "state": f"{state}: {alarm.note}" if alarm.note else state,
+        "state": state,
         "urgent": needs_operator(alarm),
         "acknowledged": alarm.acknowledged_at is not None and not alarm.awaits_acknowledgement,
         "cleared": alarm.cleared_at is not None,

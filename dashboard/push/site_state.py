@@ -2,13 +2,13 @@
 
 from datetime import timedelta
 
-from core.alarms.records import Fault
+from core.alarms.records import COMMANDED, Fault
 from core.live.status import SiteStatus
-from core.sampling.flags import Quality
 from dashboard import text
-from dashboard.palette import watch_caption
+from dashboard.palette import caption, watch_caption
 from dashboard.panel.banner import Banner, fault_banner, waiting_banner, warning_words
-from dashboard.panel.picture import Parts, reading
+from dashboard.panel.picture import Parts
+from dashboard.panel.present import curtailed_words, reading
 from dashboard.push.alarm_rows import alarm_summary
 
 
@@ -18,9 +18,28 @@ def state_banner(status: SiteStatus) -> Banner | None:
         return fault_banner(f"{status.fault.words}: no forecast", status.fault_detail)
     if status.catching_up:
         return waiting_banner("Catching up", "Earlier data is being read. The forecast follows.")
+    present = status.present
+    if present and present.unconfirmed:
+        power = text.megawatts(present.sample.power_mw, present.sample.capacity_mw)
+        detail = "A trip, or a fault of the meter. The next sample will tell."
+        return fault_banner(f"Unconfirmed: power reads {power} MW", detail)
     if status.latest is None or status.model is None:
+        if present:
+            return waiting_banner("No forecast yet", "It needs a few good samples in a row.")
         return waiting_banner("Waiting for data", "No sample has arrived yet.")
     return None
+
+
+def move_banner(status: SiteStatus) -> Banner | None:
+    """A large move that was measured, while its alarm is on and the forecast says less."""
+    move, forecasts = status.present.move if status.present else None, status.forecasts
+    if not (move and status.trusted) or (forecasts and forecasts[0].warning is move.ramp):
+        return None
+    commanded = any(alarm.commanded and alarm.cleared_at is None for alarm in status.alarms)
+    detail = [move.words, *[COMMANDED] * commanded]
+    detail += [f"Next: {warning_words(forecast)}." for forecast in forecasts[:1]]
+    title = f"{caption(move.ramp)} measured"
+    return {"tone": move.ramp.key, "title": title, "detail": " ".join(detail)}
 
 
 def marks(status: SiteStatus) -> list[str]:
@@ -33,17 +52,22 @@ def marks(status: SiteStatus) -> list[str]:
 
 def age_reading(status: SiteStatus) -> Parts:
     """The tile for the newest sample's age, in the fault colour if the feed is late or down."""
-    tone = "fault" if status.fault in (Fault.LATE, Fault.STALE, Fault.FAILED) else ""
-    if status.age is None or status.latest is None or status.model is None:
-        return reading("Age of last sample", "?", note="None yet", tone=tone)
-    interval = text.interval(status.latest.stamp, status.model.step, status.timezone)
-    value, unit = text.duration(status.age).split()
-    return reading("Age of last sample", value, unit, interval, tone)
+    age, present, zone = status.age, status.present, status.timezone
+    tone = "fault" if status.fault in (Fault.LATE, Fault.STALE, Fault.FAILED, Fault.CLOCK) else ""
+    if age is None:
+        note = "Clocks disagree" if status.fault is Fault.CLOCK else "None yet"
+        return reading("Age of last sample", "?", note=note, tone=tone)
+    if status.latest and status.model and not (present and present.sample.fine):
+        when = text.interval(status.latest.stamp, status.model.step, zone)
+    else:
+        when = f"at {text.clock_time(status.now - age, zone)}"
+    value, unit = text.duration(age).split()
+    return reading("Age of last sample", value, unit, when, tone)
 
 
 def fleet_row(status: SiteStatus) -> Parts:
     """A site's line on the Fleet page. The view fills in its small chart of power."""
-    abnormal, latest = state_banner(status), status.latest
+    abnormal = move_banner(status) or state_banner(status)
     tone, state = "waiting", "… No forecast yet"
     if abnormal:
         tone, state = abnormal["tone"], abnormal["title"]
@@ -52,10 +76,13 @@ def fleet_row(status: SiteStatus) -> Parts:
         if status.watch and not status.forecasts[0].warning.direction:
             state = f"{state} · {watch_caption(status.watch)}"
     power = rate = age = "?"
-    if latest and latest.quality is Quality.GOOD and latest.power_mw is not None:
-        power = f"{text.megawatts(latest.power_mw, latest.capacity_mw)} MW"
-    if latest and latest.rate_mw_per_h is not None:
-        rate = f"{text.megawatts(latest.rate_mw_per_h, latest.capacity_mw, signed=True)} MW/h"
+    capacity_mw = status.capacity_mw or 0
+    if status.held_back_mw is not None and status.trusted:
+        state = f"{state} · {curtailed_words(status.held_back_mw, capacity_mw)}"
+    if status.power_mw is not None:
+        power = f"{text.megawatts(status.power_mw, capacity_mw)} MW"
+    if status.rate_mw_per_h is not None:
+        rate = f"{text.megawatts(status.rate_mw_per_h, capacity_mw, signed=True)} MW/h"
     if status.age is not None:
         age = text.duration(status.age) if status.age >= timedelta(minutes=1) else "<1 min"
     capacity = [f"{status.capacity_mw:,g} MW"] if status.capacity_mw else []

@@ -3,14 +3,16 @@
 from datetime import datetime, timedelta
 from functools import lru_cache
 
+from core.labeling.settings import LabelSettings
 from core.live.monitor import Monitor
 from core.live.status import SiteStatus
 from dashboard.charts.power_chart import json_numbers, trusted_power
 from dashboard.panel.hours_ahead import NO_HOURS_AHEAD, HoursAhead
 from dashboard.panel.moment import HISTORY, Moment
-from dashboard.panel.picture import Parts, clock, picture, reading
+from dashboard.panel.picture import Parts, clock, picture
+from dashboard.panel.present import present_readings, reading
 from dashboard.push.alarm_rows import alarm_list, needs_operator
-from dashboard.push.site_state import age_reading, fleet_row, marks, state_banner
+from dashboard.push.site_state import age_reading, fleet_row, marks, move_banner, state_banner
 
 _TREND = timedelta(hours=6)
 _SITES_WITH_TREND = 30
@@ -53,8 +55,11 @@ class Views:
         parts = _NOTHING_YET
         if status.latest and status.model:
             parts = self._picture(status, withdrawn=abnormal is not None)
+        elif present := status.present:
+            readings = present_readings(present, LabelSettings(), current=status.trusted)
+            parts = parts | {"readings": readings}
         return parts | {
-            "banner": abnormal or parts["banner"],
+            "banner": move_banner(status) or abnormal or parts["banner"],
             "heading": {"name": status.name, "marks": marks(status)},
             "clock": clock(status.now, status.timezone),
             "age": age_reading(status),
@@ -63,11 +68,12 @@ class Views:
         }
 
     def _picture(self, status: SiteStatus, *, withdrawn: bool) -> Parts:
-        """Drawn again only for a new row or a new issue."""
+        """Drawn again only for a new sample or a new issue."""
         assert status.model is not None
         assert status.latest is not None
         stamp, issue = status.latest.stamp, status.issue
-        version = stamp, withdrawn, issue and issue.issued_at
+        present, again = status.between_rows, status.reissued.forecast if status.reissued else None
+        version = stamp, withdrawn, issue and issue.issued_at, present, again
         drawn, parts = self._pictures.pop(status.id, (None, {}))
         if drawn != version:
             stop = stamp + status.model.step
@@ -75,7 +81,7 @@ class Views:
             assert timeline is not None
             told = status.watch, status.cautions, status.outside_credit
             ahead = HoursAhead(issue, *told) if issue else None
-            parts = picture(Moment(timeline, status.model.labels, withdrawn, ahead))
+            parts = picture(Moment(timeline, status.model.labels, withdrawn, ahead, present, again))
         self._pictures[status.id] = version, parts
         for site_id in list(self._pictures)[:-_PICTURES_KEPT]:
             self._pictures.pop(site_id, None)

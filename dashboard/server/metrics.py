@@ -13,7 +13,7 @@ from core.forecasting.band import OutsideUse
 from core.labeling.classes import RampClass
 from core.live.monitor import Monitor
 from core.live.status import SiteStatus
-from core.sampling.flags import Quality
+from core.live.webhooks import Webhook
 
 
 def metrics_registry(monitor: Monitor) -> CollectorRegistry:
@@ -36,8 +36,9 @@ class _MonitorCollector(Collector):
         """What is not known is left out, and never given as 0."""
         up = _gauge("monitor_up", "1 while the monitor runs and can store.")
         fault = _gauge("feed_fault", "1 while the data cannot be trusted.", "site")
-        age = _gauge("sample_age_seconds", "Since the newest interval ended.", "site")
+        age = _gauge("sample_age_seconds", "Since the newest good sample ended.", "site")
         power = _gauge("power_megawatts", "The newest sample, if it is good.", "site")
+        held_back = _gauge("held_back_megawatts", "While curtailed. 0 if not known.", "site")
         chance = _gauge("ramp_probability", "The forecast.", "site", "horizon_minutes", "class")
         alarms = _gauge("alarms", "Open alarms.", "site", "state")
         waiting = _gauge("webhook_waiting_messages", "Not yet delivered.", "webhook")
@@ -47,12 +48,14 @@ class _MonitorCollector(Collector):
         up.add_metric([], self._monitor.healthy)
         statuses = self._monitor.statuses()
         for status in statuses:
-            site, latest = status.id, status.latest
+            site = status.id
             fault.add_metric([site], status.fault is not None)
             if status.age is not None:
                 age.add_metric([site], status.age.total_seconds())
-            if latest and latest.power_mw is not None and latest.quality is Quality.GOOD:
-                power.add_metric([site], latest.power_mw)
+            if status.power_mw is not None:
+                power.add_metric([site], status.power_mw)
+            if status.held_back_mw is not None:
+                held_back.add_metric([site], status.held_back_mw)
             for forecast in status.forecasts:
                 for ramp in RampClass:
                     labels = [site, str(forecast.horizon_minutes), ramp.key]
@@ -65,8 +68,22 @@ class _MonitorCollector(Collector):
                 skipped.add_metric([site, reason], count)
         for name, count in self._monitor.store.waiting_messages().items():
             waiting.add_metric([name], count)
-        yield from (up, fault, age, power, chance, alarms, skipped, waiting)
+        yield from (up, fault, age, power, held_back, chance, alarms, skipped, waiting)
         yield from _hours_ahead(statuses)
+        yield from _deliveries(self._monitor.webhooks)
+
+
+def _deliveries(webhooks: list[Webhook]) -> Iterator[Metric]:
+    failing = _gauge("webhook_failing", "1 while messages are refused or stuck.", "webhook")
+    failures, dropped = (
+        CounterMetricFamily(f"windramp_webhook_{name}", meaning, labels=["webhook"])
+        for name, meaning in (("failures", "Failed attempts."), ("dropped", "Messages given up."))
+    )
+    for webhook in webhooks:
+        failing.add_metric([webhook.name], webhook.problem is not None)
+        failures.add_metric([webhook.name], webhook.failures)
+        dropped.add_metric([webhook.name], webhook.dropped)
+    yield from (failing, failures, dropped)
 
 
 def _hours_ahead(statuses: list[SiteStatus]) -> Iterator[Metric]:

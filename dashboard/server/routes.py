@@ -120,7 +120,7 @@ def _limit(request: Request, default: int = DEFAULT_LIMIT) -> int:
 
 def _site_json(status: SiteStatus) -> dict[str, Any]:
     latest, forecasts, issue = status.latest, status.forecasts, status.issue
-    stamp = iso_time(latest.stamp) if latest else None
+    stamp, between = iso_time(latest.stamp) if latest else None, status.between_rows
     return {
         "id": status.id,
         "name": status.name,
@@ -129,7 +129,10 @@ def _site_json(status: SiteStatus) -> dict[str, Any]:
         "timezone": status.timezone,
         "model": status.model.id if status.model else None,
         "timestamp": stamp.removesuffix("Z") if stamp and not status.timezone else stamp,
-        "power_mw": latest.power_mw if latest else None,
+        "power_mw": status.power_mw if between else latest and latest.power_mw,
+        "sampled_at": iso_time(status.present.sample.end) if status.present else None,
+        "unconfirmed": bool(between and between.unconfirmed),
+        "held_back_mw": status.held_back_mw,
         "age_seconds": None if status.age is None else round(status.age.total_seconds(), 1),
         "forecast": forecasts[0].warning.key if forecasts else None,
         "watch": status.watch.key if status.watch and issue else None,

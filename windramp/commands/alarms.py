@@ -22,6 +22,7 @@ def alarms(
     file: flags.File,
     reading: ReadOptions,
     model: flags.ModelPath = None,
+    model_step: flags.ShippedStep = None,
     start: flags.Start = None,
     config: Annotated[
         Path | None,
@@ -43,12 +44,12 @@ def alarms(
     if config:
         site = _site(config, site_id)
         rule, model, classes = site.alarms, model or site.model, site.classes
+        model_step = model_step or site.model_step_minutes
         reading = reading.model_copy(
             update={"capacity_mw": reading.capacity_mw or site.capacity_mw}
         )
-    scored = score_source(file, reading, model=model, classes=classes)
-    timeline = scored.timeline.between(moment(start, scored.timeline.timezone))
-    report = report_alarms(timeline, rule)
+    scored = score_source(file, reading, model=model, classes=classes, step_minutes=model_step)
+    report = report_alarms(scored, rule, moment(start, scored.timeline.timezone))
     for text in scored.notes:
         note(text)
     if as_json:
@@ -83,3 +84,5 @@ def _print(report: "AlarmReport") -> None:
         header,
         [[name, *event_metrics(scores.critical)] for name, scores in drivers.items()],
     )
+    if (gained := report.model.minutes_gained) is not None:
+        print(f"Acting on every sample, alarms came {gained:.1f} min earlier than once a step.")

@@ -42,6 +42,7 @@ def serve(
     port: Annotated[int | None, _option("N", "Default: 8501.")] = None,
     state: Annotated[Path | None, _option("DIR", "Keep history and alarms here.")] = None,
     model: flags.ModelPath = None,
+    model_step: flags.ShippedStep = None,
     classes: flags.Classes = None,
     sensitivity: Annotated[
         Sensitivity | None, typer.Option(help="Higher misses fewer ramps. Default: normal.")
@@ -50,6 +51,7 @@ def serve(
     """Show live ramp warnings in the browser. With no file, on simulated wind farms."""
     site = {
         "model": model,
+        "model_step_minutes": model_step,
         "classes": class_count(classes),
         "sensitivity": sensitivity,
     }
@@ -102,7 +104,8 @@ def _settings(
         return tail_settings(tail, reading, **site)
     unused = [FLAGS[field] for field in reading.model_dump(exclude_defaults=True)]
     if config:
-        unused += [f"--{key}" for key in site] + ["--speed"] * (speed is not None)
+        flags_given = (key.removesuffix("_minutes").replace("_", "-") for key in site)
+        unused += [f"--{flag}" for flag in flags_given] + ["--speed"] * (speed is not None)
         if unused:
             raise InputError(f"{unused[0]} cannot be used with --config. Set it in that file.")
         return load_settings(config)

@@ -89,6 +89,7 @@ PRAGMA application_id = {APPLICATION_ID};
 # An issued_at of NULL is the end of the row's interval, which spares rewriting years of rows.
 _FORMAT_2 = """
 ALTER TABLE samples ADD COLUMN issued_at INTEGER;
+ALTER TABLE samples ADD COLUMN held_back_mw REAL;
 ALTER TABLE samples RENAME COLUMN used_outlook TO used_outside;
 CREATE TABLE inputs (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

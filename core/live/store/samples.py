@@ -21,7 +21,7 @@ _PLAIN_COLUMNS = list(empty_columns(0, ()))
 _CLASSES: dict[int | None, RampClass] = {ramp.value: ramp for ramp in RampClass}
 _ROW_COLUMNS = (
     "stamp, power_mw, capacity_mw, quality, provisional, open_since, rate_mw_per_h, forecasts, "
-    "p_onset, used_outside, issued_at"
+    "p_onset, used_outside, issued_at, held_back_mw"
 )
 
 
@@ -31,7 +31,7 @@ def add(database: sqlite3.Connection, site_id: str, model_id: str, updates: list
     A revision touches label and quality only: an issued forecast is never rewritten.
     """
     database.executemany(
-        f"INSERT INTO samples (site, model, {_ROW_COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)",
+        f"INSERT INTO samples (site, model, {_ROW_COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?)",
         [(site_id, model_id, *_columns(update.row)) for update in updates],
     )
     database.executemany(
@@ -119,12 +119,13 @@ def _columns(row: Row) -> tuple[object, ...]:
         row.p_onset,
         row.used_outside,
         seconds(row.issued_at),
+        row.held_back_mw,
     )
 
 
 def _row(columns: Sequence[Any], step_seconds: int) -> Row:
-    stamp, power, capacity, quality, provisional, since, rate, packed, onset = columns[:-2]
-    outside, issued_at = columns[-2:]
+    stamp, power, capacity, quality, provisional, since, rate, packed, onset = columns[:-3]
+    outside, issued_at, held_back_mw = columns[-3:]
     return Row(
         stamp=moment(stamp),
         issued_at=moment(issued_at or stamp + step_seconds),
@@ -140,4 +141,5 @@ def _row(columns: Sequence[Any], step_seconds: int) -> Row:
         ),
         p_onset=onset,
         used_outside=bool(outside),
+        held_back_mw=held_back_mw,
     )

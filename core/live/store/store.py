@@ -341,8 +341,8 @@ class Store:
             issues.add(database, site_id, change.issues)
         if change.band_state:
             issues.save_state(database, site_id, change.band_state)
-        for name, values in change.inputs:
-            inputs.add(database, site_id, name, values)
+        for name, arrived in change.inputs:
+            inputs.add(database, site_id, name, arrived)
         for news in change.alarms:
             alarm_id = alarms.apply(database, site_id, news)
             self._record(database, alarm_id, news.action, None, news.detail)
