@@ -8,7 +8,13 @@ from core.advice import Advice
 from core.errors import ModelError
 from core.labeling.classes import ClassCount
 from core.live.monitor import Monitor
-from core.models.catalog import SHIPPED_STEPS_MINUTES, open_model, shipped_path, user_paths
+from core.models.catalog import (
+    DEFAULT_STEPS_MINUTES,
+    SHIPPED_STEPS_MINUTES,
+    open_model,
+    shipped_path,
+    user_paths,
+)
 from core.models.model import Model
 
 
@@ -24,9 +30,10 @@ class Shelf:
     def of(cls, monitor: Monitor) -> "Shelf":
         """Gather the shipped, saved and running models as they are now."""
         counts = sorted(get_args(ClassCount), reverse=True)
+        steps = sorted(SHIPPED_STEPS_MINUTES, key=lambda step: step not in DEFAULT_STEPS_MINUTES)
         models = {
             shipped_title(step, classes): open_model(shipped_path(step, classes))
-            for step, classes in product(SHIPPED_STEPS_MINUTES, counts)
+            for step, classes in product(steps, counts)
         }
         problems = []
         for path in user_paths():

@@ -57,7 +57,7 @@ def trail_trace(present: Present, joined_to: list[tuple[int, float]], zone: str 
     points = [*joined_to, *((milliseconds(at), power_mw) for at, power_mw in present.trail)]
     capacity_mw = present.sample.capacity_mw
     said = [
-        f"{text.clock_time(at, zone)}<br><b>{text.megawatts(power_mw, capacity_mw)} MW</b>, a sample"
+        f"{text.clock_time(at, zone)}<br><b>{text.megawatts(power_mw, capacity_mw)} MW</b>"
         for at, power_mw in present.trail
     ]
     return {
