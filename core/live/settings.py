@@ -14,6 +14,7 @@ from core.forecasting.notes import CUT_OUT_MS
 from core.labeling.classes import ClassCount
 from core.live.feeds.settings import FeedSettings
 from core.live.outside.settings import OutsideSettings
+from core.live.webhook_settings import WebhookSettings
 from core.models.sensitivity import Sensitivity
 from core.reading.options import ReadOptions
 from core.section import LocalPath, Minutes, Section, VariableName, WebAddress
@@ -142,24 +143,6 @@ class SiteSettings(Section):
             raise ValueError("give either outside_forecast or feed.read.outlook_column, not both")
         if read.forecast_file and self.feed.kind != "replay":
             raise ValueError("only a replay takes feed.read.forecast_file; use outside_forecast")
-        return self
-
-
-class WebhookSettings(Section):
-    """One `[[webhooks]]` table: where to post, and which alarms."""
-
-    name: str = Field(min_length=1)
-    url: WebAddress | None = None
-    url_env: VariableName | None = None
-    headers_env: dict[str, VariableName] = Field(default_factory=dict)
-    sites: tuple[str, ...] | None = None
-    critical_only: bool = False
-    watches: bool = False
-
-    @model_validator(mode="after")
-    def _has_one_address(self) -> Self:
-        if (self.url is None) == (self.url_env is None):
-            raise ValueError("give either url or url_env")
         return self
 
 
