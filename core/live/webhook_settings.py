@@ -4,10 +4,11 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from core.section import Section, VariableName, WebAddress
+from core.live.tls import TlsSettings
+from core.section import VariableName, WebAddress
 
 
-class WebhookSettings(Section):
+class WebhookSettings(TlsSettings):
     """One `[[webhooks]]` table: where to post, and which alarms."""
 
     name: str = Field(min_length=1)

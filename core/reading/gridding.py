@@ -12,11 +12,13 @@ from core.errors import InputError
 from core.inputs import OUTSIDE, Input, InputUnit
 from core.instants import DAY, TICK, micros_of, moment_at
 from core.reading import limits
+from core.reading.columns.value_columns import CURTAILMENT
 from core.reading.layout import RowValues, held
 from core.reading.merging import INCOMPLETE, distinct_rows, filled, summed
 from core.reading.options import ReadOptions
 from core.reading.times.local_time import written
 from core.sampling.averaging import average, interval_starts
+from core.sampling.curtailment import held_back
 from core.sampling.flags import Quality
 from core.sampling.steps import Steps, find_grid, sample_lengths
 from core.series import TELEMETRY, PowerSeries, Samples, minutes
@@ -67,13 +69,16 @@ def on_grid(
         rows = rows.assign(start=rows["time"], length=step)
         dropped[INCOMPLETE] = merged.pop(INCOMPLETE, 0)
     rows = _without_future(rows, now, dropped)
+    if values.curtailment:
+        rows = _with_held_back(rows, options)
 
     lengths = sample_lengths(rows["length"].to_numpy(), scattered=steps.scattered and not several)
     own_starts = np.where(lengths == TELEMETRY, rows["time"], rows["start"])
     plain = (rows["length"] >= step).all() and (np.diff(rows["start"]) > 0).all()
     samples = None
     if not plain or (lengths == TELEMETRY).any():
-        samples = Samples(own_starts, lengths, _as_written(rows))
+        held_back_mw = rows["held_back"].to_numpy() if values.curtailment else None
+        samples = Samples(own_starts, lengths, _as_written(rows), held_back_mw)
         samples = samples.where(np.argsort(own_starts, kind="stable"))
     inputs = {}
     if "outside" in rows:
@@ -84,9 +89,21 @@ def on_grid(
         if plain
         else _averaged(rows, step, phase, options, merged, dropped)
     )
-    first, power_mw, capacity_mw = _spread(rows, step, options)
-    found = PowerSeries(moment_at(first), step * TICK, power_mw, None, capacity_mw, inputs, samples)
+    first, power_mw, capacity_mw, held_back_mw = _spread(rows, step, options)
+    found = PowerSeries(
+        moment_at(first), step * TICK, power_mw, None, capacity_mw, inputs, samples, held_back_mw
+    )
     return Gridded(found, merged, dropped, _step_notes(times, starts, steps))
+
+
+def _with_held_back(rows: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+    """With no capacity known, the tolerances go by the most that the site made or could make."""
+    largest = rows.filter(["power", "available"]).max().max()
+    capacity_mw = np.full(len(rows), options.capacity_mw or largest)
+    if options.capacity_mw is None and "capacity" in rows and rows["capacity"].count():
+        capacity_mw = held(rows["capacity"].to_numpy())
+    signals = {signal: rows[signal].to_numpy() for signal in CURTAILMENT if signal in rows}
+    return rows.assign(held_back=held_back(rows["power"].to_numpy(), capacity_mw, **signals))
 
 
 def _as_written(rows: pd.DataFrame) -> Floats:
@@ -145,8 +162,8 @@ def _without_future(rows: pd.DataFrame, now: datetime, dropped: Counter[str]) ->
 
 def _spread(
     rows: pd.DataFrame, step: int, options: ReadOptions
-) -> tuple[int, Floats, Floats | None]:
-    """The first stamp, then power and capacity with an entry for every step."""
+) -> tuple[int, Floats, Floats | None, Floats | None]:
+    """The first stamp, then power, capacity and power held back, with an entry for every step."""
     times = rows["time"].to_numpy()
     first, last = int(times[0]), int(times[-1])
     size = (last - first) // step + 1
@@ -170,7 +187,8 @@ def _spread(
         capacity_mw = np.full(size, options.capacity_mw)
     elif "capacity" in rows and rows["capacity"].count():
         capacity_mw = held(spread(rows["capacity"].to_numpy()))
-    return first, spread(_as_written(rows)), capacity_mw
+    held_back_mw = spread(rows["held_back"].to_numpy()) if "held_back" in rows else None
+    return first, spread(_as_written(rows)), capacity_mw, held_back_mw
 
 
 def _step_notes(times: Indices, starts: Indices, steps: Steps) -> list[str]:

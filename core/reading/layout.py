@@ -7,8 +7,10 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from core.arrays import Floats, Indices, Mask
+from core.errors import InputError
 from core.instants import DAY, HOUR, SECOND
 from core.reading import vocabulary as says
+from core.reading.columns.flag_text import read_flags
 from core.reading.columns.number_text import read_numbers
 from core.reading.columns.units import Units, converted, to_mw
 from core.reading.columns.value_columns import ValueColumns, find_value_columns
@@ -23,6 +25,7 @@ from core.sampling.error_codes import error_codes
 
 _EARLIEST, _LATEST = (int(np.datetime64(year, "us").astype(np.int64)) for year in ("1971", "2200"))
 BY_OFFSET = "the stamps carry their offset"
+_FAR_ABOVE_CAPACITY = 20
 _YES = r"^(y|yes|t|true|1|x|dst|ja)$"
 
 
@@ -60,6 +63,7 @@ class RowValues:
     outside: Floats | None
     capacity: Floats | None
     decimal: DecimalMark | None
+    curtailment: dict[str, Floats]
 
     @classmethod
     def read(
@@ -92,7 +96,13 @@ class RowValues:
                 pc.match_substring_regex(table.text(flags[0]), _YES, ignore_case=True)
             )
         outside = beside(layout.values.outside)
-        return cls(times, dates, flagged, power, code, outside, capacity, decimal)
+        curtailment = {
+            signal: read_flags(table, column)
+            if signal == "curtailed"
+            else _without_codes(read_numbers(table, column, decimal)[0])
+            for signal, column in layout.values.curtailment.items()
+        }
+        return cls(times, dates, flagged, power, code, outside, capacity, decimal, curtailment)
 
     @property
     def untimed(self) -> Mask:
@@ -120,6 +130,7 @@ class RowValues:
             None if self.outside is None else self.outside[rows],
             None if self.capacity is None else self.capacity[rows],
             self.decimal,
+            {signal: values[rows] for signal, values in self.curtailment.items()},
         )
 
     def in_mw(self, units: Units, steps: Indices | int, capacity_mw: float | None) -> "RowValues":
@@ -138,7 +149,19 @@ class RowValues:
         if outside is not None:
             outside = converted(outside, units.outside, hours, whole)
         power = to_mw(self.power, units.power, hours, whole)
-        return replace(self, power=power, outside=outside, capacity=capacity)
+        signals = self.curtailment | {
+            signal: to_mw(self.curtailment[signal], unit, hours, whole)
+            for signal, unit in units.curtailment.items()
+        }
+        too_high = np.inf if whole is None else _FAR_ABOVE_CAPACITY * whole
+        for signal in units.curtailment:
+            # In the wrong unit it would show the site as always curtailed, or as never.
+            if 2 * np.count_nonzero(signals[signal] > too_high) > len(power):
+                raise InputError(
+                    f"The {signal} column is far above the capacity. Name its unit in its header.",
+                    f"check {{{signal}_column}}",
+                )
+        return replace(self, power=power, outside=outside, capacity=capacity, curtailment=signals)
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,8 @@ class ParsedLines:
     bad_lines: list[BadLine]
     consumed: int
     outside_unit: InputUnit = "MW"
+    zone_assumed: bool = False
+    """The stamps name no zone and none was given, so they were taken as UTC."""
 
 
 class LineReader:
@@ -82,12 +84,6 @@ class LineReader:
         """
         if head.startswith(_PACKED):
             raise InputError("Only a text file can be followed as it grows. Replay this one.")
-        if options.sum_units:
-            raise InputError(
-                "The series of a growing file cannot be summed, since they arrive at different "
-                "times.",
-                "choose one with {where}",
-            )
         encoding = find_encoding(head, options.encoding)
         lines, ends = _complete_lines(head, encoding)
         found = _splitter(lines)
@@ -114,9 +110,8 @@ class LineReader:
         # A logger that restarts writes its header again.
         kept = [n for n, line in enumerate(lines) if line not in self._header_lines]
         records, bad_lines = self._parse([lines[n] for n in kept], ends[kept], previous)
-        return ParsedLines(
-            records, bad_lines, int(ends[-1]) if lines else 0, self._rows.units.outside_unit
-        )
+        consumed, unit = int(ends[-1]) if lines else 0, self._rows.units.outside_unit
+        return ParsedLines(records, bad_lines, consumed, unit, self.timezone is None)
 
     def _parse(
         self, lines: list[str], ends: Indices, previous: datetime | None
@@ -159,7 +154,8 @@ def read_records(
         BadLine(printable(",".join(cells[n].as_py() for cells in texts)), reason, len(payload))
         for n, reason in reasons.items()
     ]
-    return ParsedLines(records, bad_lines, len(payload), rows.units.outside_unit)
+    zone_assumed = rows.clock.shown_in is None
+    return ParsedLines(records, bad_lines, len(payload), rows.units.outside_unit, zone_assumed)
 
 
 def _complete_lines(content: bytes, encoding: Encoding) -> tuple[list[str], Indices]:

@@ -29,6 +29,7 @@ def distinct_rows(
     """
     given = {name: getattr(values, name) for name in ("power", "code", "outside", "capacity")}
     columns = {name: column for name, column in given.items() if column is not None}
+    columns |= values.curtailment
     rows = pd.DataFrame(columns | times | {"series": series}, copy=False)
     if series.any() or (times["time"][1:] <= times["time"][:-1]).any():
         keys = ["series", "time"]

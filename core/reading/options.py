@@ -54,6 +54,9 @@ class ReadOptions(BaseModel):
     stamps: StampSide | None = None
     capacity_mw: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     capacity_column: str | None = None
+    setpoint_column: str | None = None
+    available_column: str | None = None
+    curtailed_column: str | None = None
     outlook_column: str | None = None
     outlook_optional: bool = False
     forecast_file: LocalPath | None = None
@@ -77,6 +80,11 @@ class ReadOptions(BaseModel):
             raise InputError(
                 Advice(refusal, subject=field) if field in FLAGS else f"{field} {refusal}"
             ) from None
+
+    @property
+    def sums(self) -> bool:
+        """Whether several series are to be summed: all, or those that `where` lists."""
+        return self.sum_units or len(set(self.where)) > len(dict(self.where))
 
     @field_validator("where", mode="before")
     @classmethod

@@ -1,7 +1,7 @@
 """Read a file or table of wind power into a PowerSeries."""
 
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -138,6 +138,17 @@ def _read(source: Source, options: ReadOptions, now: datetime | None) -> Reading
     return _with_outside(Reading(series, report), outside_in(table, options, units.power))
 
 
+def _curtailed(series: PowerSeries, columns: list[str]) -> str:
+    if series.held_back_mw is None:
+        return ""
+    hours, measured = series.step / timedelta(hours=1), ~np.isnan(series.power_mw)
+    steps = np.count_nonzero(~np.isnan(series.held_back_mw) & measured)
+    text = f"{steps * hours:,.1f} hours, {100 * steps / max(measured.sum(), 1):.1f} % of the time"
+    if energy_mwh := np.nansum(series.held_back_mw) * hours:
+        text += f"; {energy_mwh:,.0f} MWh held back"
+    return f"{text} (from {', '.join(columns)})"
+
+
 def _understood(
     rows: Rows, layout: Layout, clock: Timekeeping, units: Units, series: PowerSeries
 ) -> dict[str, str]:
@@ -166,6 +177,7 @@ def _understood(
         else "",
         "Outside forecast": "" if values.outside is None else named(values.outside),
         "Capacity": "",
+        "Curtailed": _curtailed(series, [table.names[n] for n in values.curtailment.values()]),
         "Time zone": zone,
         "Stamps": "numbered periods of the day" if clock.numbered else marks,
         "Step": f"{minutes(series.step)} min",

@@ -1,31 +1,36 @@
 """Turn a feed's rows into records, keeping to what its first rows showed."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from core.arrays import Floats, Indices, Mask
 from core.errors import InputError
-from core.instants import EPOCH, SECOND, TICK
+from core.instants import EPOCH, MINUTE, SECOND, TICK
+from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.number_text import is_missing, is_number
 from core.reading.columns.series_labels import (
     find_series,
     matching_rows,
-    names_a_series,
+    naming_columns,
     wanted_values,
 )
 from core.reading.columns.units import Units, find_units
 from core.reading.layout import BY_OFFSET, Layout, RowValues, Timekeeping
-from core.reading.merging import distinct_rows, summed
+from core.reading.merging import REVISED, distinct_rows
 from core.reading.options import ReadOptions
-from core.reading.table import Table
+from core.reading.table import Table, printable
 from core.reading.times.dates import NO_TIME
 from core.reading.times.local_time import Order
 from core.sampling.steps import find_steps
+
+_UNITS_APART = 10 * MINUTE
 
 
 class Record(NamedTuple):
@@ -36,6 +41,10 @@ class Record(NamedTuple):
     outside: float | None
     capacity_mw: float | None
     end: int
+    label: str = ""
+    """The unit or series that the row names. Records of several are never summed here."""
+    curtailment: Mapping[str, float] | None = None
+    """The row's signs of curtailment, as `held_back` takes them. NaN is an empty cell."""
 
 
 @dataclass
@@ -50,7 +59,7 @@ class RecordReader:
     units: Units
     options: ReadOptions
     wanted: dict[int, list[str]]
-    only_series: dict[int, list[str]]
+    labels: list[int]
     step_micros: int | None
     largest: float = 0.0
 
@@ -68,8 +77,6 @@ class RecordReader:
         None while rows are lacking. `whole` says that no more will come.
         """
         wanted = wanted_values(table, options)
-        if not whole and any(len(set(values)) > 1 for values in wanted.values()):
-            raise InputError("A growing file gives one series.", "give {where} one value a column")
         sound = np.ones(len(table), bool) if table.broken is None else ~table.broken
         table = table.take(np.flatnonzero(sound & matching_rows(table, wanted)))
         if not len(table):
@@ -82,10 +89,14 @@ class RecordReader:
         if not len(timed):
             raise InputError("No row has a time that can be read.", "check {date_order}")
         table, samples = table.take(timed), samples.take(timed)
-        series, _ = find_series(table, samples.times.micros, layout.used, options)
+        series, labels = find_series(table, samples.times.micros, layout.used, options)
         clock = Timekeeping.find(table, layout, samples.times, options)
         units = find_units(table, layout.values, samples.power, options, bare=False)
         samples.in_mw(units, SECOND, options.capacity_mw)  # Fails now if a capacity is needed.
+        if options.sums and units.power in ("pu", "%") and samples.capacity is None:
+            raise InputError(
+                "Shares of capacity cannot be summed.", "choose one series with {where}"
+            )
 
         given = round(options.step_minutes * 60) * SECOND if options.step_minutes else None
         steps = find_steps(samples.times.micros, series, ends=clock.ends, given=given)
@@ -102,13 +113,10 @@ class RecordReader:
                 "stamps need.",
                 "set step_minutes ({step_minutes})",
             )
-        labels = [n for n in range(len(table.names)) if n not in layout.used | set(wanted)]
-        only_series = {
-            n: table.samples[n][:1]
-            for n in labels
-            if not whole and names_a_series(table, n) and len(set(table.samples[n])) == 1
-        }
-        reader = cls(layout, clock, units, options, wanted, only_series, step)
+        listed = [n for n, values in wanted.items() if len(set(values)) > 1]
+        named = naming_columns(table, layout.used | set(wanted), summing=options.sum_units)
+        labels = sorted({*labels, *listed, *named})
+        reader = cls(layout, clock, units, options, wanted, labels, step)
         reader._settle(samples)
         return reader
 
@@ -133,13 +141,15 @@ class RecordReader:
         for bad, reason in self._faults(table, samples):
             reasons = dict.fromkeys(rows[bad].tolist(), reason) | reasons
         good = np.flatnonzero(~np.isin(rows, list(reasons)))
+        names = self._names(table)[good]
         series = np.zeros(len(good), np.int64)
+        if self.options.sums:
+            series = pd.factorize(names)[0].astype(np.int64)
         if whole and len(good):
             wall = samples.times.micros[good]
-            series, _ = find_series(table.take(good), wall, self.layout.used, self.options)
             direction = -1 if wall[0] > wall[-1] else 1
             order = np.lexsort((direction * np.arange(len(good)), series))
-            good, series = good[order], series[order]
+            good, series, names = good[order], series[order], names[order]
         rows, samples = rows[good], samples.take(good)
         self._settle(samples)
 
@@ -148,16 +158,23 @@ class RecordReader:
             previous = None
         times = self._starts(samples, series, previous)
         placed = refuse(times == NO_TIME, "the clocks skipped its time")
-        rows, times, series = rows[placed], times[placed], series[placed]
+        rows, times, series, names = rows[placed], times[placed], series[placed], names[placed]
         samples = samples.take(placed).in_mw(
             self.units, self.step_micros or SECOND, self.options.capacity_mw
         )
         if whole:
-            records = self._merged(samples, times, series, int(ends[0]))
+            records = self._merged(samples, times, series, names, int(ends[0]))
         else:
             power = np.where(np.isnan(samples.code), samples.power, samples.code)
-            records = self._records(times, power, samples.outside, samples.capacity, ends[rows])
+            columns = {"power": power, "outside": samples.outside, "capacity": samples.capacity}
+            records = self._records(times, {**columns, **samples.curtailment}, ends[rows], names)
         return records, dict(sorted(reasons.items()))
+
+    def _names(self, table: Table) -> NDArray[np.object_]:
+        if not self.labels:
+            return np.full(len(table), "", object)
+        cells = zip(*(table.text(n).to_pylist() for n in self.labels), strict=True)
+        return np.array([printable(" ".join(row)) for row in cells], object)
 
     def _faults(self, table: Table, samples: RowValues) -> list[tuple[Mask, str]]:
         empty = np.isnan(samples.power) & np.isnan(samples.code) & ~samples.untimed
@@ -172,7 +189,6 @@ class RecordReader:
             (samples.absurd, "its year is impossible"),
             (garbled, "its power is not a number"),
             (unzoned & self._needs_offsets, "its time has no offset, unlike the first rows"),
-            (~matching_rows(table, self.only_series), "it is of another series; choose with where"),
         ]
 
     @property
@@ -191,7 +207,8 @@ class RecordReader:
     def _starts(self, samples: RowValues, series: Indices, previous: datetime | None) -> Indices:
         shift = (self.step_micros or 0) * self.clock.ends
         last = None if previous is None else (previous - EPOCH) // TICK + shift
-        order = Order(series, previous=last, step=self.step_micros)
+        slack = _UNITS_APART if self.options.sums else 0
+        order = Order(series, previous=last, step=self.step_micros, slack=slack)
         times = self.clock.instants(samples, order, self.step_micros)
         if self.step_micros is None:
             known = np.append(times[times != NO_TIME], [] if last is None else [last])
@@ -202,30 +219,47 @@ class RecordReader:
         return np.where(times == NO_TIME, NO_TIME, times - shift)
 
     def _merged(
-        self, samples: RowValues, times: Indices, series: Indices, end: int
+        self,
+        samples: RowValues,
+        times: Indices,
+        series: Indices,
+        names: NDArray[np.object_],
+        end: int,
     ) -> list[Record]:
-        rows = distinct_rows(samples, series, self.options, Counter(), time=times)
-        if series.any():
-            rows = summed(rows, Counter(), outside_is_power=self.units.outside_unit == "MW")
-        outside, capacity = (
-            rows[name].to_numpy() if name in rows else None for name in ("outside", "capacity")
-        )
-        power, ends = rows["power"].fillna(rows["code"]).to_numpy(), np.full(len(rows), end)
-        return self._records(rows["time"].to_numpy(), power, outside, capacity, ends)
+        counts: Counter[str] = Counter()
+        places = np.arange(len(times))
+        rows = distinct_rows(samples, series, self.options, counts, time=times, place=places)
+        revised = sum(count for why, count in counts.items() if why.startswith(REVISED))
+        if self.options.repeats is None and revised >= len(rows) > 0:
+            raise AmbiguousInputError(
+                "Each stamp comes with several values, and no column tells them apart.",
+                "repeats",
+                [Choice("later rows revise earlier ones", "last")],
+            )
+        rows = rows.sort_values("time", kind="stable")
+        columns = {str(name): rows[name].to_numpy() for name in rows}
+        columns["power"] = rows["power"].fillna(rows["code"]).to_numpy()
+        ends = np.full(len(rows), end)
+        return self._records(columns["time"], columns, ends, names[columns["place"]])
 
     def _records(
         self,
         times: Indices,
-        power: Floats,
-        outside: Floats | None,
-        capacity: Floats | None,
+        columns: Mapping[str, Floats | None],
         ends: Indices,
+        names: NDArray[np.object_],
     ) -> list[Record]:
-        def listed(values: Floats | None, otherwise: float | None = None) -> list[float | None]:
-            if values is None:
+        def listed(name: str, otherwise: float | None = None) -> list[float | None]:
+            if (values := columns.get(name)) is None:
                 return [otherwise] * len(times)
             return [None if value != value else value for value in values.tolist()]
 
         stamps = pd.DatetimeIndex(times.view("M8[us]"), tz="UTC").to_pydatetime()
-        columns = (listed(power), listed(outside), listed(capacity, self.options.capacity_mw))
-        return list(map(Record, stamps, *columns, ends.tolist()))
+        values = (listed("power"), listed("outside"), listed("capacity", self.options.capacity_mw))
+        given = {name: listed(name) for name in self.layout.values.curtailment}
+        signals = [
+            {name: np.nan if cells[n] is None else cells[n] for name, cells in given.items()}
+            or None
+            for n in range(len(times))
+        ]
+        return list(map(Record, stamps, *values, ends.tolist(), names.tolist(), signals))

@@ -93,6 +93,13 @@ SERIES_LABEL = Topic(
     "country anlage device dataset",
     "unit_id unit_name wtg unit tag",
 )
+ABOUT_UNITS = Topic(
+    "turbines online running stopped availab status state message alarm error fault",
+    "count units active msg seq mode",
+)
+"""Beside a `SERIES_LABEL` word: a changing fact, as in "turbines online", and not a name."""
+OWN_NAME = Topic("", "id name wea wec machine")
+IDENTIFIER = Topic("", "name serial code")
 
 _UNITS: dict[str, Unit] = {unit.lower(): unit for unit in get_args(Unit)}
 _SPELLED_OUT = {

@@ -29,6 +29,9 @@ _HELP = {
     "timezone": "The zone of times that have no offset, and the zone that pages show.",
     "where": "Keeps only the rows where a column has a value. Type COLUMN=VALUE.",
     "outlook_column": "Power or wind speed, forecast by someone else. The hours ahead need it.",
+    "setpoint_column": "The limit that the site was told to keep. It shows curtailed time.",
+    "available_column": "The power that the wind would allow. It shows how much was held back.",
+    "curtailed_column": "1 or true while the site is curtailed.",
     "step_minutes": "Only needed for a file with no times.",
     "start": "Only needed for a file with no times.",
     "sheet": "The sheet of a workbook, or the file in a zip.",
@@ -83,6 +86,9 @@ def show_reading_form(upload: Upload) -> None:
             choose("capacity_column", columns)
             choose("outlook_column", columns, empty="None")
             choose("forecast_unit")
+            choose("setpoint_column", columns, empty="None")
+            choose("available_column", columns, empty="None")
+            choose("curtailed_column", columns, empty="None")
             choose("encoding", _ENCODINGS)
             write("sheet", "Automatic")
             write("step_minutes", "Automatic")

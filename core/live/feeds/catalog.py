@@ -60,13 +60,14 @@ def open_feed(site: SiteSettings, clock: Clock, state: Path) -> SiteFeed:
             from core.live.feeds.mqtt import MqttFeed
 
             origin = f"{settings.url} {settings.topic}{_choice(read)}"
-            return SiteFeed(MqttFeed(settings, read, clock), origin, step)
+            session_file = state / f"mqtt-{site.id}.json"
+            return SiteFeed(MqttFeed(settings, read, clock, session_file), origin, step)
         case "opcua":
             require_extra("asyncua", "opcua", "An OPC UA feed")
             from core.live.feeds.opcua import OpcUaFeed
 
-            origin = f"{settings.url} {settings.node}"
-            return SiteFeed(OpcUaFeed(settings, clock), origin, NO_STEP)
+            origin = f"{settings.url} {' + '.join(sorted(settings.nodes))}"
+            return SiteFeed(OpcUaFeed(settings, site.capacity_mw, clock), origin, NO_STEP)
 
 
 def _read_options(site: SiteSettings) -> ReadOptions:

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from datetime import timedelta
 from urllib.parse import urlencode
 
+from core.live.feeds.fetching import WebAccess
 from core.live.feeds.http import HttpFeed
 from core.live.feeds.settings import EliaSettings, HttpSettings
 from core.live.outside.web import WebSource
+from core.live.tls import TlsSettings
 from core.reading.options import ReadOptions
 from core.reading.outside import read_outside
 
@@ -37,7 +39,8 @@ def day_ahead(settings: EliaSettings) -> WebSource:
         time_column="datetime", outlook_column="dayaheadforecast", forecast_unit="MW"
     )
     url, pause = _records(settings, _DAY_AHEAD_QUERY), settings.poll_seconds * _DAY_AHEAD_POLLS
-    return WebSource(url, lambda body: read_outside(body, read).values, pause)
+    access = WebAccess("feed", settings)
+    return WebSource(url, lambda body: read_outside(body, read).values, pause, access)
 
 
 def feed(settings: EliaSettings, capacity_mw: float | None) -> HttpFeed:
@@ -51,7 +54,8 @@ def feed(settings: EliaSettings, capacity_mw: float | None) -> HttpFeed:
         capacity_column=None if capacity_mw else "monitoredcapacity",
     )
     url = _records(settings, _QUERY)
-    return HttpFeed(HttpSettings(url=url, poll_seconds=settings.poll_seconds), read)
+    shared = settings.model_dump(include={"poll_seconds", *TlsSettings.model_fields})
+    return HttpFeed(HttpSettings(url=url, **shared), read)
 
 
 def _records(settings: EliaSettings, query: Mapping[str, object]) -> str:

@@ -6,8 +6,11 @@ from datetime import datetime, timedelta
 from threading import Event
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
 from core.inputs import Inputs, InputUnit
-from core.reading.lines import ParsedLines
+from core.reading.lines import ParsedLines, Record
+from core.sampling.curtailment import held_back
 
 MW_PER_UNIT = {"MW": 1.0, "kW": 1e-3, "W": 1e-6}
 """For sources that send a bare number."""
@@ -29,7 +32,7 @@ class Sample(NamedTuple):
     length: timedelta | None = None
     """Given by a feed that has already put its stamps on their grid."""
     held_back_mw: float | None = None
-    """None while the site runs free. While it is curtailed: by how much, or 0 if that is unknown."""
+    """None while the site runs free. While curtailed: by how much, or 0 if that is unknown."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +65,8 @@ class Delivery:
     """Values that bring their own times."""
     from_outside: bool = False
     """It comes from the outside forecast's own source, and says nothing of the power feed."""
+    zone_assumed: bool = False
+    """The stamps name no zone and none was given, so they were taken as UTC."""
 
 
 class Feed(Protocol):
@@ -78,10 +83,21 @@ class Feed(Protocol):
 class FeedError(Exception):
     """The source is out of reach or makes no sense. The text is shown to operators."""
 
+    def __init__(self, cause: str, retry_after_seconds: float = 0) -> None:
+        super().__init__(cause)
+        self.retry_after_seconds = retry_after_seconds
+        """How long the source has asked to be left alone."""
 
-def samples_in(parsed: ParsedLines) -> list[Sample]:
-    """Parsed rows as a feed hands them over."""
-    return [Sample(one.stamp, one.power_mw, one.outside, one.capacity_mw) for one in parsed.records]
+
+def sample_of(record: Record) -> Sample:
+    """A row, or a sum of rows, as a feed hands it over."""
+    sample = Sample(record.stamp, record.power_mw, record.outside, record.capacity_mw)
+    if not record.curtailment or record.power_mw is None:
+        return sample
+    signals = {name: np.array([value], float) for name, value in record.curtailment.items()}
+    capacity_mw = np.array([record.capacity_mw], float)
+    held_back_mw = float(held_back(np.array([record.power_mw]), capacity_mw, **signals)[0])
+    return sample if np.isnan(held_back_mw) else sample._replace(held_back_mw=held_back_mw)
 
 
 def unreadable_in(parsed: ParsedLines) -> list[str]:

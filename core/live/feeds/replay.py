@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Generator
+from dataclasses import replace
 from datetime import timedelta
 from threading import Event
 
@@ -34,6 +35,9 @@ class ReplayFeed:
         check_capacity(series.power_mw, series.capacity_mw)
         # Gaps are not waited out: they show in the chart all the same.
         samples, capacity_mw = samples_of(series)
+        if samples.held_back_mw is None and series.held_back_mw is not None:
+            rows = series.starts.searchsorted(samples.starts)
+            samples = replace(samples, held_back_mw=series.held_back_mw[rows])
         measured = ~np.isnan(samples.power_mw)
         self._measured, self._capacity_mw = samples.where(measured), capacity_mw[measured]
         if len(self._measured) < _FEWEST_SAMPLES:
@@ -76,9 +80,11 @@ class ReplayFeed:
 
     def _sample(self, number: int) -> Sample:
         samples = self._measured
+        held_back_mw = np.nan if samples.held_back_mw is None else samples.held_back_mw[number]
         return Sample(
             moment_at(samples.starts[number]),
             float(samples.power_mw[number]),
             capacity_mw=float(self._capacity_mw[number]),
             length=int(samples.lengths[number]) * TICK,
+            held_back_mw=None if np.isnan(held_back_mw) else float(held_back_mw),
         )

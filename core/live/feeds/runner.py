@@ -4,7 +4,7 @@ import logging
 import random
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from threading import Event
+from threading import Event, current_thread
 
 from core.errors import WindrampError
 from core.live.feeds.feed import Delivery, Feed, FeedError, Position
@@ -27,21 +27,32 @@ def run_feed(
 
     `hand_over` returns once the delivery is committed, or False if it never will be.
     """
-    pauses = back_off(30)
+    pauses, logged = back_off(30), None
+
+    def report(delivery: Delivery) -> bool:
+        nonlocal logged
+        if delivery.problem and delivery.problem != logged:
+            log.warning("%s: %s", current_thread().name, delivery.problem)
+        logged = delivery.problem
+        return hand_over(delivery)
+
     while not stop.is_set():
+        asked_seconds = 0.0
         try:
             with closing(feed.deliveries(position, stop)) as deliveries:
                 for delivery in deliveries:
-                    if not hand_over(delivery):
+                    if not report(delivery):
                         return
                     position = delivery.position or position
                     pauses = back_off(30)
             return
-        except (FeedError, WindrampError) as error:
+        except FeedError as error:
+            problem, asked_seconds = str(error), error.retry_after_seconds
+        except WindrampError as error:
             problem = str(error)
         except Exception as error:
             log.exception("A feed broke unexpectedly")
             problem = f"The feed broke unexpectedly ({type(error).__name__}). See the server's log."
-        if not hand_over(Delivery(problem=problem)):
+        if not report(Delivery(problem=problem)):
             return
-        stop.wait(next(pauses))
+        stop.wait(max(next(pauses), asked_seconds))

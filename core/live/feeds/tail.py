@@ -11,8 +11,9 @@ from threading import Event, Lock
 from typing import BinaryIO
 
 from core.errors import InputError
-from core.live.feeds.feed import Delivery, Position, samples_in, unreadable_in
+from core.live.feeds.feed import Delivery, Position, unreadable_in
 from core.live.feeds.settings import TailSettings
+from core.live.feeds.site_power import SitePower
 from core.reading.lines import LineReader
 from core.reading.options import ReadOptions
 
@@ -34,6 +35,12 @@ class _Place:
     mark: str = ""
     header_hex: str = ""
     previous_stamp: str | None = None
+    units: Position | None = None
+
+    @classmethod
+    def at(cls, position: Position) -> "_Place":
+        """A site that had another kind of feed may still carry some of that one's position."""
+        return cls(**{key: position[key] for key in asdict(cls()) if key in position})
 
 
 class TailFeed:
@@ -43,12 +50,15 @@ class TailFeed:
         self._path = settings.path
         self._poll_seconds = settings.poll_seconds
         self._options = read
+        self._unit_count = settings.unit_count
+        self._power = SitePower(read, None, self._unit_count)
         self._place = _Place()
         self._reader: LineReader | None = None
 
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
         """The complete lines after `position`, whenever the file has changed."""
-        self._place, self._reader = _Place(**position), None
+        self._place, self._reader = _Place.at(position), None
+        self._power = SitePower(self._options, self._place.units, self._unit_count)
         seen: object = None
         while not stop.is_set():
             # The file is opened only when it has changed, and never held open against a rotation.
@@ -94,7 +104,9 @@ class TailFeed:
                 if not self._is_same(file):
                     self._reader, self._place.offset, self._place.mark = None, 0, ""
                 self._reader = self._reader or self._learn(file)
-                delivery = self._next_lines(file, self._reader) if self._reader else Delivery()
+                delivery = Delivery(problem=self._power.problem)
+                if self._reader:
+                    delivery = self._next_lines(file, self._reader)
                 yield delivery
                 if not delivery.backlog:
                     return
@@ -137,19 +149,23 @@ class TailFeed:
             place.previous_stamp = parsed.records[-1].stamp.isoformat()
         place.inode, place.mark = os.fstat(file.fileno()).st_ino, _mark(file, place.offset)
         rest = _bytes_at(file, place.offset, _CHUNK_BYTES) if len(chunk) == size else b""
+        samples = self._power.take(parsed)
+        place.units = self._power.saved()
         return Delivery(
-            samples_in(parsed),
+            samples,
             unreadable,
             asdict(place),
             timezone=reader.timezone,
+            problem=self._power.problem,
             outside_unit=parsed.outside_unit,
+            zone_assumed=parsed.zone_assumed,
             backlog=b"\n" in rest or len(rest) == _CHUNK_BYTES,
         )
 
 
 def was_read_up_to(path: Path, position: Position) -> bool:
     """Whether a file holds the very rows that a feed had read when it reached `position`."""
-    place = _Place(**position)
+    place = _Place.at(position)
     try:
         with path.open("rb", buffering=0) as file:
             return place.previous_stamp is not None and place.mark == _mark(file, place.offset)

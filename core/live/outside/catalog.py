@@ -23,17 +23,17 @@ def open_outside(site: SiteSettings) -> OutsideSource | None:
             options = files.options(site.capacity_mw)
             return OutsideSource(RunFileSource(files.path, options, files.poll_seconds))
         case RunAddress() as address:
-            from core.live.feeds.fetching import secret_headers
+            from core.live.feeds.fetching import WebAccess
             from core.live.outside.web import WebSource
 
             options = address.options(site.capacity_mw)
-            headers = secret_headers(address.headers_env, "outside_forecast.headers_env")
+            access = WebAccess("outside_forecast", address, address.headers_env)
             return OutsideSource(
                 WebSource(
                     address.url,
                     lambda body: read_outside(body, options).values,
                     address.poll_seconds,
-                    headers,
+                    access,
                 )
             )
         case OpenMeteoSettings() as place:

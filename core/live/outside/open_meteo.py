@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from core.errors import InputError
 from core.inputs import Input
 from core.instants import HOUR, SECOND
+from core.live.feeds.fetching import WebAccess
 from core.live.outside.settings import OpenMeteoSettings
 from core.live.outside.web import WebSource
 from core.section import secret
@@ -41,7 +42,8 @@ def source(settings: OpenMeteoSettings) -> WebSource:
         query["apikey"] = secret(settings.api_key_env, "outside_forecast.api_key_env")
     server = settings.url or (_FOR_CUSTOMERS if settings.api_key_env else _FREE)
     url = f"{server.rstrip('/')}/v1/forecast?{urlencode(query, safe=',')}"
-    return WebSource(url, partial(hub_wind, settings.hub_height_m), settings.poll_seconds)
+    access = WebAccess("outside_forecast", settings)
+    return WebSource(url, partial(hub_wind, settings.hub_height_m), settings.poll_seconds, access)
 
 
 def hub_wind(hub_height_m: float, body: bytes) -> Input:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from core.live.feeds.settings import Seconds
+from core.live.tls import TlsSettings
 from core.reading.options import ReadOptions, SpeedUnit, Unit
 from core.section import LocalPath, Section, VariableName, WebAddress
 
@@ -33,7 +34,7 @@ class RunFiles(_Table):
     poll_seconds: Seconds = 2
 
 
-class RunAddress(_Table):
+class RunAddress(_Table, TlsSettings):
     """A web address that answers with the newest run."""
 
     kind: Literal["http"]
@@ -42,7 +43,7 @@ class RunAddress(_Table):
     poll_seconds: Seconds = 600
 
 
-class OpenMeteoSettings(Section):
+class OpenMeteoSettings(TlsSettings):
     """Wind speed at hub height, from Open-Meteo's forecast API."""
 
     kind: Literal["open_meteo"]

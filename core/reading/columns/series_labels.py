@@ -76,7 +76,7 @@ def find_series(
         if label is None:
             return series, labels
         values = _values(table, label)
-        odd_one = next(filter(_cannot_be_summed, values), None)
+        odd_one = next(filter(cannot_be_summed, values), None)
         if not options.sum_units or odd_one:
             raise _which_series(table.names[label], values, odd_one)
         labels.append(label)
@@ -89,6 +89,28 @@ def names_a_series(table: Table, column: int) -> bool:
     measured = says.WEATHER_OR_MACHINE(name) or says.OTHER_QUANTITY(name) or says.POWER(name)
     identifier = says.COUNTER(name) or "name" in says.words(name) or says.words(name) == "generator"
     return says.SERIES_LABEL(name) and not says.unit_in(name) and (identifier or not measured)
+
+
+def naming_columns(table: Table, taken: Collection[int], *, summing: bool) -> list[int]:
+    """The columns that say whose a feed's row is. One row must show it, so names decide."""
+
+    def names_unit(column: int) -> bool:
+        name = table.names[column]
+        if says.ABOUT_UNITS(name) or not _could_label(table, column):
+            return False
+        if all(map(says.is_unit, table.samples[column])):
+            return False
+        # Of "turbine 7" and "device uptime 7", only the first is a name.
+        last = says.words(name).rpartition(" ")[2]
+        naming = (says.SERIES_LABEL, says.COUNTER, says.OWN_NAME, says.IDENTIFIER)
+        if all(map(is_number, table.samples[column])) and not any(one(last) for one in naming):
+            return False
+        # A plain "id" may as well number the messages, so it counts only where units are expected.
+        return names_a_series(table, column) or (summing and says.OWN_NAME(name))
+
+    found = [n for n in range(len(table.names)) if n not in taken and names_unit(n)]
+    certain = [n for n in found if says.words(table.names[n]).split()[-1:] != ["id"]]
+    return [n for n in found if n in certain or names_a_series(table, n)] or found
 
 
 def _could_label(table: Table, column: int) -> bool:
@@ -134,7 +156,8 @@ def _take_turns(times: Indices, series: Indices, codes: Indices) -> bool:
     return bool(changes.sum() > max(len(codes) / 10, codes.max()))
 
 
-def _cannot_be_summed(value: str) -> bool:
+def cannot_be_summed(value: str) -> bool:
+    """Whether a label names a total, a forecast or a capacity, and so no unit's output."""
     return says.words(value) in _TOTALS or says.NOT_MEASURED(value) or says.CAPACITY(value)
 
 

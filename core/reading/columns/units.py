@@ -29,6 +29,8 @@ class Units:
     source: str
     outside: Unit | SpeedUnit
     capacity: Unit
+    curtailment: dict[str, Unit]
+    """Of the set-point and the available power."""
 
     @property
     def outside_unit(self) -> InputUnit:
@@ -38,7 +40,8 @@ class Units:
     @property
     def need_step(self) -> bool:
         """Whether a column holds energy, which takes the interval's length to become power."""
-        return any(unit.endswith("Wh") for unit in (self.power, self.outside))
+        units = (self.power, self.outside, *self.curtailment.values())
+        return any(unit.endswith("Wh") for unit in units)
 
 
 def input_unit(unit: Unit | SpeedUnit) -> InputUnit:
@@ -84,7 +87,12 @@ def find_units(
         )
     same_size: dict[Unit, Unit] = {"kW": "kW", "kWh": "kW", "W": "W", "Wh": "W", "GW": "GW"}
     stated = None if columns.capacity is None else says.unit_in(table.names[columns.capacity])
-    return Units(unit, source, outside, same_size.get(stated or unit, "MW"))
+    curtailment = {
+        signal: says.unit_in(table.names[column]) or unit
+        for signal, column in columns.curtailment.items()
+        if signal != "curtailed"
+    }
+    return Units(unit, source, outside, same_size.get(stated or unit, "MW"), curtailment)
 
 
 def _power_unit(

@@ -1,6 +1,6 @@
 """Choose the measured power, and the capacity and outside forecast that go with it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from core.errors import InputError
 from core.reading import vocabulary as says
@@ -9,6 +9,9 @@ from core.reading.columns.number_text import is_missing, is_number
 from core.reading.options import ReadOptions
 from core.reading.table import Table
 from core.reading.times.time_columns import TimeColumns
+
+CURTAILMENT = ("setpoint", "available", "curtailed")
+"""The signals of `core.sampling.curtailment`. Each has an option that ends in `_column`."""
 
 _NOT_POWER = (says.NOT_MEASURED, says.CAPACITY, says.WEATHER_OR_MACHINE, says.OTHER_QUANTITY)
 
@@ -20,11 +23,14 @@ class ValueColumns:
     power: tuple[int, ...]
     outside: int | None = None
     capacity: int | None = None
+    curtailment: dict[str, int] = field(default_factory=dict)
+    """The columns that show curtailment, by their name in `CURTAILMENT`."""
 
     @property
     def used(self) -> tuple[int, ...]:
         """The positions of all columns that are read as values."""
-        return (*self.power, *(n for n in (self.outside, self.capacity) if n is not None))
+        beside = (self.outside, self.capacity, *self.curtailment.values())
+        return (*self.power, *(n for n in beside if n is not None))
 
 
 def find_value_columns(table: Table, time: TimeColumns, options: ReadOptions) -> ValueColumns:
@@ -33,6 +39,12 @@ def find_value_columns(table: Table, time: TimeColumns, options: ReadOptions) ->
     taken = {*time.used, *time.others, *filtered}
     numeric = [n for n in range(len(table.names)) if n not in taken and holds_numbers(table, n)]
 
+    curtailment = {
+        signal: named_columns(table, name, f"{signal}_column", numeric)[0]
+        for signal in CURTAILMENT
+        if (name := getattr(options, f"{signal}_column"))
+    }
+    numeric = [n for n in numeric if n not in curtailment.values()]
     outside = capacity = None
     if options.outlook_column and not (
         options.outlook_optional and find_column(table, options.outlook_column) is None
@@ -45,11 +57,14 @@ def find_value_columns(table: Table, time: TimeColumns, options: ReadOptions) ->
         power = named_columns(table, options.power_column, "power_column", numeric)
         if set(power) & set(time.used):
             raise ask_for_column(table, "That column holds the times.", "power_column", numeric)
+        if set(power) & set(curtailment.values()):
+            question = "One column cannot be both the power and a sign of curtailment."
+            raise ask_for_column(table, question, "power_column", numeric)
     else:
         power = (_power(table, [n for n in numeric if n not in (outside, capacity)]),)
     if capacity is None and options.capacity_mw is None:
         capacity = _capacity(table, [n for n in numeric if n not in power], power)
-    return ValueColumns(power, outside, capacity)
+    return ValueColumns(power, outside, capacity, curtailment)
 
 
 def holds_numbers(table: Table, column: int) -> bool:

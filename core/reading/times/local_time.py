@@ -22,6 +22,8 @@ class Order:
     previous: int | None = None
     """For a feed: the last stamp before these rows, in UTC."""
     step: int | None = None
+    slack: int = 0
+    """For a feed of several units: how far one's stamp may lie before another's."""
 
 
 def to_utc(wall: Indices, offset_s: Floats | None, zone: str | None, order: Order) -> Indices:
@@ -132,7 +134,7 @@ def _localised(wall: Indices, zone: str | None, order: Order) -> Indices:
             second = _second_pass(wall[run])
         else:
             before = utc[run[0] - 1] if run[0] else order.previous
-            second = _after(early[run], late[run], before, order.step)
+            second = _after(early[run], late[run], before, order)
         utc[run] = np.where(second, late[run], early[run])
     return utc
 
@@ -148,10 +150,11 @@ def _second_pass(wall: Indices) -> Mask:
     return np.arange(len(wall)) - firsts[which] >= (counts[which] + 1) // 2
 
 
-def _after(early: Indices, late: Indices, before: int, step: int | None) -> Mask:
+def _after(early: Indices, late: Indices, before: int, order: Order) -> Mask:
     """A feed only moves forward. A line sent twice is a repeat, unless rows are an hour apart."""
     second = np.zeros(len(early), bool)
     for n in range(len(early)):
-        second[n] = early[n] < before or (early[n] == before and (step or 0) >= HOUR)
+        back = before - order.slack - early[n]
+        second[n] = back > 0 or (back == 0 and (order.step or 0) >= HOUR)
         before = late[n] if second[n] else early[n]
     return second

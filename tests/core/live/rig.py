@@ -139,13 +139,16 @@ class HandFed:
 
 
 @contextmanager
-def web_server(answer):
-    """`answer(request, body)` gives a status and a body. Yields the server's address."""
+def web_server(answer, tls=None):
+    """`answer(request, body)` gives a status, a body and maybe headers. Yields the address."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            status, body = answer(self, self.rfile.read(int(self.headers["Content-Length"] or 0)))
+            sent = self.rfile.read(int(self.headers["Content-Length"] or 0))
+            status, body, *headers = answer(self, sent)
             self.send_response(status)
+            for header in dict(*headers).items():
+                self.send_header(*header)
             self.send_header("Content-Length", str(len(body.encode())))
             self.end_headers()
             self.wfile.write(body.encode())
@@ -156,8 +159,10 @@ def web_server(answer):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         try:
-            yield f"http://127.0.0.1:{server.server_port}"
+            yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
         finally:
             server.shutdown()

@@ -57,7 +57,7 @@ def test_messages_outlive_a_restart_and_are_retried_under_one_id(hand_fed, recei
     assert len(set(ids)) == len(ids) - 1
     headers, last = receiver.requests[-1]
     assert (headers["Idempotency-Key"], headers["Authorization"]) == (last["id"], "Bearer 123")
-    assert last["alarm"] == rig.alarm.as_json()
+    assert last["alarm"] == rig.store.alarms()[-1].as_json()
 
     rig.restart()
     rig.live(calm(2, 30))
@@ -107,3 +107,35 @@ def test_a_hanging_receiver_holds_up_no_other(hand_fed, receiver):
             wait_until(lambda: rig.store.waiting_messages() == {"a": 2, "b": 0})
             release.set()
     assert len(receiver.requests) == 2
+
+
+def notifications(rig):
+    return [alarm for alarm in rig.store.alarms() if alarm.kind == "notification"]
+
+
+@pytest.mark.parametrize(("status", "dropped"), [(400, 1), (401, 0)])
+def test_a_refusal_is_an_alarm_until_a_message_gets_through(hand_fed, receiver, status, dropped):
+    rig = hand_fed(webhooks=[{"name": "pager", "url": f"{receiver.url}/secret"}])
+    rig.live([*calm(20), -9999])
+    receiver.script.append(status)
+    with sending(rig):
+        (alarm,) = wait_until(lambda: notifications(rig))
+        assert str(status) in alarm.detail
+        assert "secret" not in alarm.detail
+        rig.live([80])
+        wait_until(lambda: notifications(rig)[0].cleared_at)
+    (hook,) = rig.monitor.webhooks
+    assert (hook.failures, hook.dropped, hook.problem) == (1, dropped, None)
+
+
+def test_a_message_that_must_wait_long_is_an_alarm(hand_fed):
+    with web_server(lambda *_: (429, "", {"Retry-After": "600"})) as url:
+        rig = hand_fed(webhooks=[{"name": "pager", "url": url}])
+        rig.live([*calm(20), -9999])
+        (hook,) = rig.monitor.webhooks
+        with sending(rig):
+            wait_until(lambda: hook.failures)
+            assert not notifications(rig)
+            rig.clock.advance(minutes=4)
+            wait_until(lambda: notifications(rig))
+    assert hook.failures == 1

@@ -171,9 +171,9 @@ def test_an_ambiguous_head_asks():
         learn(b"time,power\n03/04/2025 12:00,5\n")
 
 
-def test_a_second_unit_is_never_mixed_in():
+def test_a_second_unit_bears_its_own_name():
     head, other = b"time,turbine,power\n2025-01-20 12:00,T1,5\n", b"2025-01-20 12:00,T2,9\n"
-    assert "another series" in learn(head).read(other, NOON).bad_lines[0].reason
+    assert learn(head).read(other, NOON).records[0].label == "T2"
     assert learn(head, where=["turbine=T2"]) is None
     records, bad = follow(head + other, 10, where=["turbine=T2"])
     assert ([record.power_mw for record in records], bad) == ([9], [])
@@ -229,12 +229,13 @@ def test_a_payload_comes_oldest_first_with_its_forecast_capacity_and_faults():
     assert [bad.text for bad in parsed.bad_lines] == ["soon,1,7,20"]
 
 
-def test_a_payload_of_several_regions_asks_or_sums():
+def test_a_payload_of_several_regions_asks_or_names_each():
     rows = [{"time": "2025-01-20T12:00Z", "region": r, "power": p} for r, p in (("N", 2), ("S", 3))]
     payload = json.dumps(rows).encode()
     with pytest.raises(AmbiguousInputError, match="region=N"):
         read_records(payload, ReadOptions())
-    assert values(read_records(payload, ReadOptions(sum_units=True))) == [(NOON, 5)]
+    records = read_records(payload, ReadOptions(sum_units=True)).records
+    assert [(one.label, one.power_mw) for one in records] == [("N", 2), ("S", 3)]
 
 
 @pytest.mark.parametrize("payload", [b"[]", b'{"total_count": 0, "results": []}'])

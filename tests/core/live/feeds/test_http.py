@@ -1,11 +1,19 @@
 import json
 import threading
+import time
+from email.utils import formatdate
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
 from core.alarms.records import Fault
+from core.live.feeds.fetching import WebAccess
+from core.live.feeds.http import HttpFeed
+from core.live.feeds.runner import run_feed
+from core.live.feeds.settings import HttpSettings
 from core.live.monitor import Monitor
+from core.live.outside.web import WebSource
+from core.reading.options import ReadOptions
 from tests.core.live.rig import (
     START,
     STEP,
@@ -143,3 +151,46 @@ def test_the_elia_preset_on_a_mock(tmp_path):
             assert monitor.status("main").capacity_mw == 2262.1
             wait_until(lambda: monitor.status("main").issue.outside_mw[0] > 0)
             assert monitor.status("main").issue.outside_mw[:2] == pytest.approx([1238.5, 1240.5])
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        '{"time": "2024-03-01T00:00:00Z", "power_mw": 50}',
+        '{"site": "north", "latest": {"ts": 1709251200, "power": 50}}',
+        '[{"time": "2024-03-01T00:00:00Z", "power_mw": 50, "turbines_online": 9}]',
+        "time,power_mw\n2024-03-01 00:00,50",
+        "2024-03-01T00:00:00Z,50",
+    ],
+)
+def test_an_endpoint_may_give_only_its_newest_row(row):
+    with web_server(lambda *_: (200, row)) as url:
+        delivery = next(HttpFeed(HttpSettings(url=url), ReadOptions()).deliveries({}, Pauses()))
+    assert [sample[:2] for sample in delivery.samples] == [(START, 50)]
+    assert delivery.zone_assumed == (" 00:00" in row)
+
+
+class Pauses(threading.Event):
+    """Stops at the first pause, and keeps its length."""
+
+    def wait(self, timeout=None):
+        self.seconds = timeout
+        self.set()
+
+
+@pytest.mark.parametrize(
+    ("asked", "least", "most"),
+    [("600", 600, 600), ("9" * 400, 3600, 3600), ("in 10 minutes", 500, 601), ("soon", 0, 1)],
+    ids=["seconds", "too long", "date", "nonsense"],
+)
+@pytest.mark.parametrize("outside", [False, True])
+def test_retry_after_is_honoured(asked, least, most, outside):
+    if asked == "in 10 minutes":
+        asked = formatdate(time.time() + 600, usegmt=True)
+    with web_server(lambda *_: (429, "", {"Retry-After": asked})) as url:
+        settings, stop = HttpSettings(url=url), Pauses()
+        feed = HttpFeed(settings, ReadOptions())
+        if outside:
+            feed = WebSource(url, bytes, 1, WebAccess("outside_forecast", settings))
+        run_feed(feed, {}, lambda _: True, stop)
+    assert least <= stop.seconds <= most

@@ -4,11 +4,15 @@ import os
 import shutil
 import socket
 import subprocess
+from contextlib import contextmanager
+from threading import Event, Thread
 
 import pytest
 from paho.mqtt.publish import multiple
 
 from core.alarms.records import Fault
+from core.live.feeds.catalog import open_feed
+from core.live.feeds.runner import run_feed
 from core.live.monitor import Monitor
 from tests.core.live.rig import (
     START,
@@ -45,8 +49,8 @@ class Broker:
         self.process.kill()
         self.process.wait()
 
-    def publish(self, *payloads, retain=False):
-        messages = [(TOPIC, payload, 1, retain) for payload in payloads]
+    def publish(self, *payloads, retain=False, topic=TOPIC):
+        messages = [(topic, payload, 1, retain) for payload in payloads]
         multiple(messages, "127.0.0.1", self.port, auth={"username": "farm", "password": "right"})
 
     def _listens(self):
@@ -63,7 +67,7 @@ def broker(tmp_path, monkeypatch):
     broker.stop()
 
 
-def listen(broker, folder, clock, **keys):
+def settings_of(broker, folder, **keys):
     feed = {
         "kind": "mqtt",
         "url": f"mqtt://127.0.0.1:{broker.port}",
@@ -71,7 +75,35 @@ def listen(broker, folder, clock, **keys):
         "username": "farm",
         "password_env": "MQTT_PASSWORD",
     } | keys
-    return Monitor(settings_for(folder, site(feed, freshness={"failed_after_seconds": 0})), clock)
+    return settings_for(folder, site(feed, freshness={"failed_after_seconds": 0}))
+
+
+def listen(broker, folder, clock, **keys):
+    return Monitor(settings_of(broker, folder, **keys), clock)
+
+
+class Heard(list):
+    @property
+    def power(self):
+        return [sample.power_mw for delivery in self for sample in delivery.samples]
+
+
+@contextmanager
+def hearing(broker, state, position=None, **keys):
+    """The feed alone, with its deliveries kept."""
+    state.mkdir(exist_ok=True)
+    feed = open_feed(settings_of(broker, state, **keys).sites[0], HandClock(), state).feed
+    heard, stop = Heard(), Event()
+    thread = Thread(
+        target=run_feed, args=[feed, position or {}, lambda one: heard.append(one) or True, stop]
+    )
+    thread.start()
+    try:
+        wait_until(lambda: heard)
+        yield heard
+    finally:
+        stop.set()
+        thread.join()
 
 
 def rows(first, stop):
@@ -143,3 +175,75 @@ def test_tls_needs_a_trusted_certificate(broker, tmp_path):
         wait_until(lambda: monitor.status("main").fault is None)
         broker.publish(*rows(0, 4))
         wait_until(lambda: len(stored_power(monitor)) == 4)
+
+    broker.stop()
+    append(broker.config, f"cafile {certificate}\nrequire_certificate true\n")
+    broker.start()
+    with hearing(broker, tmp_path / "none", url=url, ca_file=certificate) as heard:
+        assert "client_certificate" in heard[0].problem
+    own = {"client_certificate": certificate, "client_key": key}
+    with hearing(broker, tmp_path / "own", url=url, ca_file=certificate, **own) as heard:
+        assert heard[0].problem is None
+
+
+def test_a_wildcard_is_summed_over_a_restart_or_refused(broker, tmp_path):
+    def publish(names, at):
+        for name in names:
+            broker.publish(*rows(at, at + 1), topic=f"farm/{name}/power")
+
+    keys = {"topic": "farm/+/power", "read": {"sum_units": True}}
+    with (
+        hearing(broker, tmp_path / "sum", **keys) as heard,
+        hearing(broker, tmp_path / "plain", topic=keys["topic"]) as plain,
+    ):
+        publish("bc", 0)
+        publish("abc", 1)
+        publish("abc", 2)
+        publish("ab", 3)
+        broker.publish("{broken", topic="farm/a/power")
+        wait_until(lambda: heard[-1].unreadable and plain[-1].unreadable)
+    assert heard.power == [150.75, 151.5]
+    assert "sum_units" in plain[-1].problem
+    publish("c", 3)
+    with hearing(broker, tmp_path / "sum", heard[-1].position, **keys) as heard:
+        assert wait_until(lambda: heard.power) == [152.25]
+
+
+def test_report_by_exception_holds_until_the_publisher_or_the_link_is_gone(broker, tmp_path):
+    broker.publish("42", retain=True)
+    with hearing(broker, tmp_path, report_by_exception=True, status_topic="up") as heard:
+        assert wait_until(lambda: heard.power) == [42]
+        assert (heard[-1].holds, heard[-1].stamped_on_arrival) == (True, True)
+        broker.publish("offline", topic="up")
+        wait_until(lambda: "offline" in (heard[-1].problem or ""))
+        broker.publish("Online", topic="up")
+        wait_until(lambda: heard[-1].problem is None)
+        broker.stop()
+        wait_until(lambda: heard[-1].problem)
+        broker.start()
+        wait_until(lambda: "missed" in heard[-1].problem)
+        broker.publish("7")
+        wait_until(lambda: heard[-1].problem is None)
+
+
+def test_a_restored_backup_has_a_connection_of_its_own(broker, tmp_path):
+    with (
+        hearing(broker, tmp_path / "first") as first,
+        hearing(broker, tmp_path / "second", first[-1].position) as second,
+    ):
+        broker.publish(*rows(0, 3))
+        wait_until(lambda: len(first.power) == len(second.power) == 3)
+    assert not any(one.problem for one in first + second)
+
+
+def test_an_upgrade_keeps_the_queue_and_a_former_topic_feeds_nothing(broker, tmp_path):
+    with hearing(broker, tmp_path / "released", client_id="former"):
+        pass
+    broker.publish(*rows(0, 1))
+    with hearing(broker, tmp_path / "state", {"client_id": "former"}) as heard:
+        assert wait_until(lambda: heard.power) == [50]
+    broker.publish(*rows(1, 2))
+    with hearing(broker, tmp_path / "state", topic="new") as heard:
+        broker.publish(*rows(2, 3))
+        broker.publish(*rows(4, 5), topic="new")
+        assert wait_until(lambda: heard.power) == [51]

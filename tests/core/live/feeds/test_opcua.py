@@ -1,5 +1,6 @@
 import asyncio
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from threading import Event
 
 import pytest
 from asyncua import ua
@@ -9,6 +10,7 @@ from cryptography.x509.oid import ExtendedKeyUsageOID
 
 from core.alarms.records import Fault
 from core.errors import InputError
+from core.live.feeds.catalog import open_feed
 from core.live.monitor import Monitor
 from tests.core.live.rig import HandClock, free_port, settings_for, site, stored_power, wait_until
 
@@ -93,3 +95,38 @@ def test_a_server_that_demands_encryption(tmp_path):
 def test_a_malformed_node_is_refused_at_the_start(tmp_path):
     with pytest.raises(InputError, match=r"feed\.node"):
         watch(tmp_path, "opc.tcp://127.0.0.1", HandClock(), node="Power")
+
+
+def test_nodes_are_summed_and_stamps_that_stand_still_are_a_problem(tmp_path):
+    url, clock = f"opc.tcp://127.0.0.1:{free_port()}", HandClock()
+    keys = {"kind": "opcua", "url": url, "unit": "kW", "poll_seconds": 0.01}
+    keys |= {"node": [NODE, "nsu=urn:farm;s=Other"], "setpoint_node": "ns=2;s=Limit"}
+    with pytest.raises(InputError, match="sum_units"):
+        settings_for(tmp_path, site(keys))
+    (settings,) = settings_for(tmp_path, site(keys | {"read": {"sum_units": True}})).sites
+
+    def polls(position):
+        return closing(open_feed(settings, clock, tmp_path).feed.deliveries(position, Event()))
+
+    with scada(url) as power:
+        other = power.get_parent().add_variable("ns=2;s=Other", "2:Other", 0.0)
+        limit = power.get_parent().add_variable("ns=2;s=Limit", "2:Limit", 40_000.0)
+        with polls({}) as feed:
+            next(feed)
+            clock.advance(hours=1)
+            assert next(feed).samples[0].held_back_mw == 0
+            limit.write_value(100_000.0)
+            stuck = next(feed)
+            assert (NODE in stuck.problem, "Other" in stuck.problem) == (True, False)
+        with polls(stuck.position) as feed:
+            assert not next(feed).samples
+            power.write_value(41_000.0)
+            other.write_value(2_000.0)
+            (sample,) = next(feed).samples
+            assert (sample.power_mw, sample.held_back_mw) == (43, None)
+            for _ in range(4):
+                power.write_value(0.0)
+                other.write_value(0.0)
+                assert next(feed).problem is None
+            clock.advance(hours=1)
+            assert "stood still" in next(feed).problem
