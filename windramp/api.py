@@ -40,12 +40,17 @@ def score(
     classes: int | None = None,
     horizon_minutes: int | None = None,
     sensitivity: str = "normal",
+    model_step_minutes: int | None = None,
+    every_sample: bool = False,
     **reading: Any,
 ) -> pd.DataFrame:
-    """Label the data and forecast: one row per step, with the columns of `windramp score`."""
-    scored = _scored(data, capacity_mw, model, classes, sensitivity, reading)
+    """Label the data and forecast, with the columns of `windramp score`.
+
+    There is one row per step, or with `every_sample` one for each sample of finer data.
+    """
+    scored = _scored(data, capacity_mw, model, model_step_minutes, classes, sensitivity, reading)
     _warn_of(scored.notes)
-    return scored.timeline.export(horizon_minutes)
+    return scored.export(horizon_minutes, every_sample=every_sample)
 
 
 def ahead(
@@ -56,11 +61,12 @@ def ahead(
     forecast_file: Data | None = None,
     model: FilePath | None = None,
     start: str | datetime | None = None,
+    model_step_minutes: int | None = None,
     **reading: Any,
 ) -> pd.DataFrame:
     """Forecast the next six hours in MW: a row for each step and lead, as `windramp ahead` has."""
     reading |= {"forecast_column": forecast_column, "forecast_file": forecast_file}
-    scored = _scored(data, capacity_mw, model, None, "normal", reading)
+    scored = _scored(data, capacity_mw, model, model_step_minutes, None, "normal", reading)
     rows = pd.concat(ahead_rows(scored, start), ignore_index=True)
     _warn_of([*scored.data_notes, *(scored.ahead_notes if scored.inputs else ())])
     return rows
@@ -74,13 +80,16 @@ def evaluate(
     classes: int | None = None,
     start: str | datetime | None = None,
     sensitivity: str = "normal",
+    model_step_minutes: int | None = None,
+    without_curtailed: bool = False,
     **reading: Any,
 ) -> dict[str, Any]:
     """The scores of `windramp evaluate --json`, for the forecasts issued from `start` on."""
-    scored = _scored(data, capacity_mw, model, classes, sensitivity, reading)
+    scored = _scored(data, capacity_mw, model, model_step_minutes, classes, sensitivity, reading)
     first = moment(start, scored.timeline.timezone)
     _warn_of([*scored.notes, *(scored.ahead_notes if scored.inputs else ())])
-    return evaluate_scored(scored, first).model_dump(mode="json")
+    evaluation = evaluate_scored(scored, first, without_curtailed=without_curtailed)
+    return evaluation.model_dump(mode="json")
 
 
 def train(
@@ -128,6 +137,7 @@ def _scored(
     data: Data,
     capacity_mw: float | None,
     model: FilePath | None,
+    step_minutes: int | None,
     classes: int | None,
     sensitivity: str,
     reading: dict[str, Any],
@@ -141,6 +151,7 @@ def _scored(
         classes=class_count(classes),
         sensitivity=sensitivity_level(sensitivity),
         outside=apart,
+        step_minutes=step_minutes,
     )
 
 

@@ -66,19 +66,29 @@ def backtest_site(
     name: str,
     content: bytes,
     reading: ReadOptions,
+    *,
+    step_minutes: int | None = None,
+    without_curtailed: bool = False,
 ) -> SiteAnswer:
     """Score a model on one site's file, from `start` on."""
-    scored = score_source(content, reading, model=model, classes=classes)
-    evaluation = evaluate_scored(scored, moment(start, scored.timeline.timezone))
+    scored = score_source(content, reading, model=model, classes=classes, step_minutes=step_minutes)
+    first = moment(start, scored.timeline.timezone)
+    evaluation = evaluate_scored(scored, first, without_curtailed=without_curtailed)
     details = evaluation.model_dump(mode="json") | {"notes": scored.notes}
     return SiteAnswer(_headline(evaluation), details)
 
 
 def ahead_site(
-    model: Model | None, start: str | None, name: str, content: bytes, reading: ReadOptions
+    model: Model | None,
+    start: str | None,
+    name: str,
+    content: bytes,
+    reading: ReadOptions,
+    *,
+    step_minutes: int | None = None,
 ) -> SiteAnswer:
     """Forecast the hours ahead for one site's file, and score them."""
-    scored = score_source(content, reading, model=model)
+    scored = score_source(content, reading, model=model, step_minutes=step_minutes)
     rows = b"".join(csv_pieces(ahead_rows(scored, start)))
     evaluation = evaluate_scored(scored, moment(start, scored.timeline.timezone))
     details = evaluation.model_dump(mode="json")["ahead"] | {

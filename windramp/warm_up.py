@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 from core.forecasting.ahead import forecast_ahead
 from core.forecasting.batch import forecast_series
+from core.forecasting.scoring import score_series
 from core.forecasting.stream import ForecastStream
 from core.inputs import OUTSIDE, Input
 from core.instants import TICK
@@ -23,6 +24,7 @@ def warm_up() -> None:
     series = replace(series.with_capacity(1), inputs={OUTSIDE: outside})
     forecast_series(series, model)
     forecast_ahead(prepare(series, step), model.band)
+    score_series(replace(series, step=step / 3), model).export(every_sample=True)
     stream = ForecastStream(model, capacity_mw=1)
     for position, power_mw in enumerate(series.power_mw):
         stream.push(series.start + position * step, power_mw)

@@ -70,6 +70,16 @@ def episodes(timeline: Timeline) -> list[Episode]:
     return found
 
 
+def curtailed_or_commanded(timeline: Timeline) -> Mask:
+    """The rows that say nothing of the wind: curtailed ones, and those of a commanded ramp."""
+    rows = timeline.curtailed
+    for ramp in episodes(timeline) if rows.any() else ():
+        if ramp.commanded:
+            first, stop = timeline.stamps.searchsorted([ramp.start, ramp.end], side="right")
+            rows[first:stop] = True
+    return rows
+
+
 def direction_runs(direction: Codes, breaks: Mask) -> list[tuple[int, int, int]]:
     """First position, stop and direction of each run that is not zero."""
     edges = np.flatnonzero((np.diff(direction, prepend=2) != 0) | breaks).tolist()

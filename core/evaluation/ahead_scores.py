@@ -9,10 +9,10 @@ from pydantic import BaseModel
 from core.alarms.episodes import direction_runs, episodes
 from core.alarms.settings import AlarmSettings
 from core.alarms.watch import watches
-from core.arrays import Codes, Floats, Indices
+from core.arrays import Codes, Floats, Indices, Mask
 from core.evaluation.band_scores import BandScores, score_band
 from core.features.band.layout import LARGE_MOVE_PU
-from core.forecasting.ahead import WATCH_LEAD_MINUTES, Ahead, starts_of
+from core.forecasting.ahead import WATCH_LEAD_MINUTES, Ahead, comparable_power, starts_of
 from core.forecasting.band import OutsideUse
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import TOLERANCE_PU, directions
@@ -49,7 +49,10 @@ class AheadScores(BaseModel, frozen=True):
 
 
 def score_ahead(
-    timeline: Timeline, ahead: Ahead, rule: AlarmSettings | None = None
+    timeline: Timeline,
+    ahead: Ahead,
+    rule: AlarmSettings | None = None,
+    left_out: Mask | None = None,
 ) -> AheadScores | None:
     """Score the issues that belong to the timeline's rows. None if there are none."""
     starts = starts_of(timeline.stamps)
@@ -57,12 +60,16 @@ def score_ahead(
     if not (issued := ~np.isnan(rows.p_fall[:, 0])).any():
         return None
     good = timeline.codes("quality") == Quality.GOOD
-    power_pu = usable(per_unit(timeline.floats("power_mw"), timeline.floats("capacity_mw")), good)
+    capacity_mw = timeline.floats("capacity_mw")
+    power_pu = usable(per_unit(timeline.floats("power_mw"), capacity_mw), good)
+    power_pu = comparable_power(power_pu, capacity_mw, timeline.step)
     pivots, ways = large_ramps(timeline)
     first = int(issued.argmax())
     newest = ahead.issues["start"].searchsorted(starts[first:], side="right") - 1
 
     def scores(watched: Codes) -> WatchScores:
+        if left_out is not None:
+            watched = np.where(left_out[first:], np.int8(0), watched)
         return score_watches(watched, power_pu[first:], pivots - first, ways, timeline.step)
 
     return AheadScores(

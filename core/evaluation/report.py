@@ -5,13 +5,14 @@ from datetime import datetime, timedelta
 import numpy as np
 from pydantic import BaseModel
 
-from core.alarms.episodes import episodes
+from core.alarms.episodes import curtailed_or_commanded, episodes
 from core.alarms.judge import TOLERANCE, EventScores, alerts_of, judge, labelled_until
 from core.alarms.settings import AlarmSettings
-from core.arrays import Codes
+from core.arrays import Codes, Mask
 from core.errors import InputError
 from core.evaluation.ahead_scores import AheadScores, score_ahead
 from core.evaluation.metrics import ClassScores, average_precision, class_scores
+from core.evaluation.minute_scores import MinuteScores, score_minutes
 from core.evaluation.scores import (
     Gain,
     Scorecard,
@@ -25,7 +26,6 @@ from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, classes_of
 from core.labeling.outcomes import onsets
 from core.models.card import Card
-from core.models.decision import at_sensitivity, decide
 from core.models.model import Model
 from core.models.sensitivity import Sensitivity
 from core.models.settings import ONSET_WINDOW
@@ -77,18 +77,38 @@ class Evaluation(BaseModel, frozen=True):
     sensitivity: list[SensitivityScores]
     ahead: AheadScores | None = None
     """None in a card of format 1, and where no band was issued."""
+    by_minute: list[MinuteScores] | None = None
+    """The next step as finer samples arrive. None where the data has none."""
 
 
-def evaluate_scored(scored: Scored, start: datetime | None = None) -> Evaluation:
-    """Score a file's forecasts from `start` on. Earlier rows still gave them their history."""
+def evaluate_scored(
+    scored: Scored, start: datetime | None = None, *, without_curtailed: bool = False
+) -> Evaluation:
+    """Score a file's forecasts from `start` on. Earlier rows still gave them their history.
+
+    `without_curtailed` leaves curtailed time and commanded ramps out of every score.
+    """
     ahead = scored.ahead if has_band(scored.model.step) else None
-    return evaluate_timeline(scored.timeline.between(start), scored.model, ahead)
+    timeline, left_out = scored.timeline.between(start), None
+    if without_curtailed:
+        left_out = curtailed_or_commanded(scored.timeline)[len(scored.timeline) - len(timeline) :]
+        timeline = timeline.without(left_out)
+    evaluation = evaluate_timeline(timeline, scored.model, ahead, left_out=left_out)
+    return evaluation.model_copy(update={"by_minute": score_minutes(scored, timeline)})
 
 
 def evaluate_timeline(
-    timeline: Timeline, model: Model, ahead: Ahead | None = None, rule: AlarmSettings | None = None
+    timeline: Timeline,
+    model: Model,
+    ahead: Ahead | None = None,
+    rule: AlarmSettings | None = None,
+    *,
+    left_out: Mask | None = None,
 ) -> Evaluation:
-    """Score `model`'s forecasts in a timeline, which is cut to the time to be scored."""
+    """Score `model`'s forecasts in a timeline, which is cut to the time to be scored.
+
+    `left_out` are the rows that `Timeline.without` emptied: no watch counts there either.
+    """
     shortest = timeline.horizon(None)
     rows = ScoredRows.of(timeline, shortest)
     if not len(rows.truth):
@@ -99,6 +119,7 @@ def evaluate_timeline(
             "an earlier {scored_from}",
         )
     ramps, issued = episodes(timeline), timeline.warnings(shortest) != NO_CLASS
+    outside = timeline.table["used_outside"].to_numpy()
     days = issued.sum() * timeline.step / timedelta(days=1)
 
     def events(warnings: Codes) -> EventScores:
@@ -106,12 +127,12 @@ def evaluate_timeline(
         return judge(ramps, alerts_of(timeline, shown), labelled_until(timeline)).scores(days)
 
     def level_scores(level: Sensitivity) -> SensitivityScores:
-        warnings = _warnings_at(level, timeline, model)
+        warnings = model.warnings(timeline.probabilities(shortest), outside, level)
         chosen = warnings[rows.positions].astype(np.int64) - classes_of(timeline.classes)[0]
         scores = class_scores(rows.truth, chosen, timeline.classes)
         return SensitivityScores(level=level, scores=scores, events=events(warnings))
 
-    used_outside = timeline.table["used_outside"].to_numpy()[issued]
+    used_outside = outside[issued]
     return Evaluation(
         model_name=model.name,
         model_id=model.id,
@@ -130,7 +151,7 @@ def evaluate_timeline(
         sensitivity=list(map(level_scores, Sensitivity))
         if timeline.classes == model.classes
         else [],
-        ahead=score_ahead(timeline, ahead, rule) if ahead else None,
+        ahead=score_ahead(timeline, ahead, rule, left_out) if ahead else None,
     )
 
 
@@ -161,13 +182,3 @@ def _onset_scores(timeline: Timeline) -> OnsetScores:
         average_precision=average_precision(happened, chance[asked]),
         persistence_average_precision=average_precision(happened, rate[asked]),
     )
-
-
-def _warnings_at(level: Sensitivity, timeline: Timeline, model: Model) -> Codes:
-    horizon, ramps = timeline.horizon(None), np.array(classes_of(model.classes), np.int8)
-    weights = [
-        at_sensitivity(model.head(horizon, outside=outside).decision_weights, level)
-        for outside in (False, True)
-    ]
-    per_row = np.array(weights)[timeline.codes("used_outside")]
-    return ramps[decide(timeline.probabilities(horizon)[:, ramps], per_row)]

@@ -49,6 +49,7 @@ def class_tables(evaluation: Evaluation) -> list[TextTable]:
     tables = [
         skill_table(evaluation),
         gain_table(evaluation),
+        minute_table(evaluation),
         class_table(first),
         confusion_table(first),
         onset_table(evaluation),
@@ -104,6 +105,18 @@ def gain_table(evaluation: Evaluation) -> TextTable:
         [
             [f"{card.horizon_minutes} min", text(card.kappa_gain), text(card.brier_skill_gain)]
             for card in evaluation.horizons
+        ],
+    )
+
+
+def minute_table(evaluation: Evaluation) -> TextTable:
+    """The next step's skill as finer samples arrive, beside a persistence that sees them too."""
+    return TextTable(
+        "By minutes into the interval",
+        ["Minutes", "Forecasts", "Kappa", "Kappa, persistence", "Brier skill"],
+        [
+            [one.minutes_in, one.rows, one.model.kappa, one.persistence.kappa, one.brier_skill]
+            for one in evaluation.by_minute or ()
         ],
     )
 

@@ -91,6 +91,8 @@ def _describe(
         opening = last + 1
         while opening > first and ticks[opening - 1] >= end:
             opening -= 1
+        if opening < last and false[opening]:
+            opening += 1
 
         one = out[moment]
         one.usable, one.lead, one.length = True, (now - end) / step, length / step
@@ -112,7 +114,7 @@ def _mean(
     """Each sample stands until the next, and the oldest also for the time before it."""
     total, edge, oldest = 0.0, until, power[last]
     for k in range(last, first - 1, -1):
-        if false[k] and k < last:
+        if false[k]:
             continue
         oldest = power[k]
         if starts[k] <= since:

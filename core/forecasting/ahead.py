@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from core.arrays import Floats, Indices, Mask
-from core.features.band.layout import LEVELS, leads_minutes
+from core.features.band.layout import LEVELS, LONGEST_LEAD, leads_minutes
 from core.forecasting.assembly import Moments
 from core.forecasting.band import BandRows, BandTracker, OutsideUse
 from core.instants import micros_of, moment_at
+from core.labeling.capacity_changes import capacity_shifts
 from core.models.band import Band
 from core.sampling.flags import Quality
 from core.sampling.preparation import CheckedSeries
@@ -27,6 +29,8 @@ QUANTILE_COLUMNS = [f"q{round(100 * level):02}_mw" for level in LEVELS]
 WATCH_LEAD_MINUTES = 180
 
 _LONGEST_STEP = timedelta(hours=2)
+# Starting afresh costs what a site has learnt, so a shift of about one gust is put up with.
+_LARGEST_CAPACITY_SHIFT_PU = 0.05
 _ROWS_AT_ONCE = 16_384
 _FROM_TRACKER = [field.name for field in fields(BandRows)[1:]]
 
@@ -181,6 +185,19 @@ def watch_lead(leads: tuple[int, ...]) -> int:
     return min(range(len(leads)), key=lambda place: abs(leads[place] - WATCH_LEAD_MINUTES))
 
 
+def band_restarts(power_pu: Floats, capacity_mw: Floats) -> Mask:
+    """Where the band forgets its site, since it would take the new capacity for a move."""
+    return capacity_shifts(power_pu, capacity_mw) > _LARGEST_CAPACITY_SHIFT_PU
+
+
+def comparable_power(power_pu: Floats, capacity_mw: Floats, step: timedelta) -> Floats:
+    """Power per unit to learn from or score on: NaN where a lead would span a restart."""
+    power_pu = power_pu.copy()
+    for restart in np.flatnonzero(band_restarts(power_pu, capacity_mw)).tolist():
+        power_pu[max(restart - LONGEST_LEAD // step, 0) : restart] = np.nan
+    return power_pu
+
+
 def issue_bands(
     tracker: BandTracker, step: timedelta, moments: Moments, power_pu: Floats, retracts: Mask
 ) -> Issues:
@@ -200,10 +217,13 @@ def forecast_ahead(checked: CheckedSeries, band: Band) -> Ahead:
     looked_good = (checked.flags == Quality.GOOD) | (checked.settled_at > places)
     power_pu, rows = usable(checked.power_pu, looked_good), np.flatnonzero(looked_good)
     retracts = np.append(False, checked.flags[:-1] == Quality.DROPOUT)
-    tracker, issues = BandTracker(band, series.step), np.empty(len(rows), issue_record(series.step))
-    for first in range(0, len(rows), _ROWS_AT_ONCE):
-        part = rows[first : first + _ROWS_AT_ONCE]
-        issues[first : first + len(part)] = issue_bands(
-            tracker, series.step, Moments.of(checked, part), power_pu[part], retracts[part]
-        )
+    issues = np.empty(len(rows), issue_record(series.step))
+    restarts = np.flatnonzero(band_restarts(power_pu, checked.capacity_mw)[rows]).tolist()
+    for start, stop in pairwise([0, *restarts, len(rows)]):
+        tracker = BandTracker(band, series.step)
+        for first in range(start, stop, _ROWS_AT_ONCE):
+            part = rows[first : min(first + _ROWS_AT_ONCE, stop)]
+            issues[first : first + len(part)] = issue_bands(
+                tracker, series.step, Moments.of(checked, part), power_pu[part], retracts[part]
+            )
     return Ahead(issues, series.step, series.timezone)

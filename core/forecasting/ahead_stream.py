@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.forecasting.ahead import Issues, issue_bands
+from core.forecasting.ahead import Issues, band_restarts, issue_bands
 from core.forecasting.assembly import Moments
 from core.forecasting.band import BandTracker
 from core.forecasting.rows import Update
@@ -28,6 +28,11 @@ class _Step(NamedTuple):
 _STEP = struct.Struct("<qqdd?")
 
 
+def _restarts(before: _Step, now: _Step) -> bool:
+    power_pu, capacity_mw = [before.power_pu, now.power_pu], [before.capacity_mw, now.capacity_mw]
+    return bool(band_restarts(np.array(power_pu), np.array(capacity_mw))[1])
+
+
 class AheadStream:
     """Keeps the newest step apart from the state before it, so that it can be issued again."""
 
@@ -46,14 +51,16 @@ class AheadStream:
             self._tracker = self._restored()
             if self._newest:
                 self._issue(self._tracker, self._newest, inputs)
-        self._before = self._tracker.state()
-        self._newest = _Step(
+        newest = _Step(
             micros_of(row.stamp),
             micros_of(row.issued_at),
             float(per_unit(np.array(row.power_mw), row.capacity_mw)),
             float(row.capacity_mw),
             any(news.quality is Quality.DROPOUT for news in update.revisions),
         )
+        if self._newest and _restarts(self._newest, newest):
+            self._tracker = BandTracker(self._band, self._step)
+        self._before, self._newest = self._tracker.state(), newest
         return self._issue(self._tracker, self._newest, inputs)
 
     def again(self, stamp: datetime, issued_at: datetime, inputs: Inputs) -> Issues | None:

@@ -75,7 +75,8 @@ def forecast_checked(checked: CheckedSeries, model: Model, sensitivity: Sensitiv
         probability_columns(model.horizons_minutes[0]),
     )
     probabilities = np.stack([columns[name] for name in chances], axis=1)
-    basis = Basis(door, probabilities, columns[warning], columns["p_onset"], columns["provisional"])
+    rest = (columns[name] for name in (warning, "p_onset", "provisional", "used_outside"))
+    basis = Basis(door, probabilities, *rest)
     new = refined(model, basis, shapes_at_ends(checked), sensitivity)
     columns |= {warning: new.warnings, "p_onset": new.p_onset}
     columns |= dict(zip(chances, new.probabilities.T, strict=True))
@@ -90,7 +91,11 @@ def segment_checked(checked: CheckedSeries, settings: LabelSettings) -> Segmenta
 
 def labelled(series: PowerSeries, settings: ModelSettings) -> Timeline:
     """The labels that a model with these settings would learn from, with no forecasts."""
-    checked = prepare(series, settings.step)
+    return labelled_checked(prepare(series, settings.step), settings)
+
+
+def labelled_checked(checked: CheckedSeries, settings: ModelSettings) -> Timeline:
+    """The same for a series that is already at their step."""
     door = segment_checked(checked, settings.labels)
     columns = _labelled_columns(checked, door, settings.classes, ())
     return _timeline(columns, checked.series, settings.classes)

@@ -15,7 +15,7 @@ from core.forecasting.timeline import Timeline
 from core.inputs import Inputs
 from core.instants import micros_of
 from core.labeling.capacity_changes import capacity_breaks
-from core.labeling.classes import NO_CLASS, RampClass, classes_of
+from core.labeling.classes import NO_CLASS, RampClass, classes_of, in_mode
 from core.labeling.swinging_door import segment
 from core.models.model import Model, features_of
 from core.sampling.flags import Quality
@@ -69,6 +69,8 @@ class Explanation:
     baseline: dict[RampClass, float]
     contributions: list[Contribution]
     scores: dict[RampClass, float]
+    refined: bool = False
+    """Finer samples then corrected the forecast. This explains it as it was before that."""
 
 
 def explain(
@@ -103,7 +105,10 @@ def explain(
     if used_outside and not has_outside[0]:
         return None
     features = matrix[0, : len(features_of(model.settings, outside=used_outside))]
-    forest = model.head(horizon_minutes, outside=used_outside).forest
+    head = model.head(horizon_minutes, outside=used_outside)
+    forest, provisional = head.forest, in_mode(door.provisional[now:], model.classes)
+    calm = head.probabilities(features[None], provisional)[0, model.classes // 2]
+    issued_calm = known.probabilities(horizon_minutes)[-1, RampClass.NO_RAMP]
     baseline, added = forest.contributions(features)
 
     def by_class(values: Floats) -> dict[RampClass, float]:
@@ -138,6 +143,8 @@ def explain(
             for words, reading, shares in _told(model, features, added, capacity_mw)
         ],
         scores=by_class(forest.scores(features[None])[0]),
+        refined=horizon_minutes == model.horizons_minutes[0]
+        and bool(abs(calm - issued_calm) > 1e-6),
     )
 
 

@@ -7,8 +7,10 @@ import numpy as np
 from core.advice import Advice
 from core.forecasting.ahead import Ahead, Issue
 from core.forecasting.band import OutsideUse
+from core.forecasting.refining import why_not_refined
 from core.forecasting.timeline import Timeline
 from core.inputs import OUTSIDE, Inputs
+from core.labeling.capacity_changes import capacity_breaks
 from core.labeling.classes import NO_CLASS
 from core.models.model import Model
 from core.sampling.flags import Quality
@@ -29,7 +31,7 @@ _SUSPECT_CAPACITY_FACTOR = 20
 
 
 def sampling_notes(checked: CheckedSeries, data_step: timedelta) -> list[str]:
-    """Averaging, faulty samples and a doubtful capacity."""
+    """Averaging, faulty samples, curtailment, and a capacity that changes or is doubtful."""
     step, notes = minutes(checked.series.step), []
     if data_step != checked.series.step:
         notes.append(
@@ -44,6 +46,12 @@ def sampling_notes(checked: CheckedSeries, data_step: timedelta) -> list[str]:
         for flag in Quality
         if flag > Quality.MISSING and (count := (checked.flags == flag).sum())
     ]
+    if curtailed := checked.curtailed.sum():
+        hours = curtailed * checked.series.step / timedelta(hours=1)
+        share = curtailed / (checked.flags != Quality.MISSING).sum()
+        notes.append(f"The site was curtailed for {hours:,.1f} hours, {share:.1%} of the time.")
+    if changes := capacity_breaks(checked.power_pu, checked.capacity_mw).sum():
+        notes.append(f"The labels start again at each change of capacity: {changes:,} in all.")
     if (good := checked.flags == Quality.GOOD).any():
         highest_mw, capacity_mw = (
             checked.series.power_mw[good].max(),
@@ -55,6 +63,13 @@ def sampling_notes(checked: CheckedSeries, data_step: timedelta) -> list[str]:
                 "so hardly anything counts as a ramp. Check the capacity and the unit."
             )
     return notes
+
+
+def refining_notes(model: Model, checked: CheckedSeries) -> list[str]:
+    """Where the class forecasts could not use the shape of finer samples."""
+    if checked.samples and (cause := why_not_refined(model)):
+        return [f"The model {model.name} forecasts from whole intervals alone, because {cause}."]
+    return []
 
 
 def class_notes(model: Model, timeline: Timeline, inputs: Inputs) -> list[str]:

@@ -11,8 +11,7 @@ from core.features.matrix import all_features
 from core.features.refining import DOOR_INPUTS, RefinerInputs, refiner_inputs
 from core.features.shape import Shapes
 from core.instants import MINUTE, TICK
-from core.labeling.classes import NO_CLASS, RampClass, classes_of, in_mode
-from core.models.decision import at_sensitivity, decide
+from core.labeling.classes import NO_CLASS, RampClass, in_mode
 from core.models.model import Model
 from core.models.refiner import shipped_refiner
 from core.models.sensitivity import Sensitivity
@@ -31,6 +30,7 @@ class Basis:
     """NO_CLASS where there was no forecast."""
     p_onset: Floats
     provisional: Codes
+    used_outside: Mask
 
     @classmethod
     def empty(cls, provisional: Codes) -> "Basis":
@@ -42,6 +42,7 @@ class Basis:
             np.full(count, NO_CLASS, np.int8),
             np.full(count, np.nan),
             provisional,
+            np.zeros(count, bool),
         )
 
     def at(self, rows: Indices | Mask) -> "Basis":
@@ -91,18 +92,11 @@ def refined(model: Model, basis: Basis, shapes: Shapes, sensitivity: Sensitivity
     if used.any():
         inputs = inputs_of(model, basis.at(used), shapes[used])
         chances[used] = shipped_refiner().probabilities(inputs, model.classes)
-        warnings[used] = refined_warnings(model, chances[used], sensitivity)
+        warnings[used] = model.warnings(chances[used], basis.used_outside[used], sensitivity)
         persistence[used] = in_mode(inputs.persistence, model.classes)
         # A ramp at the next step is a ramp within the hour.
         p_onset[used] = np.maximum(p_onset[used], 1 - chances[used, RampClass.NO_RAMP.value])
     return Refined(chances, warnings, p_onset, persistence, used)
-
-
-def refined_warnings(model: Model, probabilities: Floats, sensitivity: Sensitivity) -> Codes:
-    """The class to warn of, for rows of five chances that the refiner gave."""
-    ramps = np.array(classes_of(model.classes), np.int8)
-    weights = np.array(shipped_refiner().card.decision_weights[model.classes])
-    return ramps[decide(probabilities[:, ramps], at_sensitivity(weights, sensitivity))]
 
 
 def completes(samples: Samples, step: timedelta, phase: int = 0) -> Mask:

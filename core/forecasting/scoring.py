@@ -11,7 +11,7 @@ import pandas as pd
 
 from core.forecasting.ahead import Ahead, forecast_ahead, has_band
 from core.forecasting.batch import Forecasts, forecast_checked
-from core.forecasting.notes import class_notes, outside_notes, sampling_notes
+from core.forecasting.notes import class_notes, outside_notes, refining_notes, sampling_notes
 from core.forecasting.refining import Basis
 from core.forecasting.reissues import Reissues, export_with, reissue
 from core.forecasting.timeline import Timeline
@@ -76,7 +76,11 @@ class Scored:
     @property
     def notes(self) -> list[str]:
         """What the user should know about the data, and about the class forecasts."""
-        return [*self.data_notes, *class_notes(self.model, self.timeline, self.inputs)]
+        return [
+            *self.data_notes,
+            *refining_notes(self.model, self.checked),
+            *class_notes(self.model, self.timeline, self.inputs),
+        ]
 
     @property
     def data_notes(self) -> list[str]:

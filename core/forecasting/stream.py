@@ -252,7 +252,7 @@ def latest_row(
         )
         p_onset = float(prediction.p_onset[0])
         next_step = prediction.probabilities[0], prediction.warnings[0], prediction.p_onset
-        basis = Basis(door_inputs(model, features), *next_step, provisional)
+        basis = Basis(door_inputs(model, features), *next_step, provisional, has_outside)
     row = Row(
         stamp=stamp,
         issued_at=moment_at(moment.issued_at[0]),

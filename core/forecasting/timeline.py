@@ -190,6 +190,14 @@ class Timeline:
             table["quality"] = quality
         return replace(self, table=table)
 
+    def without(self, rows: Mask) -> "Timeline":
+        """With no label, forecast or good power at these rows, so that no score counts them."""
+        table = self.table.copy()
+        for name in ("label", "provisional", *(f"forecast_{h}" for h in self.horizons_minutes)):
+            table.loc[rows, name] = NO_CLASS
+        table.loc[rows, "quality"], table.loc[rows, "p_onset"] = Quality.MISSING.value, np.nan
+        return replace(self, table=table)
+
     def in_three_classes(self) -> "Timeline":
         """With each critical class merged into its direction."""
         table = self.table.copy()

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import Codes, Floats, Matrix
+from core.arrays import Codes, Floats, Mask, Matrix
 from core.features.complexity import ComplexityTables
 from core.features.feature import Feature
 from core.features.matrix import all_features
 from core.features.outside import outside_features
-from core.labeling.classes import ClassCount, RampClass
+from core.labeling.classes import ClassCount, RampClass, classes_of
 from core.labeling.settings import LabelSettings
 from core.models.band import Band
 from core.models.band_file import shipped_band
@@ -172,6 +172,13 @@ class Model:
         )
         calm = provisional == RampClass.NO_RAMP.value
         return Prediction(probabilities, warnings, np.where(calm, onset, np.nan))
+
+    def warnings(self, probabilities: Floats, outside: Mask, sensitivity: Sensitivity) -> Codes:
+        """The next step's warning for rows of five chances, with or without an outside forecast."""
+        ramps = np.array(classes_of(self.classes), np.int8)
+        heads = (self.head(self.horizons_minutes[0], outside=used) for used in (False, True))
+        weights = at_sensitivity(np.array([head.decision_weights for head in heads]), sensitivity)
+        return ramps[decide(probabilities[:, ramps], weights[outside.astype(np.int8)])]
 
 
 def _arrays_in(part: Any) -> Iterator[tuple[str, NDArray[Any]]]:

@@ -35,8 +35,6 @@ class RefinerCard(BaseModel, frozen=True):
     labels: LabelSettings = LabelSettings()
     shortest_step: timedelta
     longest_step: timedelta
-    decision_weights: dict[int, tuple[float, ...]]
-    """By the number of classes."""
     training_data: tuple[TrainingData, ...] = ()
 
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from core.alarms.episodes import curtailed_or_commanded
 from core.arrays import Codes, Indices, Mask, Matrix
 from core.features.complexity import ComplexityTables
 from core.features.matrix import FeatureSource
 from core.forecasting.assembly import Moments, assemble
-from core.forecasting.batch import segment_checked
+from core.forecasting.batch import labelled_checked, segment_checked
 from core.inputs import OUTSIDE
-from core.labeling.classes import in_mode
+from core.labeling.classes import NO_CLASS, in_mode
 from core.labeling.outcomes import labels_after, onsets
 from core.models.model import features_of
 from core.models.settings import ONSET_WINDOW, ModelSettings
@@ -42,17 +43,25 @@ class Examples:
 
 
 def examples_of(
-    checked: CheckedSeries, settings: ModelSettings, tables: ComplexityTables, site: int
+    checked: CheckedSeries,
+    settings: ModelSettings,
+    tables: ComplexityTables,
+    site: int,
+    left_out: Mask | None = None,
 ) -> Examples:
-    """Every moment of one site's series at which a forecast can be issued."""
+    """Every moment of one site's series at which a forecast can be issued.
+
+    The steps `left_out` are neither moments nor answers.
+    """
     segmentation = segment_checked(checked, settings.labels)
     source = FeatureSource.of(segmentation, tables, settings.classes)
     rows = source.rows_with_window()
+    labels = source.labels
+    if left_out is not None:
+        rows, labels = rows[~left_out[rows]], np.where(left_out, np.int8(NO_CLASS), labels)
     provisional = in_mode(segmentation.provisional, settings.classes)
-    targets = [
-        labels_after(source.labels, h // settings.step_minutes) for h in settings.horizons_minutes
-    ]
-    targets.append(onsets(source.labels, provisional, max(ONSET_WINDOW // settings.step, 1)))
+    targets = [labels_after(labels, h // settings.step_minutes) for h in settings.horizons_minutes]
+    targets.append(onsets(labels, provisional, max(ONSET_WINDOW // settings.step, 1)))
     features, has_outside = assemble(settings, source, rows, Moments.of(checked, rows))
     width = len(features_of(settings, outside=settings.outside_unit is not None))
     return Examples(
@@ -63,6 +72,13 @@ def examples_of(
         site=np.full(len(rows), site),
         position=rows,
     )
+
+
+def unteachable(checked: CheckedSeries, settings: ModelSettings) -> Mask:
+    """The steps to keep out of training: curtailed time and commanded ramps."""
+    if not checked.curtailed.any():
+        return checked.curtailed
+    return curtailed_or_commanded(labelled_checked(checked, settings))
 
 
 def mirrored(checked: CheckedSeries, *, outside_is_power: bool) -> CheckedSeries:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import Indices, Matrix
+from core.arrays import Indices, Mask, Matrix
 from core.errors import InputError, ModelError
 from core.features.complexity import ComplexityTables, tabulate
 from core.inputs import OUTSIDE
@@ -20,7 +20,7 @@ from core.models.settings import ModelSettings
 from core.sampling.preparation import CheckedSeries, prepare
 from core.series import PowerSeries, minutes
 from core.training.ensemble import fit_ensemble, flatten, mean_decrease_in_impurity
-from core.training.examples import Examples, examples_of, mirrored
+from core.training.examples import Examples, examples_of, mirrored, unteachable
 
 Progress = Callable[[float, str], None]
 """Called with the share done and what is happening now."""
@@ -62,10 +62,11 @@ def train_model(
     progress(0, "Labelling and computing features")
     checked = [_checked(item, settings) for item in data]
     tables = complexity_tables(settings.lags)
-    fitting, calibrating = _split(checked, settings, tables)
+    left_out = [unteachable(series, settings) for series in checked]
+    fitting, calibrating = _split(checked, left_out, settings, tables)
     counts = _require_enough_ramps(fitting, calibrating, settings)
     images = [mirrored(series, outside_is_power=settings.outlook_is_power) for series in checked]
-    fitting_images, calibrating_images = _split(images, settings, tables)
+    fitting_images, calibrating_images = _split(images, left_out, settings, tables)
     doubled = Examples.join([fitting, fitting_images])
     # Among few ramps, chance makes rises and falls look different, and calibration would learn it.
     if (
@@ -138,12 +139,15 @@ def _calibration_start(examples: Examples) -> int:
 
 
 def _split(
-    checked: Sequence[CheckedSeries], settings: ModelSettings, tables: ComplexityTables
+    checked: Sequence[CheckedSeries],
+    left_out: Sequence[Mask],
+    settings: ModelSettings,
+    tables: ComplexityTables,
 ) -> tuple[Examples, Examples]:
     """The examples to fit trees on, and the later ones to calibrate on."""
     earlier, later = [], []
     for site, series in enumerate(checked):
-        examples = examples_of(series, settings, tables, site)
+        examples = examples_of(series, settings, tables, site, left_out[site])
         start = _calibration_start(examples)
         earlier.append(examples.where(examples.position < start - settings.gap_steps))
         later.append(examples.where(examples.position >= start))

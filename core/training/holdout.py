@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from core.errors import InputError, ModelError
 from core.evaluation.report import Evaluation, evaluate_scored
 from core.features.band.layout import LONGEST_LEAD
-from core.forecasting.ahead import has_band
+from core.forecasting.ahead import comparable_power, has_band
 from core.forecasting.scoring import score_series
 from core.inputs import OUTSIDE
 from core.instants import micros_of
@@ -20,8 +20,10 @@ from core.models.catalog import choose_model
 from core.models.model import Model
 from core.models.settings import ModelSettings
 from core.sampling.preparation import prepare
+from core.sampling.quality import usable
 from core.series import PowerSeries
 from core.training.band import BandSeries, fit_band
+from core.training.examples import unteachable
 from core.training.fitting import Progress, TrainingSeries, train_model
 from core.training.importance import permutation_importance
 
@@ -159,7 +161,8 @@ def _own_band(data: Sequence[TrainingSeries], settings: ModelSettings, name: str
     for item in data:
         checked = prepare(item.series, settings.step)
         start, outside = micros_of(checked.series.start), item.series.inputs.get(OUTSIDE)
-        power = checked.good_power_pu, checked.capacity_mw
+        power_pu = comparable_power(checked.good_power_pu, checked.capacity_mw, settings.step)
+        power = usable(power_pu, ~unteachable(checked, settings)), checked.capacity_mw
         sites.append(BandSeries(item.name, start, settings.step, *power, outside, item.credit))
     return fit_band(sites, name=name)
 

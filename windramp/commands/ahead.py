@@ -16,6 +16,7 @@ def ahead(
     file: flags.File,
     reading: ReadOptions,
     model: flags.ModelPath = None,
+    model_step: flags.ShippedStep = None,
     start: Annotated[
         str | None, typer.Option("--from", metavar="DATE", help="Write only the rows from then on.")
     ] = None,
@@ -28,7 +29,7 @@ def ahead(
     from core.forecasting.scoring import score_source
     from windramp.arguments import ahead_rows
 
-    scored = score_source(file, reading, model=model)
+    scored = score_source(file, reading, model=model, step_minutes=model_step)
     rows = ahead_rows(scored, start)
     for text in (*scored.data_notes, *scored.ahead_notes):
         note(text)

@@ -36,8 +36,10 @@ def backtest(
     folder: Folder,
     reading: ReadOptions,
     model: flags.ModelPath = None,
+    model_step: flags.ShippedStep = None,
     classes: flags.Classes = None,
     start: flags.Start = None,
+    without_curtailed: flags.WithoutCurtailed = False,
     capacities: Capacities = None,
     scheduler: Scheduler = None,
     as_json: flags.AsJson = False,
@@ -46,7 +48,15 @@ def backtest(
     from core.models.catalog import open_model
     from windramp.site_jobs import backtest_site, site_files
 
-    job = partial(backtest_site, open_model(model) if model else None, class_count(classes), start)
+    chosen = open_model(model) if model else None
+    job = partial(
+        backtest_site,
+        chosen,
+        class_count(classes),
+        start,
+        step_minutes=model_step,
+        without_curtailed=without_curtailed,
+    )
     _run(job, site_files(folder, reading, capacities), scheduler, as_json)
 
 
@@ -57,6 +67,7 @@ def ahead(
     reading: ReadOptions,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Gets one CSV file a site.")],
     model: flags.ModelPath = None,
+    model_step: flags.ShippedStep = None,
     start: flags.Start = None,
     capacities: Capacities = None,
     scheduler: Scheduler = None,
@@ -71,7 +82,7 @@ def ahead(
         raise InputError(f"--out {out} is the folder of the sites' files. Choose another.")
     _make_folder(out, files)
     _run(
-        partial(ahead_site, open_model(model) if model else None, start),
+        partial(ahead_site, open_model(model) if model else None, start, step_minutes=model_step),
         files,
         scheduler,
         as_json,

@@ -22,9 +22,11 @@ def evaluate(
     file: flags.File,
     reading: ReadOptions,
     model: flags.ModelPath = None,
+    model_step: flags.ShippedStep = None,
     classes: flags.Classes = None,
     start: flags.Start = None,
     sensitivity: flags.SensitivityLevel = Sensitivity.NORMAL,
+    without_curtailed: flags.WithoutCurtailed = False,
     as_json: flags.AsJson = False,
     report: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write a self-contained HTML report.")
@@ -44,9 +46,11 @@ def evaluate(
         classes=class_count(classes),
         sensitivity=sensitivity,
         labels=label_settings(door, ramp, critical),
+        step_minutes=model_step,
     )
     first = moment(start, scored.timeline.timezone)
-    evaluation, notes = evaluate_scored(scored, first), [*scored.notes, *scored.ahead_notes]
+    evaluation = evaluate_scored(scored, first, without_curtailed=without_curtailed)
+    notes = [*scored.notes, *scored.ahead_notes]
     for text in notes:
         note(text)
     if report:

@@ -71,6 +71,18 @@ Trials = Annotated[
 LargestEnsemble = Annotated[
     int, typer.Option(min=2, max=200, metavar="N", help="Cap EasyEnsemble at N × N trees.")
 ]
+ShippedStep = Annotated[
+    int | None,
+    typer.Option(
+        "--model-step",
+        metavar="MINUTES",
+        help="The shipped model of this step: 10, 15, 30 or 60. Default: 15 or coarser.",
+    ),
+]
+WithoutCurtailed = Annotated[
+    bool,
+    typer.Option("--without-curtailed", help="Score neither curtailed time nor commanded ramps."),
+]
 ModelStep = Annotated[
     int | None,
     typer.Option(metavar="MINUTES", help="Average to this step. Default: the data's own."),

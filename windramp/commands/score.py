@@ -18,11 +18,18 @@ def score(
     file: flags.File,
     reading: ReadOptions,
     model: flags.ModelPath = None,
+    model_step: flags.ShippedStep = None,
     classes: flags.Classes = None,
     horizon: Annotated[
         int | None, typer.Option(metavar="MINUTES", help="How far ahead. Default: one step.")
     ] = None,
     sensitivity: flags.SensitivityLevel = Sensitivity.NORMAL,
+    every_sample: Annotated[
+        bool,
+        typer.Option(
+            "--every-sample", help="A row for each sample of finer data, with its issued_at."
+        ),
+    ] = False,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Default: standard output.")
     ] = None,
@@ -41,8 +48,9 @@ def score(
         classes=class_count(classes),
         sensitivity=sensitivity,
         labels=label_settings(door, ramp, critical),
+        step_minutes=model_step,
     )
-    rows = scored.timeline.export(horizon)
+    rows = scored.export(horizon, every_sample=every_sample)
     for text in scored.notes:
         note(text)
     write_output(to_csv_bytes(rows), out, inputs=filter(None, [file, model, reading.forecast_file]))

@@ -1,0 +1,100 @@
+"""Rebuild the refiner: `python -m trained_models.rebuild_refiner FOLDER`, after the class models.
+
+It learns from the first three quarters of each training part. Its design was chosen on the rest.
+"""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from core.labeling.classes import ClassCount
+from core.models.card import TrainingData
+from core.models.catalog import open_model, shipped_path
+from core.models.refiner import SHIPPED_REFINER, Refiner, RefinerCard, save_refiner
+from core.series import PowerSeries
+from core.training.fitting import TrainingSeries
+from core.training.refiner import RefinerExamples, fit_layers, refiner_examples
+from trained_models.fine_data import FLEET, LATER_FLEET, FineSite, read_fine_sites
+
+TAUGHT_SHARE = 0.75
+
+# The samples' step, the model's step, and the most examples. No 1-minute data was at hand, and none
+# finer than 10 minutes from a single farm, so a series is also played faster than it was measured.
+_FLEET_PLAN = (
+    *((5, step, 140_000) for step in (10, 15, 30, 60)),
+    *((1, step, 50_000) for step in (10, 15)),
+)
+_FARM_PLANS = (
+    ((5, 10, 12_000), (5, 15, 12_000), (10, 60, 12_000), (2, 10, 12_000)),
+    ((10, 15, 12_000), (5, 15, 12_000), (10, 30, 12_000)),
+)
+
+
+def played_at(series: PowerSeries, step_minutes: int) -> PowerSeries:
+    """The same values, this far apart."""
+    step = timedelta(minutes=step_minutes)
+    return series if step == series.step else replace(series, step=step)
+
+
+def taught_parts(sites: dict[str, FineSite]) -> list[TrainingSeries]:
+    """What the refiner learns from."""
+    parts = [site.training_part for name, site in sites.items() if name != LATER_FLEET]
+    return [
+        replace(part, series=part.series.rows(0, int(TAUGHT_SHARE * len(part.series))))
+        for part in parts
+    ]
+
+
+def train(parts: list[TrainingSeries]) -> Refiner:
+    """One refiner for models of five and of three classes."""
+    examples = RefinerExamples.join(list(_examples(parts)))
+    # One thread gives the same sums on any machine.
+    with threadpool_limits(1):
+        layers = fit_layers(examples, widths=(64, 32), epochs=8)
+    card = RefinerCard(
+        shortest_step=timedelta(minutes=5),
+        longest_step=timedelta(hours=2),
+        training_data=tuple(map(_described, parts)),
+    )
+    return Refiner(card, *layers)
+
+
+def _examples(parts: list[TrainingSeries]) -> Iterator[RefinerExamples]:
+    random = np.random.default_rng(0)
+    for number, part in enumerate(parts):
+        modes: list[tuple[ClassCount, float]] = [(5, 1), (3, 0.4)]
+        plan: tuple[tuple[int, int, int], ...] = _FLEET_PLAN
+        if part.name != FLEET:
+            modes, plan = [(5 if number % 3 else 3, 1)], _FARM_PLANS[number % 2]
+        for classes, share in modes:
+            for sample_minutes, step_minutes, most in plan:
+                model = open_model(shipped_path(step_minutes, classes))
+                found = refiner_examples(played_at(part.series, sample_minutes), model)
+                yield found.where(random.permutation(len(found))[: int(share * most)])
+
+
+def _described(part: TrainingSeries) -> TrainingData:
+    series = part.series
+    assert series.capacity_mw is not None
+    return TrainingData(
+        name=part.name,
+        credit=part.credit,
+        first=series.start,
+        last=series.start + (len(series) - 1) * series.step,
+        rows=len(series),
+        capacity_mw=float(series.capacity_mw.max()),
+    )
+
+
+def main(folder: Path) -> None:
+    """Rebuild the refiner from the data in `folder`."""
+    save_refiner(train(taught_parts(read_fine_sites(folder))), SHIPPED_REFINER)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
