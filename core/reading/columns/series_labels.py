@@ -100,7 +100,7 @@ def naming_columns(table: Table, taken: Collection[int], *, summing: bool) -> li
             return False
         if all(map(says.is_unit, table.samples[column])):
             return False
-        # Of "turbine 7" and "device uptime 7", only the first is a name.
+        # Of "turbine 7" and "device signal 7", only the first is a name.
         last = says.words(name).rpartition(" ")[2]
         naming = (says.SERIES_LABEL, says.COUNTER, says.OWN_NAME, says.IDENTIFIER)
         if all(map(is_number, table.samples[column])) and not any(one(last) for one in naming):

@@ -130,7 +130,7 @@ def test_a_unit_that_vanishes_from_a_table_is_missed():
     [
         ({"turbine": 7, "id": "message-81"}, "7"),
         ({"id": "T7", "unit": "MW"}, "T7"),
-        ({"device": "T7", "device_uptime": 81, "turbines_online": 9, "plant_state": "ok"}, "T7"),
+        ({"device": "T7", "device_signal": 81, "turbines_online": 9, "plant_state": "ok"}, "T7"),
     ],
 )
 def test_a_unit_is_named_by_nothing_that_changes(fields, label):
