@@ -52,7 +52,7 @@ class Site:
         self._outside_problem: str | None = None
         self._origin = Origin.of(opened, settings.capacity_mw, store.path.parent)
         self.freshness = Freshness(settings, opened.publication_lag_minutes, clock(), steady)
-        self._hold = holding.Hold()
+        self._hold, self._zone_assumed = holding.Hold(), False
         self.restore(store)
 
     @property
@@ -97,15 +97,16 @@ class Site:
                 self._forecasts.take_run(self.model, run, now, changes)
             return self._finished(changes, save=bool(changes.issues))
         self.freshness.hear(delivery, now)
-        if delivery.problem:
-            self._hold.release()
         for text in delivery.unreadable:
             self.memory.count(Skipped("unreadable", text), now)
         for name, arrived in delivery.inputs.items():
             self._forecasts.ahead.learn(name, arrived, self._forecasts.latest, changes)
         if delivery.samples:
             self._timezone, self._present.holds = delivery.timezone, delivery.holds
+            self._zone_assumed = delivery.zone_assumed
             self._take_samples(delivery, now, changes)
+        if delivery.problem:
+            self._hold.release()
         changes.alarms += self.check_feed(now)
         self.memory.position = delivery.position or self.memory.position
         return self._finished(
@@ -187,7 +188,10 @@ class Site:
             known_at = self._forecasts.column_known_at(now)
             if column := intake.outside_in(samples, delivery.outside_unit, known_at):
                 self._forecasts.ahead.learn(OUTSIDE, column, self._forecasts.latest, changes)
-        samples = self._present.measured_by(now, samples, whole_table=delivery.whole_table)
+        delivered, samples = (
+            samples,
+            self._present.measured_by(now, samples, whole_table=delivery.whole_table),
+        )
         newest = max((sample.stamp for sample in samples), default=now)
         for sample in samples:
             if self._present.follow_clock_back(sample, now):
@@ -204,6 +208,11 @@ class Site:
                 self._average([sample], newest, now, changes, quietly=delivery.whole_table)
             old_data = self.freshness.is_old(sample.stamp + _MOVE_IS_NEWS, newest, now)
             changes.alarms += self._ramps.tell(old_data=old_data)
+        # Whichever clock is wrong, what a feed has just sent is its newest word on the power.
+        if not (delivery.whole_table or delivery.backlog):
+            for reading in self._present.ahead_of_clock(now, delivered):
+                self._ramps.sample(reading, self._labels, curtailed=self.memory.curtailed)
+                changes.alarms += self._ramps.tell(old_data=False)
 
     def _measure(self, sample: Sample, now: datetime, *, on_arrival: bool) -> bool:
         reading = self._present.take(sample, now, on_arrival=on_arrival)
@@ -305,4 +314,5 @@ class Site:
         column = not self.outside and self.model and self.model.outlook_column
         if column and latest and latest.forecasts and not latest.used_outside:
             yield f"{column} is missing, so the forecast uses power alone."
-        yield from feed_notes(self.memory, self.freshness, latest, now, zoned=bool(self._timezone))
+        zoned = bool(self._timezone) and not self._zone_assumed
+        yield from feed_notes(self.memory, self.freshness, latest, now, zoned=zoned)

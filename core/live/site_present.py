@@ -54,6 +54,15 @@ class SitePresent:
             memory.count(Skipped("future", cause), now)
         return [sample for sample in measured if sample.stamp <= furthest]
 
+    def ahead_of_clock(self, now: datetime, samples: list[Sample]) -> list[Reading]:
+        """The newest sample as of `now`, if it is good and only its stamp lies in the future."""
+        last, stamps_ahead = self._memory.last_sample, self._freshness.stamps_ahead
+        measured = [sample.power_mw for sample in samples if sample.power_mw is not None]
+        if not (last and measured and stamps_ahead and stamps_ahead < _FURTHEST_LEAP):
+            return []
+        good = flag_value(measured[-1], last.capacity_mw) is Quality.GOOD
+        return [Reading(micros_of(now), measured[-1], last.capacity_mw, last.fine)] * good
+
     def follow_clock_back(self, sample: Sample, now: datetime) -> bool:
         """Forget a newest sample that now lies in the future. Says whether there was one."""
         memory, last = self._memory, self._memory.last_sample

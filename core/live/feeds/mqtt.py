@@ -6,13 +6,13 @@ from queue import Empty, SimpleQueue
 from threading import Event
 from urllib.parse import urlsplit
 
-from paho.mqtt.client import Client, ConnectFlags, MQTTMessage
+from paho.mqtt.client import Client, ConnectFlags
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from core.live.clock import Clock
 from core.live.feeds.feed import Delivery, FeedError, Position
-from core.live.feeds.mqtt_messages import Messages
+from core.live.feeds.mqtt_messages import Heard, Messages
 from core.live.feeds.mqtt_session import Session, resume_session
 from core.live.feeds.settings import MqttSettings
 from core.live.tls import certificate_fault, tls_context
@@ -23,7 +23,7 @@ _MOST_AT_ONCE = 200
 _KEEPALIVE_SECONDS = 10
 """A link that dies without a word is noticed within twice this."""
 
-_News = MQTTMessage | ConnectFlags | ReasonCode | FeedError
+_News = Heard | ConnectFlags | ReasonCode | FeedError
 """A message, the broker's answer to the connection or the subscription, or the connection's end."""
 
 
@@ -46,7 +46,7 @@ class MqttFeed:
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
         """The messages that have arrived, a batch at a time."""
         session = resume_session(self._session_file, self._topics, position.get("client_id"))
-        reader = Messages(self._settings, self._options, self._clock, position)
+        reader = Messages(self._settings, self._options, position)
         news: SimpleQueue[_News] = SimpleQueue()
         client = self._connect(session, news)
         try:
@@ -57,10 +57,10 @@ class MqttFeed:
                 answers = [one for one in batch if isinstance(one, ReasonCode)]
                 if any(one.is_failure for one in answers):
                     raise FeedError("The broker refused the subscription. Check the topic.")
-                messages = [one for one in batch if isinstance(one, MQTTMessage)]
+                messages = [one for one in batch if isinstance(one, Heard)]
                 if messages or answers:
                     yield reader.delivery(messages)
-                for message in messages:
+                for message, _ in messages:
                     client.ack(message.mid, message.qos)
                 if ends := [one for one in batch if isinstance(one, FeedError)]:
                     raise ends[0]
@@ -99,7 +99,7 @@ class MqttFeed:
         client.on_subscribe = lambda _c, _u, _id, reasons, _p: news.put(
             max(reasons, key=lambda reason: reason.is_failure)
         )
-        client.on_message = lambda _c, _u, message: news.put(message)
+        client.on_message = lambda _c, _u, message: news.put(Heard(message, self._clock()))
         client.on_disconnect = lambda *_: news.put(FeedError(lost))
         client.username_pw_set(settings.username, self._password)
         if self._tls:

@@ -3,13 +3,13 @@
 import math
 from dataclasses import replace
 from datetime import datetime
+from typing import NamedTuple
 
 from paho.mqtt.client import MQTTMessage, topic_matches_sub
 
 from core.errors import InputError
 from core.inputs import InputUnit
 from core.instants import iso_time
-from core.live.clock import Clock
 from core.live.feeds.feed import MW_PER_UNIT, NO_STEP, Delivery, Position, Sample, unreadable_in
 from core.live.feeds.settings import MqttSettings
 from core.live.feeds.site_power import SitePower
@@ -24,13 +24,18 @@ _ONLINE = ("online", "connected", "up", "true", "1")
 _MISSED = "Changes may have been missed. The last value counts again once the next has come."
 
 
+class Heard(NamedTuple):
+    """A message with the time at which it came, which may be a while before it is read."""
+
+    message: MQTTMessage
+    at: datetime
+
+
 class Messages:
     """Turns batches of messages into deliveries, from a position on."""
 
-    def __init__(
-        self, settings: MqttSettings, read: ReadOptions, clock: Clock, position: Position
-    ) -> None:
-        self._settings, self._options, self._clock = settings, read, clock
+    def __init__(self, settings: MqttSettings, read: ReadOptions, position: Position) -> None:
+        self._settings, self._options = settings, read
         self._holds = settings.report_by_exception
         self._power = SitePower(read, position.get("units"), settings.unit_count, holds=self._holds)
         previous = position.get("previous")
@@ -46,19 +51,19 @@ class Messages:
             self._doubt = _MISSED
             self._power.forget_values()
 
-    def delivery(self, messages: list[MQTTMessage]) -> Delivery:
+    def delivery(self, messages: list[Heard]) -> Delivery:
         """All that a batch says. Messages of a former subscription are passed over."""
         samples: list[Sample] = []
         unreadable: list[str] = []
         unit: InputUnit = "MW"
         on_arrival = zone_assumed = False
-        for message in messages:
+        for message, at in messages:
             if message.topic == self._settings.status_topic:
                 self._hear_status(bytes(message.payload))
             if message.topic == self._settings.status_topic or not self._is_ours(message.topic):
                 continue
             try:
-                parsed, bare = self._parse(message)
+                parsed, bare = self._parse(message, at)
             except InputError as error:
                 unreadable.append(str(error))
                 if self._holds or isinstance(error, AmbiguousInputError):
@@ -103,7 +108,7 @@ class Messages:
         gone = f"The publisher is gone: its status topic says “{printable(said)[:40]}”."
         self._gone = None if online else gone
 
-    def _parse(self, message: MQTTMessage) -> tuple[ParsedLines, bool]:
+    def _parse(self, message: MQTTMessage, at: datetime) -> tuple[ParsedLines, bool]:
         """The message's rows, and whether it was a bare number."""
         if len(payload := bytes(message.payload)) > _LARGEST_MESSAGE_BYTES:
             raise InputError("a message of more than a megabyte")
@@ -112,7 +117,7 @@ class Messages:
         else:
             # A retained or resent number may be of any age, unless it stands until the next.
             current = (self._holds and not self._gone) or not (message.retain or message.dup)
-            record = Record(self._clock(), power_mw, None, self._options.capacity_mw, len(payload))
+            record = Record(at, power_mw, None, self._options.capacity_mw, len(payload))
             parsed = ParsedLines([record] if current else [], [], len(payload))
         if set(self._settings.topic) & {"+", "#"}:
             topic = printable(message.topic)

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Generator
-from dataclasses import replace
 from datetime import timedelta
 from threading import Event
 
@@ -35,9 +34,6 @@ class ReplayFeed:
         check_capacity(series.power_mw, series.capacity_mw)
         # Gaps are not waited out: they show in the chart all the same.
         samples, capacity_mw = samples_of(series)
-        if samples.held_back_mw is None and series.held_back_mw is not None:
-            rows = series.starts.searchsorted(samples.starts)
-            samples = replace(samples, held_back_mw=series.held_back_mw[rows])
         measured = ~np.isnan(samples.power_mw)
         self._measured, self._capacity_mw = samples.where(measured), capacity_mw[measured]
         if len(self._measured) < _FEWEST_SAMPLES:

@@ -60,6 +60,12 @@ def open_for_writing(path: Path) -> sqlite3.Connection:
     try:
         is_new = not database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]
         version = 0 if is_new else _checked_version(database, path)
+        is_backup = database.execute("PRAGMA journal_mode").fetchone() != ("wal",)
+        if version == 1 and is_backup:
+            # That format holds the broker's name for the first server, which may still be running.
+            database.execute(
+                "UPDATE sites SET memory = json_remove(memory, '$.position.client_id')"
+            )
         database.execute("PRAGMA journal_mode = WAL")
         # NORMAL survives a killed process, but a power cut could undo an acknowledgement.
         database.execute("PRAGMA synchronous = FULL")

@@ -96,7 +96,7 @@ class HandFed:
 
     def __init__(self, folder, webhooks=(), server=None, **site_keys):
         self.clock = HandClock()
-        self.steps = 0
+        self.steps = self.steady_seconds = 0
         self.monitor = None
         self._folder, self._webhooks, self._server = folder, webhooks, server or {}
         self._site = site(tail(folder / "unused.csv"), step_minutes=15)
@@ -107,7 +107,7 @@ class HandFed:
             self.monitor.stop()
         self._site |= site_keys
         settings = settings_for(self._folder, self._site, webhooks=self._webhooks, **self._server)
-        self.monitor = Monitor(settings, self.clock)
+        self.monitor = Monitor(settings, self.clock, lambda: self.steady_seconds)
         self.store = self.monitor.store
 
     def deliver(self, *samples, **fields):
@@ -127,6 +127,7 @@ class HandFed:
 
     def wait(self, **duration):
         self.clock.advance(**duration)
+        self.steady_seconds += timedelta(**duration).total_seconds()
         self.monitor.check()
 
     @property

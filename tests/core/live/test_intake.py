@@ -3,8 +3,10 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
+from core.instants import micros_of
 from core.live.feeds.feed import NO_STEP, Sample
-from core.live.intake import Intake, Interval, Skipped, learn_step
+from core.live.intake import Intake, Interval, Skipped
+from core.live.rhythm import learn_step
 from tests.core.live.rig import START, STEP
 
 MINUTE = timedelta(minutes=1)
@@ -83,7 +85,7 @@ def test_sample_rules(step, samples, intervals, reasons):
     ],
 )
 def test_learning_the_step(minutes, step):
-    assert learn_step([Sample(START + minute * MINUTE, 1) for minute in minutes]) == step
+    assert learn_step([micros_of(START + minute * MINUTE) for minute in minutes]) == step
 
 
 @pytest.mark.parametrize(

@@ -36,8 +36,10 @@ def two_sites(tmp_path):
 
 
 def test_a_site_that_breaks_fails_alone_and_keeps_its_history(two_sites, tmp_path, monkeypatch):
-    save = Site._save
-    monkeypatch.setattr(Site, "_save", lambda it: 1 / 0 if it.settings.id == "odd" else save(it))
+    def finished(one, changes, *, save, usual=Site._finished):
+        return 1 / 0 if save and one.settings.id == "odd" else usual(one, changes, save=save)
+
+    monkeypatch.setattr(Site, "_finished", finished)
     for name in ("odd", "main"):
         append(tmp_path / name, csv_lines([81], first=10))
     wait_until(lambda: two_sites.status("odd").alarms and len(stored_power(two_sites)) == 11)
