@@ -139,6 +139,18 @@ class HandFed:
         return self.store.alarms()[0]
 
 
+def send(rig, sample, after=STEP):
+    """Deliver a sample this long after its stamp."""
+    rig.steady_seconds += max(sample.stamp + after - rig.clock.now, timedelta(0)).total_seconds()
+    rig.clock.now = sample.stamp + after
+    rig.deliver(sample)
+
+
+def telemetry(rig, values, seconds=10):
+    for power_mw in values:
+        send(rig, Sample(rig.clock.now + timedelta(seconds=seconds), power_mw), timedelta(0))
+
+
 @contextmanager
 def web_server(answer, tls=None):
     """`answer(request, body)` gives a status, a body and maybe headers. Yields the address."""

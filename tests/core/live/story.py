@@ -57,8 +57,8 @@ class Story:
                 self.now,
             )
             sent = -9999 if at < until["error codes"] else power_mw
-            # With a beat of minutes there is no telling a lone zero from a trip in time.
-            sent = 0 if at < until["dropout"] and self.beat <= 60 else sent
+            # A lone zero is known for a dropout only in fine data, and amid high power.
+            sent = 0 if at < until["dropout"] and self.beat <= 60 and power_mw > 20 else sent
             silent = at < until["gap"]
             self.delivered_mw = power_mw if sent == power_mw and not silent else None
             if not silent:

@@ -7,6 +7,7 @@ from core.instants import micros_of
 from core.live.feeds.feed import NO_STEP, Sample
 from core.live.intake import Intake, Interval, Skipped
 from core.live.rhythm import learn_step
+from core.live.tables import published
 from tests.core.live.rig import START, STEP
 
 MINUTE = timedelta(minutes=1)
@@ -36,7 +37,21 @@ LATE, YEAR = "repeated or late", 525_600
         pytest.param(15, [(0, 1), (30, 3), (15, 2)], [(0, 1), (30, 3)], [LATE], id="late"),
         pytest.param(15, [(0, None), (15, None), (0, 1)], [(0, 1)], [], id="empty, then given"),
         pytest.param(15, [(0.1, 1), (14.8, 2)], [(0, 1), (15, 2)], [], id="jitter"),
-        pytest.param(15, [(0, 1), (20, 2)], [(0, 1)], ["off-step"], id="off the step"),
+        pytest.param(15, [(0, 1), (7, 2)], [(0, 1)], ["off-step"], id="off the step"),
+        pytest.param(
+            15,
+            [(0, 1), (20, 2), (35, 3), (50, 4)],
+            [(0, 1), (15, 2), (30, 3), (45, 4)],
+            [],
+            id="restarted out of phase",
+        ),
+        pytest.param(
+            15,
+            [(15.4 * n, n) for n in range(15)],
+            [(15 * n, n) for n in range(15)],
+            [],
+            id="a drifting logger",
+        ),
         pytest.param(15, [(7, 1), (22, 2)], [(7, 1), (22, 2)], [], id="a grid of its own"),
         pytest.param(5, [(0, 9), (0, 3), (5, 4), (10, 5)], [(0, 4)], [], id="revised when open"),
         pytest.param(5, [(5, 4), (0, 3), (10, 5)], [(0, 4)], [], id="late when open"),
@@ -44,7 +59,8 @@ LATE, YEAR = "repeated or late", 525_600
         pytest.param(5, [(0, 3), (5, 5), (15, 0)], [(0, 4)], [], id="closed by the next"),
         pytest.param(5, [(0, 3), (5, -9999), (10, 5)], [(0, 4)], [], id="error code left out"),
         pytest.param(5, [(0, np.inf), (5, 3), (10, 5)], [(0, 4)], [], id="infinity left out"),
-        pytest.param(5, [(10, 3)], [], ["incomplete"], id="too few"),
+        pytest.param(5, [(10, 3)], [], [], id="starting late"),
+        pytest.param(5, [(10, 3), (25, 3)], [], ["incomplete"], id="too few"),
         pytest.param(
             15, [(0, 1), (YEAR, 9), (15, 2)], [(0, 1), (15, 2)], ["stray"], id="one wrong year"
         ),
@@ -63,7 +79,11 @@ LATE, YEAR = "repeated or late", 525_600
             id="telemetry, by time",
         ),
         pytest.param(
-            0, [(14.5, 1), (14.9, 2), (15.1, 3)], [], ["incomplete"], id="a sliver of telemetry"
+            0,
+            [(14, 1), (29.5, 1), (29.9, 2), (30.1, 3)],
+            [],
+            ["incomplete"],
+            id="a sliver of telemetry",
         ),
     ],
 )
@@ -99,6 +119,5 @@ def test_learning_the_step(minutes, step):
 )
 def test_the_end_of_a_polled_table_waits(now_minute, power_mw, taken):
     table = [Sample(START + at * STEP, value) for at, value in enumerate(power_mw)]
-    intake = Intake(sample_step=STEP, step=STEP)
-    published = intake.published(table, START + now_minute * MINUTE, lag=10 * MINUTE)
-    assert [sample.power_mw for sample in published] == taken
+    final, _ = published(table, [], START + now_minute * MINUTE, STEP, lag=10 * MINUTE)
+    assert [sample.power_mw for sample in final] == taken
