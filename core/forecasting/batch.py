@@ -13,7 +13,7 @@ from core.features.refining import DOOR_INPUTS
 from core.forecasting.assembly import Moments, assemble
 from core.forecasting.refining import Basis, Refined, door_inputs, refined
 from core.forecasting.reissues import shapes_at_ends
-from core.forecasting.stream import latest_row, restart_position
+from core.forecasting.stream import RESTATED_STEPS, latest_row, restart_position
 from core.forecasting.timeline import Timeline, empty_columns, probability_columns, write_row
 from core.labeling.capacity_changes import capacity_breaks
 from core.labeling.classes import ClassCount, in_mode
@@ -61,7 +61,7 @@ def forecast_checked(checked: CheckedSeries, model: Model, sensitivity: Sensitiv
     for first in range(0, len(rows), _ROWS_AT_ONCE):
         part = rows[first : first + _ROWS_AT_ONCE]
         _write_forecasts(columns, door, part, checked, source, model, sensitivity)
-    _write_rows_flagged_later(columns, door, checked, segmentation, model, sensitivity)
+    _write_single_rows(columns, door, checked, source, model, sensitivity)
     if not (columns[f"forecast_{model.horizons_minutes[0]}"] >= 0).any():
         raise InputError(
             f"Too few rows: a forecast needs {model.settings.lags} good samples in a row, "
@@ -152,23 +152,34 @@ def _write_forecasts(
                 columns[name][part] = prediction.probabilities[position, :, ramp]
 
 
-def _write_rows_flagged_later(
+def _write_single_rows(
     columns: dict[str, Any],
     door: Matrix | None,
     checked: CheckedSeries,
-    hindsight: Segmentation,
+    hindsight: FeatureSource,
     model: Model,
     sensitivity: Sensitivity,
 ) -> None:
-    """A dropout looked good when it came, so a forecast was issued from it. That one stands."""
+    """Forecast as a stream does at the few rows that the whole series' segments do not serve.
+
+    A dropout looked good when it came, so a forecast was issued from it, and that one stands. The
+    first rows at a new capacity have no window of their own.
+    """
     series, breaks = checked.series, capacity_breaks(checked.power_pu, checked.capacity_mw)
-    for now in np.flatnonzero(checked.settled_at > np.arange(len(series))).tolist():
-        seen = slice(restart_position(model, hindsight, now), now + 1)
+    single = checked.settled_at > np.arange(len(series))
+    for first in np.flatnonzero(breaks).tolist():
+        history = hindsight.history[first : first + RESTATED_STEPS]
+        single[first : first + RESTATED_STEPS] |= (history >= 0) & (
+            history < model.settings.lags - 1
+        )
+    for now in np.flatnonzero(single).tolist():
+        seen = slice(restart_position(model, hindsight.segmentation, now), now + 1)
         looked_good = (checked.flags[seen] == Quality.GOOD) | (checked.settled_at[seen] > now)
         power_pu = usable(checked.power_pu[seen], looked_good)
         row, basis = latest_row(
             model,
             segment(power_pu, model.step, model.labels, breaks[seen]),
+            checked.capacity_mw[seen],
             sensitivity,
             Moments.of(checked, np.array([now])),
             power_mw=series.power_mw[now],

@@ -2,51 +2,62 @@
 
 import struct
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from core.arrays import Codes, Floats, Mask
 from core.instants import micros_of, moment_at
-
-STRETCH = np.dtype([("power_pu", "<f8"), ("flag", "i1"), ("marks", "u1")])
-CURTAILED, CAPACITY_BREAK = 1, 2
-"""The bits of `marks`."""
 
 # Format 1 begins with its first stamp in Unix seconds. Read so, this mark is NaN.
 _FORMAT_2 = b"wramp\x02\xf8\x7f"
-_HEADER = struct.Struct("<8sqdq")
+# The mark, the first stamp, the newest issue, and the number of capacities that follow.
+_HEADER = struct.Struct("<8sqqi")
+_CAPACITY = np.dtype([("intervals", "<i4"), ("capacity_mw", "<f8")])
+_INTERVAL = np.dtype([("power_pu", "<f8"), ("flag", "i1"), ("curtailed", "?")])
 _FORMAT_1_HEADER = struct.Struct("<d")
-_FORMAT_1_STRETCH = np.dtype([("power_pu", "<f8"), ("flag", "i1")])
+_FORMAT_1_INTERVAL = np.dtype([("power_pu", "<f8"), ("flag", "i1")])
 
 
 class Snapshot(NamedTuple):
-    """All that a stream needs to carry on. Format 1 knows neither of the last two."""
+    """All that a stream needs to carry on. Each array has an entry for each interval."""
 
     start: datetime
-    stretch: NDArray[Any]
-    capacity_mw: float | None = None
-    """Of the newest interval that had power."""
-    issued_at: datetime | None = None
-    """Of the newest row."""
+    issued_at: datetime | None
+    """Of the newest row. Format 1 does not know it."""
+    power_pu: Floats
+    capacity_mw: Floats
+    flags: Codes
+    curtailed: Mask
 
     def to_bytes(self) -> bytes:
         """In the newest format."""
+        intervals = np.empty(len(self.flags), _INTERVAL)
+        intervals["power_pu"], intervals["flag"] = self.power_pu, self.flags
+        intervals["curtailed"] = self.curtailed
+        firsts = np.flatnonzero(np.diff(self.capacity_mw, prepend=0))
+        runs = np.empty(len(firsts), _CAPACITY)
+        runs["intervals"] = np.diff(firsts, append=len(intervals))
+        runs["capacity_mw"] = self.capacity_mw[firsts]
         issued_at = micros_of(self.issued_at) if self.issued_at else 0
-        header = _HEADER.pack(_FORMAT_2, micros_of(self.start), self.capacity_mw or 0, issued_at)
-        return header + self.stretch.tobytes()
+        header = _HEADER.pack(_FORMAT_2, micros_of(self.start), issued_at, len(runs))
+        return header + runs.tobytes() + intervals.tobytes()
 
     @classmethod
-    def from_bytes(cls, stored: bytes | None) -> "Snapshot":
-        """Read either format. No bytes are an empty stretch."""
-        if not stored:
-            return cls(moment_at(0), np.zeros(0, STRETCH))
+    def from_bytes(cls, stored: bytes | None, former_capacity_mw: float) -> "Snapshot":
+        """Read either format. Format 1 holds no capacity, and no bytes are an empty stretch."""
+        stored = stored or _FORMAT_1_HEADER.pack(0)
         if stored.startswith(_FORMAT_2):
-            _, start, capacity_mw, issued_at = _HEADER.unpack_from(stored)
-            stretch = np.frombuffer(stored, STRETCH, offset=_HEADER.size)
-            issued = moment_at(issued_at) if issued_at else None
-            return cls(moment_at(start), stretch, capacity_mw or None, issued)
-        old = np.frombuffer(stored, _FORMAT_1_STRETCH, offset=_FORMAT_1_HEADER.size)
-        stretch = np.zeros(len(old), STRETCH)
-        stretch["power_pu"], stretch["flag"] = old["power_pu"], old["flag"]
-        return cls(datetime.fromtimestamp(_FORMAT_1_HEADER.unpack_from(stored)[0], UTC), stretch)
+            _, first, issued, count = _HEADER.unpack_from(stored)
+            runs = np.frombuffer(stored, _CAPACITY, count, _HEADER.size)
+            intervals = np.frombuffer(stored, _INTERVAL, offset=_HEADER.size + runs.nbytes)
+            start, issued_at = moment_at(first), moment_at(issued) if issued else None
+            capacity_mw = runs["capacity_mw"].repeat(runs["intervals"])
+            curtailed = intervals["curtailed"].copy()
+        else:
+            intervals = np.frombuffer(stored, _FORMAT_1_INTERVAL, offset=_FORMAT_1_HEADER.size)
+            start = datetime.fromtimestamp(_FORMAT_1_HEADER.unpack_from(stored)[0], UTC)
+            capacity_mw = np.full(len(intervals), float(former_capacity_mw))
+            issued_at, curtailed = None, np.zeros(len(intervals), bool)
+        power_pu, flags = intervals["power_pu"].copy(), intervals["flag"].copy()
+        return cls(start, issued_at, power_pu, capacity_mw, flags, curtailed)

@@ -17,7 +17,7 @@ from core.features.shape import last_ticks, shapes_of
 from core.forecasting.assembly import Moments, assemble
 from core.forecasting.refining import Basis, door_inputs, refined
 from core.forecasting.rows import Forecast, Revision, Row, Update
-from core.forecasting.snapshot import CAPACITY_BREAK, CURTAILED, STRETCH, Snapshot
+from core.forecasting.snapshot import Snapshot
 from core.inputs import Inputs
 from core.instants import TICK, micros_of, moment_at
 from core.labeling.capacity_changes import capacity_breaks
@@ -29,6 +29,9 @@ from core.sampling.flags import Quality
 from core.sampling.patterns import flag_patterns, frozen_repeats
 from core.sampling.quality import flag_values, per_unit, usable
 from core.series import Samples
+
+RESTATED_STEPS = 48
+"""How much of the past the first forecasts after a change of capacity see."""
 
 
 class ForecastStream:
@@ -47,11 +50,10 @@ class ForecastStream:
         self.model = model
         self.capacity_mw = capacity_mw
         self.sensitivity = sensitivity
-        self._start, stretch, stored_mw, self._issued_at = Snapshot.from_bytes(snapshot)
-        self._newest_capacity_mw = stored_mw or former_capacity_mw
-        self._power_pu: Floats = stretch["power_pu"].copy()
-        self._flags: Codes = stretch["flag"].copy()
-        self._marks = stretch["marks"].copy()
+        stored = Snapshot.from_bytes(snapshot, former_capacity_mw or capacity_mw)
+        self._start, self._issued_at = stored.start, stored.issued_at
+        self._power_pu, self._capacities_mw = stored.power_pu, stored.capacity_mw
+        self._flags, self._curtailed = stored.flags, stored.curtailed
         self._labels: Codes = in_mode(self._segment().label, model.classes)
         self._basis: Basis | None = None
 
@@ -89,7 +91,7 @@ class ForecastStream:
             values, capacity_mw, revisions, curtailed=held_back_mw is not None
         )
         self._issued_at = issued_at or stamp + self.model.step
-        row, self._basis = self._latest(segmentation, capacity_mw, inputs, float(values[-1]))
+        row, self._basis = self._latest(segmentation, inputs, float(values[-1]))
         self._drop(restart_position(self.model, segmentation, len(self._flags) - 1))
         if samples and row.forecasts:
             end = micros_of(stamp + self.model.step)
@@ -112,41 +114,38 @@ class ForecastStream:
         if not 1 <= (last_ticks(samples, step)[-1] - micros_of(self._newest)) / step < 2:
             return None
         if self._basis is None:
-            capacity_mw = self._newest_capacity_mw or self.capacity_mw
-            _, self._basis = self._latest(self._segment(), capacity_mw, inputs, math.nan)
+            _, self._basis = self._latest(self._segment(), inputs, math.nan)
         if self._basis.warnings[0] == NO_CLASS:
             return None
         return self._refined(self._basis, samples, len(samples))[0]
 
     def snapshot(self) -> bytes:
         """All that a new stream needs to carry on from here."""
-        stretch = np.empty(len(self._flags), STRETCH)
-        stretch["power_pu"], stretch["flag"] = self._power_pu, self._flags
-        stretch["marks"] = self._marks
-        return Snapshot(self._start, stretch, self._newest_capacity_mw, self._issued_at).to_bytes()
+        stretch = self._power_pu, self._capacities_mw, self._flags, self._curtailed
+        return Snapshot(self._start, self._issued_at, *stretch).to_bytes()
 
     @property
     def _newest(self) -> datetime:
         return self._start + (len(self._flags) - 1) * self.model.step
 
     def _latest(
-        self, door: Segmentation, capacity_mw: float, inputs: Inputs | None, power_mw: float
+        self, door: Segmentation, inputs: Inputs | None, power_mw: float
     ) -> tuple[Row, Basis]:
         times = self._newest, self._issued_at or self._newest + self.model.step
         start, issued = (np.array([micros_of(time)]) for time in times)
         return latest_row(
             self.model,
             door,
+            self._capacities_mw,
             self.sensitivity,
-            Moments.at(start, issued, np.array([float(capacity_mw)]), inputs or {}),
+            Moments.at(start, issued, self._capacities_mw[-1:], inputs or {}),
             power_mw=power_mw,
             quality=Quality(self._flags[-1]),
         )
 
     def _refined(self, basis: Basis, samples: Samples, count: int) -> tuple[Forecast, float | None]:
         moment = np.array([micros_of(self._newest)]), np.array([count])
-        capacity_mw = self._newest_capacity_mw or self.capacity_mw
-        shapes = shapes_of(samples, capacity_mw, self.model.step // TICK, *moment)
+        shapes = shapes_of(samples, self._capacities_mw[-1], self.model.step // TICK, *moment)
         new = refined(self.model, basis, shapes, self.sensitivity)
         warning, chances = RampClass(new.warnings[0]), tuple(new.probabilities[0].tolist())
         forecast = Forecast(self.model.horizons_minutes[0], warning, chances)
@@ -162,22 +161,20 @@ class ForecastStream:
 
     def _segment(self) -> Segmentation:
         good = usable(self._power_pu, self._flags == Quality.GOOD.value)
-        return segment(good, self.model.step, self.model.labels, self._marks & CAPACITY_BREAK > 0)
+        breaks = capacity_breaks(self._power_pu, self._capacities_mw)
+        return segment(good, self.model.step, self.model.labels, breaks)
 
     def _append(
         self, power_mw: Floats, capacity_mw: float, news: list[Revision], *, curtailed: bool = False
     ) -> Segmentation:
-        """Only the last of the new values may be other than NaN."""
+        """`curtailed` is about the last of the new values."""
         known, old_flags, old_labels = len(self._flags), self._flags, self._labels
         self._power_pu = np.concatenate([self._power_pu, per_unit(power_mw, capacity_mw)])
         self._flags = np.concatenate([old_flags, flag_values(power_mw, capacity_mw)])
-        self._marks = np.concatenate([self._marks, np.zeros(len(power_mw), np.uint8)])
-        if not math.isnan(power_mw[-1]):
-            self._marks[-1] = CURTAILED * curtailed + CAPACITY_BREAK * self._breaks(capacity_mw)
-            self._newest_capacity_mw = capacity_mw
-        flag_patterns(
-            self._power_pu, self._flags, self.model.step, known, self._marks & CURTAILED > 0
-        )
+        self._capacities_mw = np.concatenate([self._capacities_mw, [capacity_mw] * len(power_mw)])
+        self._curtailed = np.concatenate([self._curtailed, np.zeros(len(power_mw), bool)])
+        self._curtailed[-1] = curtailed
+        flag_patterns(self._power_pu, self._flags, self.model.step, known, self._curtailed)
         segmentation = self._segment()
         self._labels = in_mode(segmentation.label, self.model.classes)
         changed = (self._labels[:known] != old_labels) | (self._flags[:known] != old_flags)
@@ -193,17 +190,11 @@ class ForecastStream:
         ]
         return segmentation
 
-    def _breaks(self, capacity_mw: float) -> bool:
-        if self._newest_capacity_mw in (None, capacity_mw):
-            return False
-        capacities = np.full(len(self._flags), self._newest_capacity_mw, float)
-        capacities[-1] = capacity_mw
-        return bool(capacity_breaks(self._power_pu, capacities)[-1])
-
     def _drop(self, count: int) -> None:
         self._start += count * self.model.step
         self._power_pu, self._flags = self._power_pu[count:], self._flags[count:]
-        self._marks, self._labels = self._marks[count:], self._labels[count:]
+        self._capacities_mw, self._curtailed = self._capacities_mw[count:], self._curtailed[count:]
+        self._labels = self._labels[count:]
 
 
 def restart_position(model: Model, segmentation: Segmentation, now: int) -> int:
@@ -222,18 +213,24 @@ def restart_position(model: Model, segmentation: Segmentation, now: int) -> int:
 def latest_row(
     model: Model,
     segmentation: Segmentation,
+    capacities_mw: Floats,
     sensitivity: Sensitivity,
     moment: Moments,
     *,
     power_mw: float,
     quality: Quality,
 ) -> tuple[Row, Basis]:
-    """The row for the last step of `segmentation`, which is the one `moment`, from means alone."""
+    """The row for the last step of `segmentation`, which is the one `moment`, from means alone.
+
+    `capacities_mw` has an entry for each step.
+    """
     stamp, capacity_mw = moment_at(moment.starts[0]), float(moment.capacity_mw[0])
     now = len(segmentation.pivot) - 1
-    pivot, rate = int(segmentation.pivot[now]), float(segmentation.rate_pu_per_h[now])
-    provisional = in_mode(segmentation.provisional[now:], model.classes)
-    source = FeatureSource.of(segmentation, model.tables, model.classes)
+    pivot = int(segmentation.pivot[now])
+    open_since = None if pivot < 0 else stamp - (now - pivot) * model.step
+    source = _source(model, segmentation, capacities_mw)
+    now, rate = len(source.history) - 1, float(source.segmentation.rate_pu_per_h[-1])
+    provisional = in_mode(source.segmentation.provisional[now:], model.classes)
     forecasts: tuple[Forecast, ...] = ()
     p_onset, used_outside = np.nan, False
     basis = Basis.empty(provisional)
@@ -260,13 +257,25 @@ def latest_row(
         capacity_mw=capacity_mw,
         quality=quality,
         provisional=_ramp_class(provisional[0]),
-        open_since=None if pivot < 0 else stamp - (now - pivot) * model.step,
+        open_since=open_since,
         rate_mw_per_h=_number(rate * capacity_mw),
         forecasts=forecasts,
         p_onset=_number(p_onset),
         used_outside=used_outside,
     )
     return row, basis
+
+
+def _source(model: Model, segmentation: Segmentation, capacities_mw: Floats) -> FeatureSource:
+    """Forecasts do not pause at a new capacity: until it has a past, the old one is restated."""
+    source, lags = FeatureSource.of(segmentation, model.tables, model.classes), model.settings.lags
+    if not 0 <= source.history[-1] < lags - 1:
+        return source
+    recent = slice(-RESTATED_STEPS, None)
+    power_pu = per_unit(segmentation.power_pu[recent] * capacities_mw[recent], capacities_mw[-1])
+    door = segment(power_pu, model.step, model.labels)
+    restated = FeatureSource.of(door, model.tables, model.classes)
+    return restated if restated.history[-1] >= lags - 1 else source
 
 
 def _ramp_class(code: int) -> RampClass | None:

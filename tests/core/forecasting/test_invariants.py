@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from core.forecasting.batch import forecast_series
 from core.forecasting.stream import ForecastStream
-from core.forecasting.timeline import Timeline, empty_columns, write_row
 from core.labeling.classes import NO_CLASS, RampClass
 from core.models.catalog import choose_model
 from core.sampling.flags import Quality
+from tests.core.forecasting.streaming import streamed
 from tests.power import START, STEP, faulty_power, gusty, series_of
 
 HINDSIGHT = ["label", "quality"]
@@ -21,22 +21,6 @@ HINDSIGHT = ["label", "quality"]
 
 def forecast(series):
     return forecast_series(series, choose_model(series.step))
-
-
-def streamed(series, model, restart_every, skip_missing):
-    stream, columns = ForecastStream(model, 100), empty_columns(len(series), model.horizons_minutes)
-    for position, power_mw in enumerate(series.power_mw):
-        if skip_missing and np.isnan(power_mw) and position < len(series) - 1:
-            continue
-        if position % restart_every == 0:
-            stream = ForecastStream(model, 100, snapshot=stream.snapshot())
-        update = stream.push(START + position * series.step, power_mw)
-        write_row(columns, position, update.row)
-        for news in update.revisions:
-            earlier = series.position(news.stamp)
-            columns["label"][earlier] = NO_CLASS if news.label is None else news.label
-            columns["quality"][earlier] = news.quality
-    return Timeline.from_columns(columns, START, step=model.step, classes=5, timezone="UTC")
 
 
 @given(faulty_power(), st.floats(0, 1), st.sampled_from([5, 10, 15, 60]))
@@ -54,7 +38,7 @@ def test_cutting_a_series_anywhere_changes_no_earlier_forecast(power_mw, share, 
 def test_stream_and_batch_agree_to_the_last_bit(power_mw, restart_every, skip_missing, kind):
     series = series_of(power_mw, step=timedelta(minutes=kind[0]))
     model = choose_model(series.step, classes=kind[1])
-    live = streamed(series, model, restart_every, skip_missing).table
+    live = streamed(series, model, restart_every, skip_missing)[0].table
     batch = forecast_series(series, model).table
     pd.testing.assert_frame_equal(
         live.drop(columns="capacity_mw"), batch.drop(columns="capacity_mw"), check_exact=True
