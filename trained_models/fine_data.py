@@ -4,12 +4,16 @@ The folder holds `series.json`, `series/` and `ahead/`, whose `ahead.json` descr
 """
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from core.evaluation.tables import TextTable
+from core.models.card import TrainingData
 from core.series import PowerSeries
 from core.training.fitting import TrainingSeries
 
@@ -55,6 +59,18 @@ def read_fine_sites(folder: Path) -> dict[str, FineSite]:
     return {site.whole.name: site for site in sites}
 
 
+def data_table(training_data: Sequence[TrainingData]) -> TextTable:
+    """What a card says of the series that were learnt from."""
+    return TextTable(
+        "Training data",
+        ["Series", "From", "To", "Capacity (MW)", "Credit"],
+        [
+            [d.name, f"{d.first:%Y-%m-%d}", f"{d.last:%Y-%m-%d}", f"{d.capacity_mw:g}", d.credit]
+            for d in training_data
+        ],
+    )
+
+
 def _table(path: Path) -> pd.DataFrame:
     return pd.read_csv(path, index_col="timestamp", parse_dates=True)
 
@@ -63,6 +79,6 @@ def _site(
     name: str, credit: str, power_mw: "pd.Series[float]", capacity_mw: float, before: str | None
 ) -> FineSite:
     first, second = pd.DatetimeIndex(power_mw.index[:2]).tz_convert(UTC).to_pydatetime()
-    series = PowerSeries(first, second - first, power_mw.to_numpy(float, copy=True))
+    series = PowerSeries(first, second - first, np.array(power_mw, np.float64))
     test = series.position(datetime.fromisoformat(before).replace(tzinfo=UTC)) if before else 0
     return FineSite(TrainingSeries(name, series.with_capacity(capacity_mw), credit), test)

@@ -33,7 +33,7 @@ SHAPE = np.dtype(
 
 
 def last_ticks(samples: Samples, step: int) -> Indices:
-    """The moment of each sample that decides its interval, in microseconds."""
+    """The moment of each sample that decides its interval, in microseconds like `step`."""
     return np.asarray(samples.starts + np.clip(samples.lengths, 1, step) - 1)
 
 

@@ -87,8 +87,8 @@ def inputs_of(model: Model, basis: Basis, shapes: Shapes) -> RefinerInputs:
 def refined(model: Model, basis: Basis, shapes: Shapes, sensitivity: Sensitivity) -> Refined:
     """Correct each moment's forecast by the shape of its samples, where that is possible."""
     used = shapes["usable"] & (basis.warnings != NO_CLASS) & (why_not_refined(model) is None)
-    parts = basis.probabilities, basis.warnings, basis.p_onset, basis.provisional
-    chances, warnings, p_onset, persistence = (part.copy() for part in parts)
+    chances, warnings = basis.probabilities.copy(), basis.warnings.copy()
+    p_onset, persistence = basis.p_onset.copy(), basis.provisional.copy()
     if used.any():
         inputs = inputs_of(model, basis.at(used), shapes[used])
         chances[used] = shipped_refiner().probabilities(inputs, model.classes)

@@ -83,9 +83,8 @@ def fit_layers(
     for done in range(epochs * batches):
         if not done % batches:
             order = np.array_split(random.permutation(len(examples)), batches)
-        inputs, targets = (
-            part[order[done % batches]] for part in (examples.inputs, examples.targets)
-        )
+        rows = order[done % batches]
+        inputs, targets = examples.inputs[rows], examples.targets[rows]
         slopes = _slopes(layers, (inputs - centre) / scale, inputs[:, -_CLASSES:], targets)
         rate = _LEARNING_RATE * (1 - done / (epochs * batches))
         unbiased = (1 - 0.999 ** (done + 1)) ** 0.5 / (1 - 0.9 ** (done + 1))

@@ -5,13 +5,13 @@ from itertools import product
 import pytest
 
 from core.evaluation.report import tests_of as recorded_tests
-from core.models.catalog import SHIPPED_STEPS_MINUTES, open_model, shipped_path
+from core.models.catalog import DEFAULT_STEPS_MINUTES, open_model, shipped_path
 from core.paper.published import benchmark_tables
 from core.training.holdout import evaluate_from
 from tests.conftest import REPOSITORY
 from trained_models.rebuild import REFERENCE, card_markdown, read_sites
 
-SHIPPED = [shipped_path(*kind) for kind in product(SHIPPED_STEPS_MINUTES, (3, 5))]
+SHIPPED = [shipped_path(*kind) for kind in product(DEFAULT_STEPS_MINUTES, (3, 5))]
 
 
 @pytest.fixture(scope="module")

@@ -111,6 +111,13 @@ def test_data_gets_the_finest_shipped_model_that_fits(data, model):
     [
         (12 * STEP, {}, "every 180 minutes.*windramp train"),
         (4 * STEP, {"path": SHIPPED}, "needs a sample every 15 minutes.*Leave out --model"),
+        (
+            STEP,
+            {"step_minutes": 20},
+            "No shipped model has a step of 20.*--model-step to one of 10",
+        ),
+        (STEP, {"step_minutes": 10}, "too coarse for a 10-minute model. Raise --model-step"),
+        (STEP, {"path": SHIPPED, "step_minutes": 30}, "not 30. Leave out --model-step"),
         (STEP, {"path": shipped_path(15, 3), "classes": 5}, "three classes only"),
         (STEP, {"path": SHIPPED.with_name("absent.npz")}, "Cannot open the model"),
     ],
