@@ -114,7 +114,8 @@ def _in_words(table: pd.DataFrame) -> pd.DataFrame:
         "significant": table["significant"].map({True: "Yes", False: "No"}),
         "warned": table["warned"].map({True: "Warned", False: "Missed"}),
     }
-    shown = table.drop(columns="end").assign(**words)
+    words["class"] = words["class"].mask(table["commanded"], words["class"] + ", commanded")
+    shown = table.drop(columns=["end", "commanded"]).assign(**words)
     shown.insert(0, "replay", ":material/play_arrow: Replay")
     return shown
 
@@ -129,7 +130,9 @@ def _columns(dataset: Dataset) -> dict[str, Any]:
         "duration_min": column.NumberColumn("Duration (min)", format="%d"),
         "change_mw": column.NumberColumn("Change (MW)", format=signed),
         "rate_mw_per_h": column.NumberColumn("Rate (MW/h)", format=signed),
-        "class": column.TextColumn("Class", help="The class of the ramp's steepest part."),
+        "class": column.TextColumn(
+            "Class", help="That of the ramp's steepest part. Commanded: it came with curtailment."
+        ),
         "significant": column.TextColumn(
             "Significant", help="Power moved by a fifth of capacity or more within four hours."
         ),

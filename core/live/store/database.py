@@ -64,7 +64,9 @@ def open_for_writing(path: Path) -> sqlite3.Connection:
         if version == 1 and is_backup:
             # That format holds the broker's name for the first server, which may still be running.
             database.execute(
-                "UPDATE sites SET memory = json_remove(memory, '$.position.client_id')"
+                "UPDATE sites SET memory = json_remove(memory, :key) "
+                "WHERE json_extract(memory, :key) IS NOT NULL",
+                {"key": "$.position.client_id"},
             )
         database.execute("PRAGMA journal_mode = WAL")
         # NORMAL survives a killed process, but a power cut could undo an acknowledgement.

@@ -4,10 +4,9 @@ import os
 import signal
 import time
 
-from core.forecasting.stream import ForecastStream
 from core.live.monitor import Monitor
-from core.models.catalog import choose_model
-from tests.core.live.rig import START, STEP, HandClock, calm
+from tests.core.live.rig import HandClock
+from windramp.warm_up import warm_up
 
 
 def serve(settings, now, statement, count):
@@ -23,12 +22,6 @@ def serve(settings, now, statement, count):
     monitor.store._database.set_trace_callback(watch)
     monitor.start()
     time.sleep(120)
-
-
-def warm_up():
-    stream = ForecastStream(choose_model(STEP), 100)
-    for at, power_mw in enumerate(calm(8)):
-        stream.push(START + at * STEP, power_mw)
 
 
 # The fork server imports this once, so that no victim spends seconds on loading compiled code.

@@ -114,6 +114,6 @@ def test_a_set_point_is_not_frozen_and_its_release_is_commanded(hand_fed):
 def test_a_change_of_capacity_is_no_ramp(hand_fed):
     rig = hand_fed()
     rig.live(calm(12))
-    rig.restart(capacity_mw=150)
-    rig.live(calm(6))
+    for at, power_mw in enumerate(calm(6), 12):
+        send(rig, Sample(START + at * STEP, power_mw, capacity_mw=150))
     assert (rig.status.capacity_mw, rig.store.alarms()) == (150, [])

@@ -28,6 +28,7 @@ POINTS = {
     "REPLACE INTO sites": 3,
     "INSERT INTO samples": 400,
     "UPDATE samples": 400,
+    "INSERT INTO issues": 400,
     "INSERT INTO alarms": 12,
     "UPDATE alarms": 12,
     "INSERT INTO alarm_events": 25,
@@ -48,6 +49,8 @@ def run_to_the_end(settings):
     messages = [json.loads(body) for (body,) in query(path, "SELECT body FROM outbox ORDER BY id")]
     return {
         "samples": query(path, "SELECT * FROM samples ORDER BY site, stamp"),
+        "issues": query(path, "SELECT * FROM issues ORDER BY site, stamp, issued_at"),
+        "bands": query(path, "SELECT * FROM band_states ORDER BY site"),
         "alarms": [row[1:] for row in query(path, f"SELECT * FROM alarms ORDER BY {alarm}")],
         "events": query(
             path,
@@ -64,7 +67,10 @@ def test_twenty_kills_leave_the_rows_of_an_unbroken_run(tmp_path, monkeypatch):
     coarse[700:712], coarse[1500:1506], coarse[2000] = 41.5, float("nan"), -9999
     fine = (100 * simulate_power(3 * ROWS, 2)).round(2)
     replayed = csv_file(tmp_path / "replayed.csv", coarse)
+    later = {"start": START + (ROWS - 500) * STEP, "step": STEP / 3}
+    replayed_fine = csv_file(tmp_path / "fine.csv", fine[:1500], **later)
     sites = (
+        site({"kind": "replay", "path": replayed_fine, "speed": 1e9}, id="fine"),
         site({"kind": "replay", "path": replayed, "speed": 1e9}),
         site(tail(csv_file(tmp_path / "tailed.csv", fine, step=STEP / 3)), id="tailed"),
     )
@@ -90,5 +96,7 @@ def test_twenty_kills_leave_the_rows_of_an_unbroken_run(tmp_path, monkeypatch):
 
     unbroken = run_to_the_end(settings_for(tmp_path / "unbroken", *sites, webhooks=webhooks))
     assert len(unbroken["messages"]) > 100
+    assert len(unbroken["issues"]) > 2 * ROWS
+    assert any(at % 900 for name, _, at, _ in unbroken["events"] if name == "fine")
     for name, rows in run_to_the_end(broken).items():
         assert rows == unbroken[name], name

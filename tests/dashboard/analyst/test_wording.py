@@ -60,7 +60,8 @@ def test_a_note_keeps_its_mend_through_the_reader():
 
 
 def test_every_reading_option_has_a_control_and_every_control_a_flag():
-    assert set(OPTION_LABELS) == ReadOptions.model_fields.keys() & FLAGS.keys()
+    # A page must not name a path on the server.
+    assert {*OPTION_LABELS, "forecast_file"} == ReadOptions.model_fields.keys() & FLAGS.keys()
     assert CONTROLS.keys() <= FLAGS.keys()
 
 

@@ -125,3 +125,14 @@ def test_the_samples_of_an_open_interval_and_a_known_outside_forecast_are_kept(t
     assert query(rig.store.path, "SELECT power_mw FROM samples") == [(30,)]
     assert rig.store.inputs("main")[OUTSIDE].values.tolist() == [44]
     rig.monitor.stop()
+
+
+@pytest.mark.parametrize(("journal", "kept"), [("WAL", "first"), ("DELETE", None)])
+def test_only_a_server_keeps_its_name_at_the_broker_and_a_backup_does_not(tmp_path, journal, kept):
+    path, key = tmp_path / FILE_NAME, "'$.position.client_id'"
+    shutil.copy(STORED / FILE_NAME, path)
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        database.execute(f"UPDATE sites SET memory = json_set(memory, {key}, 'first')")
+        database.execute(f"PRAGMA journal_mode = {journal}")
+    open_for_writing(path).close()
+    assert query(path, f"SELECT DISTINCT json_extract(memory, {key}) FROM sites") == [(kept,)]
