@@ -9,6 +9,8 @@ from core.alarms.records import Alarm, AlarmState, Fault, Watch
 from core.forecasting.ahead import Ahead, Issue
 from core.forecasting.notes import issue_cautions
 from core.forecasting.rows import Forecast, Row
+from core.instants import moment_at
+from core.labeling.classes import SIGNIFICANT_CHANGE_PU
 from core.live.clock import DataClock
 from core.live.newest import Present, Reissued
 from core.live.settings import SiteSettings
@@ -127,17 +129,31 @@ class SiteStatus:
         return not (self.fault or self.catching_up or (self.present and self.present.unconfirmed))
 
     @property
+    def overtaken_at(self) -> datetime | None:
+        """When a large move since the newest row made what was forecast from that row untrue."""
+        present, latest = self.between_rows, self.latest
+        if not (present and present.move and latest and latest.power_mw is not None):
+            return None
+        since_row_pu = abs(present.sample.power_mw - latest.power_mw) / latest.capacity_mw
+        at = moment_at(present.move.at)
+        return at if at > latest.issued_at and since_row_pu >= SIGNIFICANT_CHANGE_PU / 2 else None
+
+    @property
     def forecasts(self) -> tuple[Forecast, ...]:
         """The forecasts to show. They are withdrawn while the data cannot be trusted."""
         if self.latest is None or not self.trusted:
             return ()
-        forecasts = self.latest.forecasts
-        return (self.reissued.forecast, *forecasts[1:]) if self.reissued else forecasts
+        forecasts, again = self.latest.forecasts, self.reissued
+        if overtaken_at := self.overtaken_at:
+            return (again.forecast,) if again and again.at >= overtaken_at else ()
+        return (again.forecast, *forecasts[1:]) if again else forecasts
 
     @property
     def issue(self) -> Issue | None:
-        """The hours ahead to show. They are withdrawn while the data cannot be trusted."""
-        return self.ahead.issue(-1) if self.ahead and self.trusted else None
+        """The hours ahead to show. They are withdrawn whenever that row's forecasts are."""
+        return (
+            self.ahead.issue(-1) if self.ahead and self.trusted and not self.overtaken_at else None
+        )
 
     @property
     def cautions(self) -> list[str]:

@@ -1,5 +1,6 @@
 """One moment of a site, as an operator saw it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -37,8 +38,8 @@ class Moment:
     ahead: HoursAhead | None = None
     present: Present | None = None
     """At a live site whose samples are finer than its rows."""
-    reissued: Forecast | None = None
-    """The next-step forecast, as those samples have sharpened it."""
+    standing: Sequence[Forecast] | None = None
+    """What those samples have left of the row's forecasts, or have put in their place."""
 
     @classmethod
     def of(
@@ -66,12 +67,13 @@ class Moment:
     def forecasts(self) -> list[Forecast]:
         """The forecast at each horizon. Empty if none was issued, or if it is withdrawn."""
         known = self.known
-        issued = [
+        if self.standing is not None:
+            return list(self.standing)
+        return [
             Forecast(horizon, RampClass(code), tuple(known.probabilities(horizon)[-1].tolist()))
             for horizon in known.horizons_minutes
             if (code := known.warnings(horizon)[-1]) != NO_CLASS and not self.withdrawn
         ]
-        return [self.reissued, *issued[1:]] if issued and self.reissued else issued
 
     @property
     def now(self) -> datetime:

@@ -31,9 +31,11 @@ def state_banner(status: SiteStatus) -> Banner | None:
 
 
 def move_banner(status: SiteStatus) -> Banner | None:
-    """A large move that was measured, while its alarm is on and the forecast says less."""
+    """A large move that was measured, while its alarm is on and its row's forecast says less."""
     move, forecasts = status.present.move if status.present else None, status.forecasts
-    if not (move and status.trusted) or (forecasts and forecasts[0].warning is move.ramp):
+    if not (move and status.trusted):
+        return None
+    if not status.between_rows and forecasts and forecasts[0].warning is move.ramp:
         return None
     commanded = any(alarm.commanded and alarm.cleared_at is None for alarm in status.alarms)
     detail = [move.words, *[COMMANDED] * commanded]

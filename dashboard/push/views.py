@@ -72,8 +72,9 @@ class Views:
         assert status.model is not None
         assert status.latest is not None
         stamp, issue = status.latest.stamp, status.issue
-        present, again = status.between_rows, status.reissued.forecast if status.reissued else None
-        version = stamp, withdrawn, issue and issue.issued_at, present, again
+        present = status.between_rows
+        standing = status.forecasts if present else None
+        version = stamp, withdrawn, issue and issue.issued_at, present, standing
         drawn, parts = self._pictures.pop(status.id, (None, {}))
         if drawn != version:
             stop = stamp + status.model.step
@@ -81,7 +82,9 @@ class Views:
             assert timeline is not None
             told = status.watch, status.cautions, status.outside_credit
             ahead = HoursAhead(issue, *told) if issue else None
-            parts = picture(Moment(timeline, status.model.labels, withdrawn, ahead, present, again))
+            parts = picture(
+                Moment(timeline, status.model.labels, withdrawn, ahead, present, standing)
+            )
         self._pictures[status.id] = version, parts
         for site_id in list(self._pictures)[:-_PICTURES_KEPT]:
             self._pictures.pop(site_id, None)
@@ -93,6 +96,8 @@ class Views:
         for row, status in zip(rows[:_SITES_WITH_TREND], worst_first, strict=False):
             if status.latest:
                 row["trend"] = self._trend(status.id, status.latest.stamp)
+            if present := status.between_rows:
+                row["trend"] = [*row["trend"], present.sample.power_mw / present.sample.capacity_mw]
         return rows
 
     def _read_trend(self, site_id: str, stamp: datetime) -> list[float | None]:

@@ -39,7 +39,8 @@ def test_curtailment_a_lone_zero_and_a_trip_show_within_the_interval(serve, page
     expect(banner).to_contain_text("No ramp")
 
     feed.append(450, 300)
-    expect(banner).to_contain_text("Critical ramp down")
+    expect(banner).to_contain_text("Critical ramp down measured")
+    expect(page.locator(".wr-panel")).to_contain_text("Next hours: no forecast")
     expect(page.locator(".wr-alarm")).to_contain_text("to 300 MW")
     expect(power).to_contain_text("300")
     page.wait_for_function(f"{PLOT}.data.find(one => one.name === 'Samples').y.at(-1) === 300")

@@ -27,6 +27,8 @@ def test_power_rate_and_alarm_follow_a_fall_within_its_interval(hand_fed):
         assert power_mw > 69 or rig.alarm.condition is RampClass.DOWN_CRITICAL
     assert rig.status.rate_mw_per_h == pytest.approx(-45 * 12, rel=0.2)
     assert rig.status.latest.power_mw == pytest.approx(90, abs=0.1)
+    assert rig.status.issue is None
+    assert all(forecast.warning.direction < 0 for forecast in rig.status.forecasts)
 
 
 @pytest.mark.parametrize(("then", "alarms"), [("nothing", 1), ("another zero", 1), ("power", 0)])
@@ -83,7 +85,7 @@ def test_live_issues_and_alarms_are_those_of_the_file_through_restarts(hand_fed)
         if at % 29 == 0:
             rig.restart()
         if again := rig.status.reissued:
-            issued[again.at] = rig.status.forecasts[0].probabilities
+            issued[again.at] = again.forecast.probabilities
 
     scored = score_series(PowerSeries(START, each, values).with_capacity(100), rig.status.model)
     timeline, again = scored.timeline, scored.reissues
