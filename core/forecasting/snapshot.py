@@ -2,6 +2,7 @@
 
 import struct
 from datetime import UTC, datetime
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -35,10 +36,12 @@ class Snapshot(NamedTuple):
         intervals = np.empty(len(self.flags), _INTERVAL)
         intervals["power_pu"], intervals["flag"] = self.power_pu, self.flags
         intervals["curtailed"] = self.curtailed
-        firsts = np.flatnonzero(np.diff(self.capacity_mw, prepend=0))
-        runs = np.empty(len(firsts), _CAPACITY)
-        runs["intervals"] = np.diff(firsts, append=len(intervals))
-        runs["capacity_mw"] = self.capacity_mw[firsts]
+        capacity_mw = self.capacity_mw
+        changes = (capacity_mw[1:] != capacity_mw[:-1]).nonzero()[0] + 1
+        edges = [0, *changes.tolist(), len(intervals)] if len(intervals) else []
+        runs = np.array(
+            [(stop - first, capacity_mw[first]) for first, stop in pairwise(edges)], _CAPACITY
+        )
         issued_at = micros_of(self.issued_at) if self.issued_at else 0
         header = _HEADER.pack(_FORMAT_2, micros_of(self.start), issued_at, len(runs))
         return header + runs.tobytes() + intervals.tobytes()

@@ -70,7 +70,9 @@ def test_the_table_of_ramps(zone, mark):
     timeline = sketch(RISE_AND_FALL, {14: UP}, timezone=zone)
     lines = to_csv_bytes(ramp_table(review_warnings(timeline), timeline)).decode().splitlines()
     assert lines == [
-        "start,end,duration_min,change_mw,rate_mw_per_h,class,significant,warned,lead_min",
-        f"2025-03-01T04:15:00{mark},2025-03-01T05:15:00{mark},60,60,60,up_critical,true,true,30",
-        f"2025-03-01T09:15:00{mark},2025-03-01T10:15:00{mark},60,-60,-60,down_critical,true,false,",
+        "start,end,duration_min,change_mw,rate_mw_per_h,class,significant,warned,lead_min,commanded",
+        f"2025-03-01T04:15:00{mark},2025-03-01T05:15:00{mark},"
+        "60,60,60,up_critical,true,true,30,false",
+        f"2025-03-01T09:15:00{mark},2025-03-01T10:15:00{mark},"
+        "60,-60,-60,down_critical,true,false,,false",
     ]

@@ -44,6 +44,17 @@ def test_held_out_time_has_no_influence_on_the_model():
     assert first.comparisons[0].new.horizons != second.comparisons[0].new.horizons
 
 
+def test_curtailed_time_is_not_learnt_from():
+    series = gusty(4000, held_back_mw=np.full(4000, np.nan))
+    series.held_back_mw[1000:2000] = 0
+    free, held = (
+        train_model([TrainingSeries("farm", one)], QUICK, name="farm", jobs=1).model.card
+        for one in (replace(series, held_back_mw=None), series)
+    )
+    fewer = sum(free.class_counts.values()) - sum(held.class_counts.values())
+    assert fewer == pytest.approx(1000, abs=30)
+
+
 def test_five_minute_data_gets_a_five_minute_model():
     quarters = gusty(2500).power_mw
     fine = np.interp(np.arange(7497) / 3, np.arange(2500), quarters)
