@@ -25,6 +25,8 @@ bench: .venv/.test-tools
 models: install
 	$(BIN)/python -m trained_models.rebuild_band $(DATA)
 	$(BIN)/python -m trained_models.rebuild $(DATA)
+	$(BIN)/python -m trained_models.rebuild_ten_minutes $(DATA)
+	$(BIN)/python -m trained_models.rebuild_refiner $(DATA)
 
 scenarios: install
 	$(BIN)/python -m trained_models.fit_scenarios $(DATA)

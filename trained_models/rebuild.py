@@ -22,6 +22,7 @@ from core.reading.options import ReadOptions
 from core.reading.reader import read_series
 from core.training.fitting import TrainingSeries, train_model
 from core.training.holdout import evaluate_from, with_tests
+from trained_models.fine_data import LATER_FLEET
 
 REFERENCE = "elia_offshore"
 _ELIA = "Elia Transmission Belgium, CC BY 4.0 as quoted by third parties"
@@ -78,15 +79,22 @@ def train(sites: list[tuple[TrainingSeries, int]], step_minutes: int, classes: C
     return train_model(data, settings, name=shipped_path(step_minutes, classes).stem).model
 
 
-def tested(model: Model, sites: list[tuple[TrainingSeries, int]]) -> Model:
-    """With its scores on each test part: on power alone, and with any outside forecast."""
+def scores_on(sites: list[tuple[TrainingSeries, int]], model: Model) -> dict[str, Evaluation]:
+    """Its scores on each test part: on power alone, and with any outside forecast."""
     tests = {}
     for site, test in sites:
         tests[site.name] = evaluate_from(replace(site.series, inputs={}), test, model)
         if site.series.inputs:
             tests[site.name + WITH_FORECAST] = evaluate_from(site.series, test, model)
+    return tests
+
+
+def tested(model: Model, sites: list[tuple[TrainingSeries, int]]) -> Model:
+    """With those scores in its card."""
     reference, test = sites[0]
-    return with_tests(model, tests, replace(reference.series.rows(test), inputs={}))
+    return with_tests(
+        model, scores_on(sites, model), replace(reference.series.rows(test), inputs={})
+    )
 
 
 def card_markdown(model: Model) -> str:
@@ -116,7 +124,9 @@ def card_markdown(model: Model) -> str:
     )
     rows: list[list[Cell]] = [
         [
-            name if series in trained_on else f"{name} (unseen site; data: {CREDITS[series]})",
+            name
+            if series in trained_on
+            else f"{name} ({_how_new(series)}; data: {CREDITS[series]})",
             (card := test.horizons[0]).model.kappa,
             card.persistence.kappa,
             card.brier_skill,
@@ -145,6 +155,10 @@ def card_markdown(model: Model) -> str:
             f"## Watches\n\n{_watch_table(tests).markdown()}",
         ]
     )
+
+
+def _how_new(series: str) -> str:
+    return "only the refiner saw earlier years" if series == LATER_FLEET else "unseen site"
 
 
 def _watch_table(tests: dict[str, Evaluation]) -> TextTable:

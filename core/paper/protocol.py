@@ -9,9 +9,9 @@ from core.arrays import Indices, Matrix
 from core.errors import InputError
 from core.features.masks import paper_mask
 from core.features.matrix import FeatureSource, paper_features
+from core.forecasting.batch import segment_checked
 from core.labeling.classes import NO_CLASS, classes_of, in_mode
 from core.labeling.outcomes import labels_after
-from core.labeling.swinging_door import segment
 from core.models.settings import ModelSettings
 from core.sampling.preparation import prepare
 from core.series import PowerSeries
@@ -71,7 +71,7 @@ def split_series(series: PowerSeries, settings: ModelSettings) -> Split:
     `settings.mask` is the protocol.
     """
     checked, lags, paper = prepare(series, settings.step), settings.lags, settings.mask == "paper"
-    segmentation = segment(checked.good_power_pu, settings.step, settings.labels)
+    segmentation = segment_checked(checked, settings.labels)
     source = FeatureSource.of(segmentation, complexity_tables(lags), settings.classes)
     rows, targets = source.rows_with_window(), labels_after(source.labels, 1)
     rows = rows[targets[rows] != NO_CLASS]

@@ -110,5 +110,5 @@ def why_none(dataset: Dataset, stamp: datetime) -> str:
             "model would give other reasons, so none are shown."
         )
     if dataset.timeline.between(stamp, stamp).table["used_outside"].any():
-        return "This forecast also used an outside forecast, which stored history does not keep."
+        return "This forecast also used an outside forecast, which is no longer stored."
     return "The samples that this forecast was made from are no longer stored."

@@ -186,9 +186,10 @@ def _reasons(playback: Playback, explanation: Explanation | None, horizon_minute
         st.info(why.why_none(dataset, stamp))
     else:
         st.html(why.reasons_html(explanation, RampClass(warning)))
+        refined = ", and corrected from the finer samples," if explanation.refined else ""
         st.caption(
             f"For {horizon_minutes} min ahead. The points add up to the model's raw score, which "
-            f"is then calibrated into the chance shown above. {ABOUT_INPUTS}"
+            f"is then calibrated{refined} into the chance shown above. {ABOUT_INPUTS}"
         )
 
 

@@ -7,9 +7,8 @@ import pytest
 from core.evaluation.report import tests_of as recorded_tests
 from core.models.catalog import DEFAULT_STEPS_MINUTES, open_model, shipped_path
 from core.paper.published import benchmark_tables
-from core.training.holdout import evaluate_from
 from tests.conftest import REPOSITORY
-from trained_models.rebuild import REFERENCE, card_markdown, read_sites
+from trained_models.rebuild import REFERENCE, card_markdown, read_sites, scores_on
 
 SHIPPED = [shipped_path(*kind) for kind in product(DEFAULT_STEPS_MINUTES, (3, 5))]
 
@@ -17,10 +16,7 @@ SHIPPED = [shipped_path(*kind) for kind in product(DEFAULT_STEPS_MINUTES, (3, 5)
 @pytest.fixture(scope="module")
 def scores(measured_data):
     model = open_model(shipped_path(15, 5))
-    return {
-        site.name: evaluate_from(site.series, test, model)
-        for site, test in read_sites(measured_data)
-    }
+    return scores_on(read_sites(measured_data), model)
 
 
 def test_skill_on_the_reference_series(scores, series_facts):
