@@ -4,8 +4,6 @@ Never a pickle, which would run code on load and break between scikit-learn rele
 """
 
 import json
-import zipfile
-import zlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +13,7 @@ from pydantic import ValidationError
 
 from core.errors import ModelError
 from core.features.complexity import ComplexityTables
-from core.files import replace_file
+from core.models.archive import DAMAGE, open_archive, write_archive
 from core.models.band import Band
 from core.models.calibration import Calibrator
 from core.models.card import Card
@@ -24,7 +22,6 @@ from core.models.model import ONSET, WITH_OUTSIDE, Head, Model, features_of, hea
 
 FORMAT_VERSION = 2
 _BAND = "band."
-_LARGEST_UNPACKED_BYTES = 500_000_000
 
 # Name: type and number of axes.
 _TABLES = {"lempel_ziv": (np.float64, 1), "petrosian": (np.float64, 1)}
@@ -58,21 +55,14 @@ def save_model(model: Model, path: Path) -> None:
             arrays |= {f"{key}.{name}": getattr(part, name) for name in names}
     if model.own_band:
         arrays |= model.own_band.arrays(_BAND)
-    with replace_file(path) as file:
-        np.savez_compressed(file, allow_pickle=False, **arrays)
+    write_archive(path, arrays)
 
 
 def load_model(path: Path) -> Model:
     """Read a model of any released format. Whatever is wrong with it is a ModelError."""
     try:
-        with path.open("rb") as file:
-            if not zipfile.is_zipfile(file):
-                raise ValueError("it is not a model archive")
-            file.seek(0)
-            with np.load(file, allow_pickle=False) as archive:
-                if sum(part.file_size for part in archive.zip.infolist()) > _LARGEST_UNPACKED_BYTES:
-                    raise ValueError("it is far larger than any model")
-                return _read(archive, path)
+        with open_archive(path) as archive:
+            return _read(archive, path)
     except ModelError:
         raise
     except OSError as error:
@@ -82,7 +72,7 @@ def load_model(path: Path) -> Model:
         raise _unusable(path, f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}") from error
     except KeyError as error:
         raise _unusable(path, f"a part is missing: {error.args[0]}") from error
-    except (ValueError, TypeError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
+    except DAMAGE as error:
         raise _unusable(path, str(error)) from error
 
 

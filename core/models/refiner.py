@@ -1,8 +1,6 @@
 """The refiner: a small network that corrects any model's next-step forecast from finer samples."""
 
 import json
-import zipfile
-import zlib
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache
@@ -16,9 +14,9 @@ import trained_models
 from core.arrays import Floats, Matrix, compiled
 from core.errors import ModelError
 from core.features.refining import REFINING, RefinerInputs
-from core.files import replace_file
 from core.labeling.classes import ClassCount, RampClass
 from core.labeling.settings import LabelSettings
+from core.models.archive import DAMAGE, open_archive, write_archive
 from core.models.card import TrainingData
 
 FORMAT_VERSION = 1
@@ -71,21 +69,20 @@ def save_refiner(refiner: Refiner, path: Path) -> None:
     header = {"format_version": FORMAT_VERSION, "card": refiner.card.model_dump(mode="json")}
     arrays: dict[str, Any] = {name: getattr(refiner, name) for name in _LAYERS}
     arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
-    with replace_file(path) as file:
-        np.savez_compressed(file, allow_pickle=False, **arrays)
+    write_archive(path, arrays)
 
 
 def load_refiner(path: Path) -> Refiner:
     """Read what `save_refiner` wrote. A file that is missing, damaged or newer is a ModelError."""
     try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+        with open_archive(path) as archive:
             header = json.loads(archive["header"].tobytes())
             if header["format_version"] != FORMAT_VERSION:
                 raise ValueError(f"it has format {header['format_version']}")
             card = RefinerCard.model_validate(header["card"])
             refiner = Refiner(card, *(archive[name] for name in _LAYERS))
         _check(refiner)
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+    except (OSError, KeyError, *DAMAGE) as error:
         raise ModelError(
             f"{path} is not a usable refiner ({error}).", "install windramp again"
         ) from error

@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
-from uuid import uuid4
 
 from filelock import FileLock, Timeout
 
@@ -23,7 +22,7 @@ from core.instants import SECOND, iso_time
 from core.live.clock import Clock, wall_clock
 from core.live.settings import Settings
 from core.live.site_inputs import KEPT_BEHIND
-from core.live.store import alarms, inputs, issues, outbox, samples
+from core.live.store import alarms, history, inputs, issues, outbox, samples
 from core.live.store.changes import Resumed, SavedSite, SiteChanges
 from core.live.store.database import (
     FILE_NAME,
@@ -324,38 +323,15 @@ class Store:
         if change.earlier:
             earlier, first = change.earlier
             self._write(database, earlier)
-            # They stay in the database, under a name that no site can have.
-            values = f"{site_id} set aside {uuid4().hex[:8]}", site_id, seconds(first)
-            for table in ("samples", "issues"):
-                database.execute(
-                    f"UPDATE {table} SET site = ? WHERE site = ? AND stamp >= ?", values
-                )
-            database.execute("DELETE FROM band_states WHERE site = ?", (site_id,))
-        if change.saved:
-            database.execute("REPLACE INTO sites VALUES (?,?,?,?,?,?,?)", (site_id, *change.saved))
-        if change.updates:
-            samples.add(database, site_id, change.model_id, change.updates)
+            history.set_aside(database, site_id, first)
+        history.add(database, change)
         if change.updates and change.aged_until:
-            self._forget(database, site_id, change.aged_until)
-        if change.issues:
-            issues.add(database, site_id, change.issues)
-        if change.band_state:
-            issues.save_state(database, site_id, change.band_state)
-        for name, arrived in change.inputs:
-            inputs.add(database, site_id, name, arrived)
+            # Counted back from the site's own rows, so that old data can be replayed.
+            before = min(change.aged_until, self._clock()) - self._retention
+            history.forget(database, site_id, before)
         for news in change.alarms:
             alarm_id = alarms.apply(database, site_id, news)
             self._record(database, alarm_id, news.action, None, news.detail)
-
-    def _forget(self, database: sqlite3.Connection, site_id: str, newest: datetime) -> None:
-        """Retention counts back from the site's newest row, so that old data can be replayed."""
-        values = site_id, seconds(min(newest, self._clock()) - self._retention)
-        database.execute("DELETE FROM samples WHERE site = ? AND stamp < ?", values)
-        database.execute("DELETE FROM issues WHERE site = ? AND stamp < ?", values)
-        database.execute("DELETE FROM inputs WHERE site = ? AND last_about < ?", values)
-        database.execute(
-            f"DELETE FROM alarms WHERE site = ? AND raised_at < ? AND NOT {alarms.OPEN}", values
-        )
 
     def _record(
         self,
