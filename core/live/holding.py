@@ -19,6 +19,11 @@ class Hold:
         self._sample: Sample | None = None
         self._next = self._until = EPOCH
 
+    @property
+    def stands(self) -> bool:
+        """Whether a value has begun, and has not been released."""
+        return self._sample is not None
+
     def begin(self, sample: Sample, lasts: timedelta | None) -> None:
         """Let a value stand for a time, or with None until the next one or `release`."""
         start = EPOCH - (EPOCH - sample.stamp) // EVERY * EVERY

@@ -188,31 +188,47 @@ class Site:
             known_at = self._forecasts.column_known_at(now)
             if column := intake.outside_in(samples, delivery.outside_unit, known_at):
                 self._forecasts.ahead.learn(OUTSIDE, column, self._forecasts.latest, changes)
-        delivered, samples = (
-            samples,
-            self._present.measured_by(now, samples, whole_table=delivery.whole_table),
-        )
-        newest = max((sample.stamp for sample in samples), default=now)
-        for sample in samples:
-            if self._present.follow_clock_back(sample, now):
-                self._hold.release()
-            self._step.mend(sample, delivery, now, changes)
-            self._repeat_until(sample.stamp, now, changes, newest)
-            good = self._measure(sample, now, on_arrival=delivery.stamped_on_arrival)
-            gap = memory.rhythm.usual_gap
-            if delivery.holds or (delivery.stamped_on_arrival and gap and gap >= _SELDOM):
-                if good:
-                    self._hold.begin(sample, None if delivery.holds or not gap else 1.5 * gap)
-            else:
-                self._hold.release()
-                self._average([sample], newest, now, changes, quietly=delivery.whole_table)
-            old_data = self.freshness.is_old(sample.stamp + _MOVE_IS_NEWS, newest, now)
-            changes.alarms += self._ramps.tell(old_data=old_data)
+        measured = self._present.measured_by(now, samples, whole_table=delivery.whole_table)
+        newest = max((sample.stamp for sample in measured), default=now)
+        for sample in measured:
+            self._take_sample(sample, delivery, newest, now, changes)
         # Whichever clock is wrong, what a feed has just sent is its newest word on the power.
         if not (delivery.whole_table or delivery.backlog):
-            for reading in self._present.ahead_of_clock(now, delivered):
+            for reading in self._present.ahead_of_clock(now, samples):
                 self._ramps.sample(reading, self._labels, curtailed=self.memory.curtailed)
                 changes.alarms += self._ramps.tell(old_data=False)
+
+    def _take_sample(
+        self,
+        sample: Sample,
+        delivery: Delivery,
+        newest: datetime,
+        now: datetime,
+        changes: SiteChanges,
+    ) -> None:
+        if self._present.follow_clock_back(sample, now):
+            self._hold.release()
+        self._step.mend(sample, delivery, now, changes)
+        self._repeat_until(sample.stamp, now, changes, newest)
+        last = self.memory.last_sample
+        good = self._measure(sample, now, on_arrival=delivery.stamped_on_arrival)
+        gap = self.memory.rhythm.usual_gap
+        if delivery.holds:
+            if good:
+                self._hold.begin(sample, None)
+        elif delivery.stamped_on_arrival and gap and gap >= _SELDOM:
+            if last and not self._hold.stands:
+                # Only now is it known that the value before was meant to stand.
+                before = Sample(last.stamp, last.power_mw, held_back_mw=last.held_back_mw)
+                self._hold.begin(before, 1.5 * gap)
+                self._repeat_until(sample.stamp, now, changes, newest)
+            if good:
+                self._hold.begin(sample, 1.5 * gap)
+        else:
+            self._hold.release()
+            self._average([sample], newest, now, changes, quietly=delivery.whole_table)
+        old_data = self.freshness.is_old(sample.stamp + _MOVE_IS_NEWS, newest, now)
+        changes.alarms += self._ramps.tell(old_data=old_data)
 
     def _measure(self, sample: Sample, now: datetime, *, on_arrival: bool) -> bool:
         reading = self._present.take(sample, now, on_arrival=on_arrival)

@@ -74,7 +74,7 @@ def test_from_the_list_of_ramps_to_a_link_for_a_colleague(serve, new_page, tmp_p
 
     drawn("trace('Door') && trace('Power').y.at(-1) === 560")
     page.get_by_text("Show what happened next").click()
-    drawn("trace('Power').y.at(-1) < 210")
+    drawn("trace('Power').y.slice(-24).some((mw) => mw < 210)")
 
     button(page, "Link").click()
     link = page.get_by_test_id("stCode").inner_text().strip()

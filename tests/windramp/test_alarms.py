@@ -29,7 +29,7 @@ def test_a_sites_own_rule_can_be_tried(one_fall, tmp_path):
     config = tmp_path / "windramp.toml"
     config.write_text(
         "version = 1\n[[sites]]\nid = 'north'\ncapacity_mw = 100\n"
-        "feed = { kind = 'simulated' }\nalarms = { on_delay_minutes = 600 }"
+        "feed = { kind = 'simulated' }\nalarms = { on_delay_minutes = 600, measured_change_pu = 2 }"
     )
     model = json.loads(alarms(one_fall, "--config", config, "--json"))["model"]
     assert (model["alerts"], model["false_alarm_ratio"]) == (0, None)

@@ -61,7 +61,8 @@ def test_readings_are_averaged_bad_ones_are_a_failure_and_it_reconnects(tmp_path
                 after_new_readings(monitor)
                 power.write_value(kilowatts)
                 after_new_readings(monitor)
-            assert stored_power(monitor) == [50]
+            clock.advance(seconds=20)
+            assert wait_until(lambda: stored_power(monitor)) == [pytest.approx(50)]
 
             broken = ua.StatusCode(ua.StatusCodes.BadSensorFailure)
             power.write_value(ua.DataValue(ua.Variant(0.0), broken))

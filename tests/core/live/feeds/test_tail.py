@@ -33,7 +33,7 @@ def test_a_file_that_is_not_there_yet_and_then_grows_row_by_row(path):
         path.touch()
         wait_until(lambda: not monitor.status("main").notes)
         csv_file(path, FIRST[:2])
-        note_with(monitor, "Waiting for three samples")
+        note_with(monitor, "Waiting for a few samples")
         append(path, csv_lines(FIRST[2:], first=2))
         expect(monitor, FIRST)
 
