@@ -19,7 +19,7 @@ def test_bad_files_are_explained_and_the_sample_is_marked(serve, page):
 
     upload(page, "words.csv", b"time,note\n2025-01-01 00:00,calm\n2025-01-01 00:15,windy\n")
     expect(problem).to_contain_text("needs a column of power. “Power column” names it")
-    expect(page.get_by_role("combobox", name="Power column")).to_be_visible()
+    expect(page.get_by_role("combobox", name="Power column", exact=True)).to_be_visible()
 
     upload(page, "short.csv", to_csv_bytes(frame_of(gusty(3))))
     confirm_capacity(page, 100)

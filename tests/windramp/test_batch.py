@@ -32,7 +32,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sites")
     for seed, name in enumerate(SITES):
         # Fitting a band is slow, so only the first has the two weeks that it takes.
-        write_csv(folder / name, gusty(1300, seed, step=STEP if seed else 4 * STEP))
+        write_csv(folder / name, gusty(1300, seed) if seed else gusty(3000, seed, step=4 * STEP))
     (folder / "broken.csv").write_text("")
     (folder / "capacities.toml").write_text('"b.csv" = 90')
     return folder

@@ -136,7 +136,9 @@ def test_it_reconnects_to_a_restarted_broker(broker, tmp_path):
         wait_until(lambda: monitor.status("main").fault is None)
         broker.publish(*rows(0, 4))
         wait_until(lambda: len(stored_power(monitor)) == 4)
-        assert [alarm.state for alarm in monitor.store.alarms()] == ["closed"]
+        # Rows that come one by one may be late until the last of them.
+        alarms = monitor.store.alarms()
+        assert ({one.state for one in alarms}, alarms[-1].condition) == ({"closed"}, Fault.FAILED)
 
 
 def test_bare_numbers_are_stamped_on_arrival_and_averaged(broker, tmp_path):
