@@ -96,7 +96,7 @@ def _test_scores(tab: str, title: str, shelf: Shelf) -> None:
         if tab in ("Skill", "Reliability"):
             horizon = scorecard.choose_horizon(model.horizons_minutes, page="model")
         seen = any(data.name == name.partition(" with ")[0] for data in model.card.training_data)
-        about = "after the part that it learned from" if seen else "a series that it did not learn from"
+        about = "after the part that it learned from" if seen else "a series not in its training"
         st.caption(f"{text.day(test.first, None)} to {text.day(test.last, None)}: {about}.")
     if any(data.credit == SIMULATED for data in model.card.training_data):
         warn_of_simulation()
