@@ -34,7 +34,7 @@ def confirm_capacity(page, megawatts):
 
 def choose(page, label, option):
     settled(page)
-    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("combobox", name=label, exact=True).click()
     page.get_by_role("option", name=option, exact=True).click()
 
 
