@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from core.instants import iso_time
 from core.labeling.classes import RampClass
@@ -109,10 +109,32 @@ class Action(StrEnum):
     """Raised in old data, and still under way once the data caught up."""
     WORSENED = "worsened"
     EASED = "eased"
+    TURNED = "turned"
+    """The power has swung the other way, and the same alarm goes on."""
     CLEARED = "cleared"
     ACKNOWLEDGED = "acknowledged"
     SHELVED = "shelved"
     UNSHELVED = "unshelved"
+
+
+class Size(NamedTuple):
+    """How far a ramp has gone and is expected to go on. A fall is negative."""
+
+    moved_mw: float
+    since: datetime
+    """When the power was last at the level that `moved_mw` counts from."""
+    expected_mw: float = 0
+
+    @property
+    def words(self) -> str:
+        """Such as "fell 62 MW, 15 MW more expected"."""
+        digits = 0 if abs(self.moved_mw + self.expected_mw) >= 10 else 1
+        moved, more = (f"{abs(mw):,.{digits}f}" for mw in (self.moved_mw, self.expected_mw))
+        falls = self.moved_mw + self.expected_mw < 0
+        if not moved.strip("0."):
+            return f"a {'fall' if falls else 'rise'} of {more} MW expected"
+        expected = f", {more} MW more expected" if more.strip("0.") else ""
+        return f"{'fell' if falls else 'rose'} {moved} MW{expected}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,6 +160,12 @@ class Alarm:
     shelved_until: datetime | None
     backfilled: bool
     """It arose in old data, so nobody was told."""
+    size: Size | None = None
+    """Of a ramp's newest swing while it is on, and of its largest once it has cleared."""
+    large: bool = False
+    """Its ramp has reached the size at which the site asks for an operator."""
+    turns: int = 0
+    """How often the power has swung the other way within it."""
 
     @property
     def kind(self) -> AlarmKind:
@@ -189,6 +217,9 @@ class Alarm:
             "note": self.note,
             "shelved_until": iso_time(self.shelved_until),
             "backfilled": self.backfilled,
+            "large": self.large,
+            "moved_mw": self.size and round(self.size.moved_mw, 3),
+            "expected_mw": self.size and round(self.size.expected_mw, 3),
         }
 
 

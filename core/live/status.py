@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from core.alarms.records import Alarm, AlarmState, Fault, Watch
 from core.forecasting.ahead import Ahead, Issue
@@ -24,6 +24,14 @@ def source_of(site: SiteSettings) -> DataKind:
     """Whether a site's data is live, replayed or simulated."""
     kind = site.feed.kind
     return kind if kind == "replay" or kind == "simulated" else "live"
+
+
+class Contribution(NamedTuple):
+    """What one member has added to its group's move. A fall is negative."""
+
+    site_id: str
+    name: str
+    change_mw: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +70,12 @@ class SiteStatus:
     watch: Watch | None = None
     outside_credit: str = ""
     reissued: Reissued | None = None
+    members: tuple[str, ...] = ()
+    """The ids of the sites and groups that it sums. Empty unless it is a group."""
+    drivers: tuple[Contribution, ...] = ()
+    """The few members that have done most of a group's present move, largest first."""
+    leader_words: str = ""
+    """A sentence that names the neighbour whose changes come first, if one does."""
 
     @property
     def id(self) -> str:
