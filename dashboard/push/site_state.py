@@ -1,15 +1,12 @@
 """A site's present state in an operator's words."""
 
-from datetime import timedelta
-
 from core.alarms.records import COMMANDED, Fault
 from core.live.status import SiteStatus
 from dashboard import text
-from dashboard.palette import caption, watch_caption
+from dashboard.palette import caption
 from dashboard.panel.banner import Banner, fault_banner, waiting_banner, warning_words
 from dashboard.panel.picture import Parts
-from dashboard.panel.present import curtailed_words, reading
-from dashboard.push.alarm_rows import alarm_summary
+from dashboard.panel.present import reading
 
 
 def state_banner(status: SiteStatus) -> Banner | None:
@@ -65,38 +62,3 @@ def age_reading(status: SiteStatus) -> Parts:
         when = f"at {text.clock_time(status.now - age, zone)}"
     value, unit = text.duration(age).split()
     return reading("Age of last sample", value, unit, when, tone)
-
-
-def fleet_row(status: SiteStatus) -> Parts:
-    """A site's line on the Fleet page. The view fills in its small chart of power."""
-    abnormal = move_banner(status) or state_banner(status)
-    tone, state = "waiting", "… No forecast yet"
-    if abnormal:
-        tone, state = abnormal["tone"], abnormal["title"]
-    elif status.forecasts:
-        tone, state = status.forecasts[0].warning.key, warning_words(status.forecasts[0])
-        if status.watch and not status.forecasts[0].warning.direction:
-            state = f"{state} · {watch_caption(status.watch)}"
-    power = rate = age = "?"
-    capacity_mw = status.capacity_mw or 0
-    if status.held_back_mw is not None and status.trusted:
-        state = f"{state} · {curtailed_words(status.held_back_mw, capacity_mw)}"
-    if status.power_mw is not None:
-        power = f"{text.megawatts(status.power_mw, capacity_mw)} MW"
-    if status.rate_mw_per_h is not None:
-        rate = f"{text.megawatts(status.rate_mw_per_h, capacity_mw, signed=True)} MW/h"
-    if status.age is not None:
-        age = text.duration(status.age) if status.age >= timedelta(minutes=1) else "<1 min"
-    capacity = [f"{status.capacity_mw:,g} MW"] if status.capacity_mw else []
-    return {
-        "id": status.id,
-        "name": status.name,
-        "about": " · ".join(capacity + marks(status)[:1]),
-        "tone": tone,
-        "state": state,
-        "power": power,
-        "rate": rate,
-        "age": age,
-        "alarms": alarm_summary(status.alarms),
-        "trend": [],
-    }

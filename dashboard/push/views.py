@@ -1,21 +1,16 @@
 """The three views that are pushed: one site, the fleet, and the open alarms."""
 
-from datetime import datetime, timedelta
-from functools import lru_cache
-
 from core.labeling.settings import LabelSettings
 from core.live.monitor import Monitor
 from core.live.status import SiteStatus
-from dashboard.charts.power_chart import json_numbers, trusted_power
 from dashboard.panel.hours_ahead import NO_HOURS_AHEAD, HoursAhead
 from dashboard.panel.moment import HISTORY, Moment
 from dashboard.panel.picture import Parts, clock, picture
 from dashboard.panel.present import present_readings, reading
 from dashboard.push.alarm_rows import alarm_list, needs_operator
-from dashboard.push.site_state import age_reading, fleet_row, marks, move_banner, state_banner
+from dashboard.push.fleet import Fleet
+from dashboard.push.site_state import age_reading, marks, move_banner, state_banner
 
-_TREND = timedelta(hours=6)
-_SITES_WITH_TREND = 30
 _PICTURES_KEPT = 16
 _NOTHING_YET: Parts = {
     "readings": [reading("Power now", "?"), reading("Rate now", "?")],
@@ -30,8 +25,7 @@ class Views:
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
         self._pictures: dict[str, tuple[object, Parts]] = {}
-        # Stored rows change only when a newer one arrives, so its stamp tells when to redo this.
-        self._trend = lru_cache(maxsize=2 * _SITES_WITH_TREND)(self._read_trend)
+        self._fleet = Fleet(monitor.store)
 
     def build(self, view: str, site_id: str | None) -> Parts:
         """The present parts of a site's view or, with no site, of "fleet" or "alarms"."""
@@ -47,7 +41,7 @@ class Views:
             elsewhere = len(waiting) - waiting.count(site_id)
             return parts | self._live(monitor.status(site_id)) | {"elsewhere": elsewhere}
         if view == "fleet":
-            return parts | {"sites": self._fleet(monitor.statuses())}
+            return parts | {"sites": self._fleet.rows(monitor.statuses())}
         return parts | {"alarms": alarm_list(monitor.statuses(), most=200)}
 
     def _live(self, status: SiteStatus) -> Parts:
@@ -89,19 +83,3 @@ class Views:
         for site_id in list(self._pictures)[:-_PICTURES_KEPT]:
             self._pictures.pop(site_id, None)
         return parts
-
-    def _fleet(self, statuses: list[SiteStatus]) -> list[Parts]:
-        worst_first = sorted(statuses, key=lambda status: status.urgency, reverse=True)
-        rows = [fleet_row(status) for status in worst_first]
-        for row, status in zip(rows[:_SITES_WITH_TREND], worst_first, strict=False):
-            if status.latest:
-                row["trend"] = self._trend(status.id, status.latest.stamp)
-            if present := status.between_rows:
-                row["trend"] = [*row["trend"], present.sample.power_mw / present.sample.capacity_mw]
-        return rows
-
-    def _read_trend(self, site_id: str, stamp: datetime) -> list[float | None]:
-        """Power per unit of capacity."""
-        timeline = self._monitor.store.timeline(site_id, start=stamp - _TREND)
-        assert timeline is not None
-        return json_numbers(trusted_power(timeline) / timeline.floats("capacity_mw"))
