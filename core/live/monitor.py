@@ -19,13 +19,13 @@ from core.errors import WindrampError
 from core.live.clock import Clock, SteadyClock, wall_clock
 from core.live.feeds.feed import Delivery
 from core.live.feeds.runner import run_feed
+from core.live.notify.webhook import Webhook
 from core.live.settings import Settings
 from core.live.site import Site
 from core.live.status import SiteStatus
 from core.live.store.changes import SiteChanges
 from core.live.store.database import StateError
 from core.live.store.store import Store
-from core.live.webhooks import Webhook
 
 log = logging.getLogger(__name__)
 

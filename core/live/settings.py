@@ -13,8 +13,8 @@ from core.errors import InputError
 from core.forecasting.notes import CUT_OUT_MS
 from core.labeling.classes import ClassCount
 from core.live.feeds.settings import FeedSettings
+from core.live.notify.settings import WebhookSettings
 from core.live.outside.settings import OutsideSettings
-from core.live.webhook_settings import WebhookSettings
 from core.models.sensitivity import Sensitivity
 from core.reading.options import ReadOptions
 from core.section import LocalPath, Minutes, Section, VariableName, WebAddress

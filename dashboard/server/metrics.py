@@ -12,8 +12,8 @@ from core.forecasting.ahead import watch_lead
 from core.forecasting.band import OutsideUse
 from core.labeling.classes import RampClass
 from core.live.monitor import Monitor
+from core.live.notify.webhook import Webhook
 from core.live.status import SiteStatus
-from core.live.webhooks import Webhook
 
 
 def metrics_registry(monitor: Monitor) -> CollectorRegistry:

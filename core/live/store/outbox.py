@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from core.alarms.records import Action, Alarm
 from core.instants import iso_time
+from core.live.notify.settings import WebhookSettings
 from core.live.settings import SiteSettings
 from core.live.status import source_of
 from core.live.store.database import moment, seconds
-from core.live.webhook_settings import WebhookSettings
 
 
 class Message(NamedTuple):

@@ -8,7 +8,7 @@ from core.alarms.records import Fault
 from core.labeling.classes import RampClass
 from core.live.feeds.feed import NO_STEP, Sample
 from core.live.monitor import Monitor
-from core.live.webhooks import Webhook
+from core.live.notify.webhook import Webhook
 from tests.core.live.rig import (
     START,
     STEP,

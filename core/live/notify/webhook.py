@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 from core.errors import InputError
 from core.live.clock import Clock
 from core.live.feeds.runner import back_off
+from core.live.notify.settings import WebhookSettings
 from core.live.store.database import StateError
 from core.live.store.outbox import Message
 from core.live.store.store import Store
-from core.live.webhook_settings import WebhookSettings
 from core.section import checked_url, secret
 
 if TYPE_CHECKING:
