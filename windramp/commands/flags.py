@@ -87,3 +87,10 @@ ModelStep = Annotated[
     int | None,
     typer.Option(metavar="MINUTES", help="Average to this step. Default: the data's own."),
 ]
+Fleet = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME=MW,...|FILE",
+        help="Read a column for each farm: their names and capacities, or a CSV or JSON of them.",
+    ),
+]
