@@ -132,20 +132,21 @@ class Ahead:
 
     def band_rows(self, starts: Indices) -> BandRows:
         """The first issue of each of these steps, in the form that scores take."""
-        found = self._at_steps(starts)
+        found = self.at_steps(starts)
         return BandRows(self.leads_minutes, **{name: found[name] for name in _FROM_TRACKER})
 
     def export(self, stamps: pd.DatetimeIndex) -> Iterator[pd.DataFrame]:
         """The rows of `windramp ahead` for these steps, a piece at a time."""
         starts = starts_of(stamps)
         for first in range(0, max(len(starts), 1), _ROWS_AT_ONCE):
-            yield self._rows(self._at_steps(starts[first : first + _ROWS_AT_ONCE]))
+            yield self._rows(self.at_steps(starts[first : first + _ROWS_AT_ONCE]))
 
     def export_newest(self) -> pd.DataFrame:
         """The same rows for the newest issue alone."""
         return self._rows(self.issues[-1:])
 
-    def _at_steps(self, starts: Indices) -> Issues:
+    def at_steps(self, starts: Indices) -> Issues:
+        """A copy of the first issue of each of these steps, with NaN where there was none."""
         found = np.zeros(len(starts), self.issues.dtype)
         for name in ("quantiles_pu", "p_fall", "p_rise", "outside_pu", "peak_wind_ms"):
             found[name] = np.nan

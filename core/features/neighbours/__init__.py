@@ -1,0 +1,1 @@
+"""What the members of a group learn from each other while they run."""
