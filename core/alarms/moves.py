@@ -12,6 +12,9 @@ from core.sampling.quality import is_back, is_sudden_zero
 WINDOW = HOUR
 """A move counts if it happened within this time, or across a gap."""
 
+REACH = 90 * MINUTE
+"""How far back an alarm's size is looked for."""
+
 _LONGEST_GAP = 24 * HOUR
 # In samples this close together, waiting for the next one costs less than a false alarm.
 _FAST = 20 * SECOND
@@ -26,6 +29,11 @@ class Move(NamedTuple):
     at: int
     from_mw: float
     to_mw: float
+
+    @property
+    def change_mw(self) -> float:
+        """Negative for a fall."""
+        return self.to_mw - self.from_mw
 
     @property
     def words(self) -> str:
@@ -54,7 +62,7 @@ class _Minute(NamedTuple):
 
 @dataclass(slots=True)
 class MoveRule:
-    """Keeps an hour of power by the minute, and tells each large move once."""
+    """Keeps recent power by the minute, and tells each large move once."""
 
     minutes: list[_Minute] = field(default_factory=list)
     counted_from: int | None = None
@@ -67,14 +75,36 @@ class MoveRule:
         told = None
         if self.minutes and reading.at < self.minutes[-1].at:
             self.rewind(reading.at)
-        if doubt := self.doubt:
-            told = None if self._was_false(doubt, reading) else self.confirm(change_pu, labels)
+        if self.doubt:
+            told = None if self.takes_back(reading) else self.confirm(change_pu, labels)
             self.doubt = None
         if not self._is_doubtful(reading, change_pu):
             return self._add(reading, change_pu, labels) or told
         self.doubt = reading
         # The next whole step is too far off to wait for.
         return told if reading.fine else self._move_to(reading, change_pu, labels)
+
+    def takes_back(self, after: Reading) -> bool:
+        """Whether this sample shows that the doubtful one before it was false."""
+        if (doubt := self.doubt) is None:
+            return False
+        before_mw, size_mw = self.minutes[-1].last_mw, doubt.capacity_mw
+        if is_sudden_zero(before_mw / size_mw, doubt.power_mw / size_mw):
+            return bool(is_back(before_mw / size_mw, after.power_mw / size_mw))
+        return abs(after.power_mw - before_mw) < abs(after.power_mw - doubt.power_mw)
+
+    def reach(self, way: int, earliest: int = 0) -> Move | None:
+        """The move one way to the newest sample, from the furthest level within REACH."""
+        if not self.minutes:
+            return None
+        doubt = self.doubt
+        at, to_mw, *_ = doubt if doubt and not doubt.fine else self.minutes[-1]
+        since, from_mw, earliest = at, to_mw, max(earliest, at - _LONGEST_GAP)
+        for minute in reversed(self.minutes):
+            level_mw = minute.low_mw if way > 0 else minute.high_mw
+            if minute.at >= earliest and way * level_mw < way * from_mw:
+                since, from_mw = minute.at, level_mw
+        return Move(RampClass.of(way), since, at, from_mw, to_mw)
 
     def rewind(self, at: int) -> None:
         """The clock has gone back to `at`. What is known of power happened just before that."""
@@ -104,12 +134,6 @@ class MoveRule:
         zero = is_sudden_zero(before.last_mw / size_mw, reading.power_mw / size_mw)
         return bool(zero) or (jumps and reading.at - before.at <= _FAST)
 
-    def _was_false(self, doubt: Reading, after: Reading) -> bool:
-        before_mw, size_mw = self.minutes[-1].last_mw, doubt.capacity_mw
-        if is_sudden_zero(before_mw / size_mw, doubt.power_mw / size_mw):
-            return bool(is_back(before_mw / size_mw, after.power_mw / size_mw))
-        return abs(after.power_mw - before_mw) < abs(after.power_mw - doubt.power_mw)
-
     def _add(self, reading: Reading, change_pu: float, labels: LabelSettings) -> Move | None:
         (at, power_mw, *_), minutes = reading, self.minutes
         move = self._move_to(reading, change_pu, labels)
@@ -126,9 +150,10 @@ class MoveRule:
     def _move_to(self, reading: Reading, change_pu: float, labels: LabelSettings) -> Move | None:
         (at, power_mw, capacity_mw, _), minutes = reading, self.minutes
         # The value that stood as the window opened stays, so a move across a gap is seen.
-        while minutes[1:] and minutes[1].at <= at - WINDOW:
+        while minutes[1:] and minutes[1].at <= at - REACH:
             del minutes[0]
-        earliest = max(at - _LONGEST_GAP, self.counted_from or at - _LONGEST_GAP)
+        opened = max((minute.at for minute in minutes if minute.at <= at - WINDOW), default=0)
+        earliest = max(opened, at - _LONGEST_GAP, self.counted_from or 0)
         change_mw, since, from_mw = 0.0, at, power_mw
         for minute in minutes:
             if minute.at >= earliest:
@@ -138,6 +163,6 @@ class MoveRule:
         share = abs(change_mw) / capacity_mw + TOLERANCE_PU
         if share < change_pu:
             return None
-        severity = 1 + (share * HOUR >= labels.critical_pu_per_h * (at - since))
-        ramp = RampClass(RampClass.NO_RAMP + (severity if change_mw > 0 else -severity))
+        critical = share * HOUR >= labels.critical_pu_per_h * (at - since)
+        ramp = RampClass.of(1 if change_mw > 0 else -1, critical=critical)
         return Move(ramp, since, at, from_mw, power_mw)

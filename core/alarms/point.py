@@ -2,10 +2,27 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
-from core.alarms.records import Action, AlarmKind, Condition, Delivering, Fault
+from core.alarms.records import Action, AlarmKind, Condition, Delivering, Fault, Size
 from core.alarms.settings import AlarmSettings
 from core.labeling.classes import RampClass
+
+
+class Sizing(NamedTuple):
+    """What the size rule says of a ramp alarm."""
+
+    size: Size | None = None
+    large: bool = False
+    asks: bool = False
+    """It has just become large, or has grown markedly."""
+    joins: bool = False
+    """The power has turned, and the alarm goes on."""
+    of_cleared: Size | None = None
+    """The largest swing of the alarm that was on before."""
+
+
+_NO_SIZE = Sizing()
 
 
 @dataclass(frozen=True, slots=True)
@@ -13,13 +30,16 @@ class AlarmChange:
     """One thing that happened to an alarm, for the store to record."""
 
     kind: AlarmKind
-    action: Action
+    action: Action | None
+    """None if only its size is new, which is no event."""
     at: datetime
     condition: Condition
     probability: float | None
     detail: str
     backfilled: bool
     needs_acknowledgement: bool
+    size: Size | None = None
+    large: bool = False
 
 
 @dataclass(slots=True)
@@ -33,6 +53,7 @@ class AlarmPoint:
     settings: AlarmSettings
     condition: Condition | None = None
     backfilled: bool = False
+    size: Size | None = None
 
     def update(
         self,
@@ -42,33 +63,40 @@ class AlarmPoint:
         old_data: bool,
         probability: float | None = None,
         detail: str = "",
+        sizing: Sizing = _NO_SIZE,
     ) -> list[AlarmChange]:
         """Take the condition that holds at `at`, or None, and say what that changes."""
         changes = []
 
-        def report(action: Action, about: Condition) -> None:
-            needed = not self.backfilled and self._must_be_acknowledged(about)
-            changes.append(
-                AlarmChange(
-                    self.kind, action, at, about, probability, detail, self.backfilled, needed
-                )
-            )
+        def report(action: Action | None, about: Condition, *, asks: bool = False) -> None:
+            size = sizing.of_cleared if action is Action.CLEARED else sizing.size
+            asks |= action not in (None, Action.TURNED) and self._must_be_acknowledged(about)
+            said = about, probability, detail, self.backfilled, asks and not self.backfilled
+            changes.append(AlarmChange(self.kind, action, at, *said, size, sizing.large))
 
         before, self.condition = self.condition, condition
-        if before is not None and (condition is None or _reverses(before, condition)):
+        resized, self.size = sizing.size != self.size, sizing.size
+        turned = before is not None and condition is not None and _reverses(before, condition)
+        if before is not None and (condition is None or (turned and not sizing.joins)):
             report(Action.CLEARED, before)
             before = None
         if condition is None:
             return changes
         if before is None:
             self.backfilled = old_data
-            report(Action.RAISED, condition)
+            report(Action.RAISED, condition, asks=sizing.asks)
             return changes
-        if condition is not before:
-            report(Action.WORSENED if _rank(condition) > _rank(before) else Action.EASED, condition)
+        if turned:
+            report(Action.TURNED, condition, asks=sizing.asks)
+        elif sizing.asks or _rank(condition) > _rank(before):
+            report(Action.WORSENED, condition, asks=sizing.asks)
+        elif condition is not before:
+            report(Action.EASED, condition)
+        elif resized:
+            report(None, condition)
         if self.backfilled and not old_data:
             self.backfilled = False
-            report(Action.ANNOUNCED, condition)
+            report(Action.ANNOUNCED, condition, asks=sizing.large)
         return changes
 
     def _must_be_acknowledged(self, condition: Condition) -> bool:

@@ -131,6 +131,8 @@ class Size(NamedTuple):
         digits = 0 if abs(self.moved_mw + self.expected_mw) >= 10 else 1
         moved, more = (f"{abs(mw):,.{digits}f}" for mw in (self.moved_mw, self.expected_mw))
         falls = self.moved_mw + self.expected_mw < 0
+        if not (moved + more).strip("0."):
+            return "no change measured"
         if not moved.strip("0."):
             return f"a {'fall' if falls else 'rise'} of {more} MW expected"
         expected = f", {more} MW more expected" if more.strip("0.") else ""

@@ -35,8 +35,7 @@ class RampRule:
     @property
     def alarm(self) -> RampClass | None:
         """The class that is being alarmed, if any."""
-        severity = 2 if self.critical else 1
-        return RampClass(RampClass.NO_RAMP + severity * self.direction) if self.direction else None
+        return RampClass.of(self.direction, critical=self.critical) if self.direction else None
 
     @property
     def at_rest(self) -> bool:

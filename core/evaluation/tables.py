@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from core.alarms.judge import EventScores
+from core.alarms.workload import Workload
 from core.evaluation.metrics import ClassScores
 from core.evaluation.report import Evaluation, HorizonScores
 from core.evaluation.scores import Gain
@@ -20,6 +21,14 @@ EVENT_METRICS = [
     "CSI",
     "Median lead (min)",
     "Warnings a day",
+]
+WORKLOAD_METRICS = [
+    "Acknowledgements a day",
+    "In force",
+    "Ramps",
+    "Caught",
+    "Still to come",
+    "Earlier than plain (min)",
 ]
 
 
@@ -77,6 +86,13 @@ def event_metrics(scores: EventScores) -> list[Cell]:
         None if lead is None else round(lead),
         None if daily is None else f"{daily:.1f}",
     ]
+
+
+def workload_metrics(load: Workload) -> list[Cell]:
+    """The cells under WORKLOAD_METRICS."""
+    earlier = None if load.minutes_earlier is None else f"{load.minutes_earlier:z.1f}"
+    daily = f"{load.acknowledgements_per_day:.2f}"
+    return [daily, load.in_force, load.ramps, load.caught, load.still_to_come, earlier]
 
 
 def skill_table(evaluation: Evaluation) -> TextTable:

@@ -23,6 +23,7 @@ class Trend(NamedTuple):
 
     provisional: RampClass | None = None
     change_pu: float = 0.0
+    hours: float = 0.0
 
     def ramp_of_at_least(self, change_pu: float) -> RampClass | None:
         """Its class, if it is a ramp that has moved by this share of capacity."""
@@ -61,7 +62,7 @@ class Row:
         if self.open_since is None or self.rate_mw_per_h is None:
             return Trend()
         hours = (self.stamp - self.open_since) / timedelta(hours=1)
-        return Trend(self.provisional, self.rate_mw_per_h * hours / self.capacity_mw)
+        return Trend(self.provisional, self.rate_mw_per_h * hours / self.capacity_mw, hours)
 
 
 @dataclass(frozen=True, slots=True)

@@ -165,11 +165,10 @@ class Timeline:
         """What the open segment had done by each row."""
         hours = (self.stamps - pd.DatetimeIndex(self.table["open_since"])) / timedelta(hours=1)
         change_pu = self.floats("rate_mw_per_h") * hours.to_numpy() / self.floats("capacity_mw")
+        columns = self.codes("provisional").tolist(), change_pu.tolist(), hours.tolist()
         return [
-            Trend() if code == NO_CLASS else Trend(RampClass(code), change)
-            for code, change in zip(
-                self.codes("provisional").tolist(), change_pu.tolist(), strict=True
-            )
+            Trend() if code == NO_CLASS else Trend(RampClass(code), change, took)
+            for code, change, took in zip(*columns, strict=True)
         ]
 
     def between(self, start: datetime | None = None, end: datetime | None = None) -> "Timeline":

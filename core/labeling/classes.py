@@ -27,6 +27,11 @@ class RampClass(IntEnum):
     UP = 3
     UP_CRITICAL = 4
 
+    @classmethod
+    def of(cls, direction: int, *, critical: bool = False) -> "RampClass":
+        """The class for -1, 0 or 1."""
+        return cls(cls.NO_RAMP + direction * (1 + critical))
+
     @property
     def key(self) -> str:
         """The name in files and routes."""

@@ -17,13 +17,15 @@ _CONTEXT = timedelta(days=1)
 
 
 def alarm_verdicts(store: Store, site_id: str, since: datetime | None = None) -> dict[int, Verdict]:
-    """What became of each stored ramp alarm, by its id."""
+    """What became of each stored ramp alarm, by its id and in the direction that it first had."""
     timeline = store.timeline(site_id, start=since and since - _CONTEXT)
     if timeline is None:
         return {}
     # An alarm is raised as the interval of its row ends, and scoring goes by the row's stamp.
     alerts = {
-        alarm.id: Alert(alarm.raised_at - timeline.step, None, alarm.condition.direction)
+        alarm.id: Alert(
+            alarm.raised_at - timeline.step, None, alarm.condition.direction * (-1) ** alarm.turns
+        )
         for alarm in reversed(store.alarms(site_id, since=timeline.stamps[0]))
         if isinstance(alarm.condition, RampClass)
     }

@@ -6,7 +6,14 @@ from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from core.alarms.settings import AlarmSettings
 from core.errors import InputError
@@ -19,7 +26,7 @@ from core.models.sensitivity import Sensitivity
 from core.reading.options import ReadOptions
 from core.section import LocalPath, Minutes, Section, VariableName, WebAddress
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _BY_KIND = ("feed", "outside_forecast")
 
 ZoneName = Annotated[str, AfterValidator(lambda name: ReadOptions.checked(timezone=name).timezone)]
@@ -153,10 +160,17 @@ class SiteSettings(Section):
 class Settings(Section):
     """A whole settings file."""
 
-    version: Literal[1]
+    version: Literal[1, 2]
     server: ServerSettings = ServerSettings()
     sites: tuple[SiteSettings, ...]
     webhooks: tuple[WebhookSettings, ...] = ()
+
+    @field_validator("sites")
+    @classmethod
+    def _keep_the_defaults_of_their_version(
+        cls, sites: tuple[SiteSettings, ...], info: ValidationInfo
+    ) -> tuple[SiteSettings, ...]:
+        return tuple(map(_as_in_version_1, sites)) if info.data.get("version") == 1 else sites
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
@@ -179,6 +193,17 @@ class Settings(Section):
         given = {"host": host, "port": port, "state": state}
         server = dict(self.server) | {key: val for key, val in given.items() if val is not None}
         return checked_settings(dict(self) | {"server": server})
+
+
+def _as_in_version_1(site: SiteSettings) -> SiteSettings:
+    """There a ramp asks for an operator by its rate, not by its size."""
+    given = site.alarms.model_fields_set
+    if "acknowledge" in given:
+        return site
+    if by_size := sorted(given & {"large_pu", "large_mw", "hold_minutes"}):
+        raise ValueError(f'alarms.{by_size[0]} needs version = 2, or acknowledge = ["large"]')
+    alarms = site.alarms.model_copy(update={"acknowledge": ("critical",)})
+    return site.model_copy(update={"alarms": alarms})
 
 
 def load_settings(path: Path) -> Settings:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
+from core.alarms.gauge import expected_changes_mw
 from core.alarms.point import AlarmChange, AlarmPoint
-from core.alarms.ramp_alarm import RampAlarm
+from core.alarms.ramp_alarm import RampAlarm, RowFacts
 from core.alarms.records import Watch
 from core.inputs import OUTSIDE
 from core.instants import micros_of
@@ -157,6 +158,7 @@ class Site:
             skipped={reason: tally.total for reason, tally in memory.skipped.items()},
             notes=tuple(self._notes(now)),
             reissued=memory.reissued,
+            measured=self._ramps.measured,
             ahead=self._forecasts.ahead.newest,
             watch=Watch.of(memory.watch.direction),
             outside_credit=self.outside.credit if self.outside else "",
@@ -285,8 +287,9 @@ class Site:
         step, chances = model.step, row.forecasts[0].probabilities if row.forecasts else None
         if previous:
             changes.alarms += self._ramps.run_out(previous.stamp + 2 * step, row.stamp + step, step)
+        facts = interval.power_mw, row.capacity_mw, row.trend, chances, self._expected_mw
         changes.alarms += self._ramps.row(
-            row.stamp + step, step, chances, row.trend, old_data=old_data
+            RowFacts(row.stamp + step, step, *facts), old_data=old_data
         )
         self.freshness.see_row(row, now)
         if self.freshness.played:
@@ -312,6 +315,11 @@ class Site:
         if changes.issues:
             changes.band_state = self._forecasts.ahead.state()
         return changes
+
+    @property
+    def _expected_mw(self) -> float:
+        newest = self._forecasts.ahead.newest
+        return float(expected_changes_mw(newest)[-1]) if newest else 0
 
     @property
     def _labels(self) -> LabelSettings:

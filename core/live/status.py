@@ -1,11 +1,12 @@
 """What a screen needs to know about a site at one moment."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
 from core.alarms.records import Alarm, AlarmState, Fault, Watch
+from core.alarms.situation import Measured, Situation
 from core.forecasting.ahead import Ahead, Issue
 from core.forecasting.notes import issue_cautions
 from core.forecasting.rows import Forecast, Row
@@ -70,6 +71,7 @@ class SiteStatus:
     watch: Watch | None = None
     outside_credit: str = ""
     reissued: Reissued | None = None
+    measured: Measured = field(default_factory=Measured)
     members: tuple[str, ...] = ()
     """The ids of the sites and groups that it sums. Empty unless it is a group."""
     drivers: tuple[Contribution, ...] = ()
@@ -163,6 +165,11 @@ class SiteStatus:
         return (again.forecast, *forecasts[1:]) if again else forecasts
 
     @property
+    def situation(self) -> Situation:
+        """What is measured and what comes next. It may be shown only while `trusted`."""
+        return Situation(self.measured, self.forecasts)
+
+    @property
     def issue(self) -> Issue | None:
         """The hours ahead to show. They are withdrawn whenever that row's forecasts are."""
         return (
@@ -182,10 +189,12 @@ class SiteStatus:
         """A key by which the worst site sorts last."""
         heeded = [alarm for alarm in self.alarms if alarm.state is not AlarmState.SHELVED]
         active = [alarm for alarm in heeded if alarm.cleared_at is None]
+        by_size = "large" in self.settings.alarms.acknowledge
         return (
-            any(alarm.critical for alarm in active),
+            any(alarm.large if by_size else alarm.critical for alarm in active),
             any(alarm.awaits_acknowledgement for alarm in heeded),
             self.fault is not None,
+            any(alarm.critical for alarm in active),
             bool(active),
             self.watch is not None,
             not self.forecasts,

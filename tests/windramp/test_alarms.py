@@ -48,3 +48,16 @@ def test_the_default_rule_beats_persistence_and_does_not_chatter(measured_data, 
     report = json.loads(alarms(path, *options))
     assert report["model"]["csi"] > report["persistence"]["csi"]
     assert report["model"]["chatter"] < 0.1
+
+
+def test_a_gusty_farm_asks_little_and_misses_no_large_ramp(measured_data, series_facts):
+    name = "ercot_buff_gap_unit3"
+    options = "--capacity", series_facts[name]["capacity_mw"], "--json"
+    found = json.loads(alarms(measured_data / "series" / f"{name}.csv", *options))["workload"]
+    model, plain = found["model"], found["plain"]
+    assert model["acknowledgements_per_day"] <= 2.5
+    assert model["in_force"] <= 0.25
+    assert model["caught"] >= 0.95
+    assert model["minutes_earlier"] > max(found["persistence"]["minutes_earlier"], 0)
+    assert model["still_to_come"] > plain["still_to_come"]
+    assert (round(plain["acknowledgements_per_day"], 1), round(plain["caught"], 2)) == (2.1, 0.98)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from core.alarms.point import AlarmChange
-from core.alarms.records import CONDITIONS, Action, Alarm, AlarmEvent
+from core.alarms.records import CONDITIONS, Action, Alarm, AlarmEvent, Size
 from core.live.store.database import moment, optional_moment, seconds
 
 OPEN = "(cleared_at IS NULL OR awaits_acknowledgement)"
@@ -21,7 +21,8 @@ def select(
     """
     found = database.execute(
         "SELECT id, site, condition, probability, detail, raised_at, cleared_at, "
-        "awaits_acknowledgement, acknowledged_by, acknowledged_at, note, shelved_until, backfilled "
+        "awaits_acknowledgement, acknowledged_by, acknowledged_at, note, shelved_until, "
+        "backfilled, moved_mw, moved_since, expected_mw, large, turns "
         # The plus keeps SQLite from walking the whole table in order instead of using an index.
         f"FROM alarms WHERE {where} ORDER BY {'id' if limit else '+id'} DESC LIMIT ?",
         (*values, -1 if limit is None else limit),
@@ -49,10 +50,11 @@ def apply(database: sqlite3.Connection, site_id: str, change: AlarmChange) -> in
     """Record what the monitor saw, and return the alarm's id."""
     if change.action is Action.RAISED:
         return _raise(database, site_id, change)
-    query = "SELECT id FROM alarms WHERE site = ? AND kind = ? AND cleared_at IS NULL"
-    alarm_id: int = database.execute(query, (site_id, change.kind)).fetchone()[0]
-    update(database, alarm_id, _news(change))
-    return alarm_id
+    query = "SELECT id, turns FROM alarms WHERE site = ? AND kind = ? AND cleared_at IS NULL"
+    alarm_id, turns = database.execute(query, (site_id, change.kind)).fetchone()
+    turned = {"turns": turns + (change.action is Action.TURNED)}
+    update(database, alarm_id, _news(change) | _size(change) | turned)
+    return int(alarm_id)
 
 
 def update(database: sqlite3.Connection, alarm_id: int, columns: dict[str, object]) -> None:
@@ -99,10 +101,23 @@ def _raise(database: sqlite3.Connection, site_id: str, change: AlarmChange) -> i
         ),
     )
     assert inserted.lastrowid is not None
+    if size := _size(change):
+        update(database, inserted.lastrowid, size)
     return inserted.lastrowid
 
 
+def _size(change: AlarmChange) -> dict[str, object]:
+    if change.size is None:
+        return {}
+    moved_mw, since, expected_mw = change.size
+    return {"moved_mw": moved_mw, "moved_since": seconds(since), "expected_mw": expected_mw} | (
+        {} if change.action is Action.CLEARED else {"large": change.large}
+    )
+
+
 def _news(change: AlarmChange) -> dict[str, object]:
+    if change.action is None:
+        return {}
     if change.action is Action.CLEARED:
         return {"cleared_at": seconds(change.at)}
     columns: dict[str, object] = {
@@ -113,14 +128,16 @@ def _news(change: AlarmChange) -> dict[str, object]:
     }
     if change.needs_acknowledgement and change.action is not Action.EASED:
         columns.update(awaits_acknowledgement=True, acknowledged_by=None, acknowledged_at=None)
-    if change.kind == "ramp" and change.action is Action.WORSENED:
+    asks_again = change.action is Action.TURNED and change.needs_acknowledgement
+    if change.kind == "ramp" and (change.action is Action.WORSENED or asks_again):
         columns.update(shelved_until=None)
     return columns
 
 
 def _alarm(columns: Sequence[Any]) -> Alarm:
     alarm_id, site_id, condition, probability, detail, raised, cleared = columns[:7]
-    awaits, acknowledged_by, acknowledged_at, note, shelved_until, backfilled = columns[7:]
+    awaits, acknowledged_by, acknowledged_at, note, shelved_until, backfilled = columns[7:13]
+    moved_mw, moved_since, expected_mw, large, turns = columns[13:]
     return Alarm(
         id=alarm_id,
         site_id=site_id,
@@ -135,4 +152,7 @@ def _alarm(columns: Sequence[Any]) -> Alarm:
         note=note,
         shelved_until=optional_moment(shelved_until),
         backfilled=bool(backfilled),
+        size=None if moved_mw is None else Size(moved_mw, moment(moved_since), expected_mw),
+        large=bool(large),
+        turns=turns,
     )

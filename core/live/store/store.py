@@ -331,7 +331,8 @@ class Store:
             history.forget(database, site_id, before)
         for news in change.alarms:
             alarm_id = alarms.apply(database, site_id, news)
-            self._record(database, alarm_id, news.action, None, news.detail)
+            if news.action:
+                self._record(database, alarm_id, news.action, None, news.detail)
 
     def _record(
         self,

@@ -5,7 +5,8 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from core.alarms.backtest import Finer, run_rule
+from core.alarms.backtest import run_rule
+from core.alarms.rehearsal import Finer, Rehearsal
 from core.alarms.settings import AlarmSettings
 from core.forecasting.scoring import score_series
 from core.labeling.classes import RampClass
@@ -95,7 +96,7 @@ def test_live_issues_and_alarms_are_those_of_the_file_through_restarts(hand_fed)
     assert np.allclose(stored, timeline.probabilities(15), equal_nan=True)
 
     finer = Finer(scored.checked.samples, again.issued_at, again.probabilities)
-    alerts, _ = run_rule(timeline, timeline.probabilities(15), AlarmSettings(), finer=finer)
+    alerts, _ = run_rule(Rehearsal(timeline, scored.model.labels, finer=finer), AlarmSettings())
     assert any(alert.raised_at.minute % 15 for alert in alerts)
     assert [
         (one.raised_at - STEP, one.condition.direction) for one in rig.store.alarms()[::-1]

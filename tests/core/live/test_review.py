@@ -6,6 +6,7 @@ import pytest
 from core.alarms.backtest import run_rule
 from core.alarms.episodes import episodes
 from core.alarms.judge import Verdict, judge, labelled_until
+from core.alarms.rehearsal import Rehearsal
 from core.alarms.settings import AlarmSettings
 from core.forecasting.rows import Forecast
 from core.labeling.classes import RampClass
@@ -35,7 +36,7 @@ def test_the_monitors_alarms_and_outcomes_are_those_of_the_backtest(hand_fed, ru
     rig.backlog(values + calm(40, values[-1]))
 
     timeline = rig.store.timeline("main")
-    alerts, _ = run_rule(timeline, timeline.probabilities(15), AlarmSettings(**rule))
+    alerts, _ = run_rule(Rehearsal(timeline, rig.status.model.labels), AlarmSettings(**rule))
     assert len(alerts) > 20
     assert [
         (alarm.raised_at - STEP, alarm.cleared_at - STEP, alarm.condition.direction)

@@ -71,8 +71,8 @@ def test_a_mistake_names_its_key(tmp_path, text, message):
 
 
 def test_a_newer_or_missing_version_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"format version 2.*Upgrade"):
-        load(tmp_path, SITE + "novelty = 1", version="version = 2\n")
+    with pytest.raises(InputError, match=r"format version 3.*Upgrade"):
+        load(tmp_path, SITE + "novelty = 1", version="version = 3\n")
     with pytest.raises(InputError, match="version: this key is missing"):
         load(tmp_path, SITE, version="")
 
@@ -115,3 +115,14 @@ def test_the_example_file_is_valid_with_every_commented_key_in_use(tmp_path):
     assert {site.feed.kind for site in whole.sites} >= {"http", "elia", "mqtt", "opcua"}
     assert whole.server.sign_in
     assert whole.webhooks
+
+
+@pytest.mark.parametrize(("version", "asks"), [(1, ("critical",)), (2, ("large",))])
+def test_each_version_keeps_its_own_reason_to_ask_for_an_operator(tmp_path, version, asks):
+    settings = load(tmp_path, SITE, version=f"version = {version}\n")
+    assert settings.with_server(port=9).sites[0].alarms.acknowledge == asks
+
+
+def test_a_threshold_that_version_1_would_ignore_is_refused(tmp_path):
+    with pytest.raises(InputError, match="large_mw needs version = 2"):
+        load(tmp_path, SITE + "[sites.alarms]\nlarge_mw = 50")
