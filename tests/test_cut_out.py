@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from core.alarms.backtest import run_rule
+from core.alarms.rehearsal import Rehearsal
 from core.alarms.settings import AlarmSettings
 from core.forecasting.batch import forecast_series
 from core.labeling.classes import RampClass, directions
 from core.models.catalog import choose_model
-from dashboard.panel.banner import banner
 from dashboard.panel.moment import Moment
+from dashboard.panel.picture import picture
 from tests.power import STEP, series_of
 
 NOISE = np.random.default_rng(1).normal(size=200)
@@ -32,9 +33,9 @@ def test_a_cut_out_is_announced(calm):
     warned = directions(timeline.warnings(15)[len(calm) :])
     assert (warned == -1).sum() >= 3
     assert (warned != 1).all()
-    _, (critical,) = run_rule(timeline, timeline.probabilities(15), AlarmSettings())
+    _, (critical,) = run_rule(Rehearsal(timeline, model.labels), AlarmSettings())
     assert critical.direction == -1
     assert critical.raised_at in stamps[:2]
     for stamp in stamps[1:]:
-        tone = banner(Moment.of(timeline, model.labels, stamp))["tone"]
+        tone = picture(Moment.of(timeline, model.labels, stamp))["banner"]["tone"]
         assert tone == RampClass.DOWN_CRITICAL.key

@@ -26,6 +26,7 @@ from core.inputs import Inputs
 from core.live.settings import SiteSettings
 from core.models.model import Model
 from dashboard.panel.hours_ahead import HoursAhead
+from dashboard.panel.moment import Moment
 
 # Several times as far back as any feature looks, and far cheaper than years of rows.
 _ROWS_TO_EXPLAIN = 600
@@ -58,12 +59,18 @@ class Dataset:
         return self.site.id if self.site else None
 
     @property
-    def _rule(self) -> AlarmSettings:
+    def rule(self) -> AlarmSettings:
+        """The site's alarm settings, or for a file the default ones."""
         return self.site.alarms if self.site else AlarmSettings()
 
     @cached_property
     def _watches(self) -> list[int]:
-        return watches(self.ahead, self._rule).tolist() if self.ahead else []
+        return watches(self.ahead, self.rule).tolist() if self.ahead else []
+
+    def moment(self, stamp: datetime) -> Moment:
+        """What an operator saw as the row with this stamp arrived."""
+        labels, ahead = (self.model_at(stamp) or self.model).labels, self.hours_ahead(stamp)
+        return Moment.of(self.timeline, labels, stamp, ahead, self.ahead, self.rule)
 
     def hours_ahead(self, stamp: datetime) -> HoursAhead | None:
         """The hours ahead as they were first issued for a row, if they were."""
@@ -106,7 +113,7 @@ class Dataset:
     @cached_property
     def evaluation(self) -> Evaluation:
         """All its scores. Raises an InputError while no forecast has a known outcome."""
-        evaluation = evaluate_timeline(self.timeline, self.model, self.ahead, self._rule)
+        evaluation = evaluate_timeline(self.timeline, self.model, self.ahead, self.rule)
         if self.one_model:
             return evaluation
         # Today's decision rule says nothing about another model's chances.

@@ -141,15 +141,12 @@ def _player(playback: Playback) -> None:
         horizon = timeline.horizon(None)
         explanation = dataset.explanation(playback.stamp, horizon)
         show_panel(
-            timeline,
-            (dataset.model_at(playback.stamp) or dataset.model).labels,
-            playback.stamp,
+            dataset.moment(playback.stamp),
             key=f"replay_{dataset.key}",
             name=playback.remark or dataset.name,
             marks=["Replay", *[SIMULATED] * dataset.simulated],
-            reveal=reveal,
+            revealed=timeline if reveal else None,
             door=explanation.door if explanation else None,
-            ahead=dataset.hours_ahead(playback.stamp),
             height=590,
         )
     reasons, window, scores = st.columns([5.2, 3, 4.1])

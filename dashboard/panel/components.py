@@ -13,12 +13,10 @@ import streamlit as st
 
 from core.forecasting.explanation import Door
 from core.forecasting.timeline import Timeline
-from core.labeling.settings import LabelSettings
 from dashboard.assets import STATIC
 from dashboard.charts.power_chart import power_figure
 from dashboard.charts.theme import Figure, themed
 from dashboard.palette import DARK_TWINS
-from dashboard.panel.hours_ahead import HoursAhead
 from dashboard.panel.moment import HISTORY, Moment
 from dashboard.panel.moment_chart import REVEALED
 from dashboard.panel.picture import clock, picture
@@ -37,26 +35,24 @@ def mount(
 
 
 def show_panel(
-    timeline: Timeline,
-    labels: LabelSettings,
-    stamp: datetime,
+    moment: Moment,
     *,
     key: str,
     name: str,
     marks: Sequence[str] = ("Replay",),
-    reveal: bool = False,
+    revealed: Timeline | None = None,
     door: Door | None = None,
-    ahead: HoursAhead | None = None,
     height: int = 620,
 ) -> None:
-    """Draw what Live showed when the sample stamped `stamp` had just arrived.
+    """Draw what Live showed at a moment.
 
-    `labels` is `model.labels`. `reveal` adds what happened next. `name` and `marks` are plain text.
+    `revealed` is the whole timeline, to add what happened next. `name` and `marks` are plain text.
     """
-    hindsight = timeline.between(stamp - HISTORY, stamp + REVEALED) if reveal else None
-    parts = picture(Moment.of(timeline, labels, stamp, ahead), hindsight, door) | {
+    stamp = moment.stamp
+    hindsight = revealed and revealed.between(stamp - HISTORY, stamp + REVEALED)
+    parts = picture(moment, hindsight, door) | {
         "heading": {"name": name, "marks": list(marks)},
-        "clock": clock(stamp + timeline.step, timeline.timezone),
+        "clock": clock(moment.now, moment.known.timezone),
     }
     mount("panel", {"parts": parts, "height": height}, key=key)
 

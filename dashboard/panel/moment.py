@@ -8,20 +8,20 @@ from typing import Self
 
 import numpy as np
 
-from core.alarms.rule import chance_of
+from core.alarms.rehearsal import Rehearsal
+from core.alarms.settings import AlarmSettings
+from core.alarms.situation import Measured, Situation
+from core.forecasting.ahead import Ahead
 from core.forecasting.rows import Forecast
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, RampClass
 from core.labeling.settings import LabelSettings
 from core.live.newest import Present
-from dashboard import text
+from core.sampling.flags import Quality
+from dashboard.panel.frame import Frame
 from dashboard.panel.hours_ahead import HoursAhead
 
 HISTORY = timedelta(hours=24)
-
-# On validation data, later warnings of this chance came true about half of the time. All of them
-# together came true a quarter to two fifths of the time, and up to a quarter opposed the next one.
-_WORTH_ACTING_ON = 0.5
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class Moment:
 
     known: Timeline
     labels: LabelSettings
+    measured: Measured
     withdrawn: bool = False
     """The forecast is not to be shown, because the data cannot be trusted now."""
     ahead: HoursAhead | None = None
@@ -48,9 +49,16 @@ class Moment:
         labels: LabelSettings,
         stamp: datetime,
         ahead: HoursAhead | None = None,
+        issues: Ahead | None = None,
+        rule: AlarmSettings | None = None,
     ) -> Self:
-        """Cut a timeline to the day up to `stamp`, without what became known later."""
-        return cls(timeline.between(stamp - HISTORY, stamp).as_known_at(stamp), labels, ahead=ahead)
+        """Cut a timeline to the day up to `stamp`, without what became known later.
+
+        The alarm `rule` runs over that day, with the band's `issues`, as it did at a live site.
+        """
+        known = timeline.between(stamp - HISTORY, stamp).as_known_at(stamp)
+        past = Rehearsal(known, labels, issues and issues.between(stamp - HISTORY, stamp))
+        return cls(known, labels, past.measured(rule or AlarmSettings()), ahead=ahead)
 
     @property
     def stamp(self) -> datetime:
@@ -81,34 +89,25 @@ class Moment:
         end = self.stamp + self.known.step
         return max(end, self.present.sample.end) if self.present else end
 
-    def worth_showing(self, forecast: Forecast) -> bool:
-        """Whether to name its class. A later ramp must be likely, and not oppose the next step."""
-        way, first = forecast.warning.direction, self.forecasts[0]
-        if forecast is first or not way:
-            return True
-        return (
-            chance_of(way, forecast.probabilities) >= _WORTH_ACTING_ON
-            and way != -first.warning.direction
+    @cached_property
+    def situation(self) -> Situation:
+        """What is measured and what comes next."""
+        return Situation(self.measured, self.forecasts)
+
+    @cached_property
+    def frame(self) -> Frame:
+        """How its times and MW are written."""
+        known, capacity_mw = self.known, self.value("capacity_mw") or 0
+        return Frame(
+            self.stamp, known.step, known.timezone, capacity_mw, self.labels, known.classes
         )
+
+    @property
+    def quality(self) -> Quality:
+        """That of the newest row."""
+        return Quality(self.known.codes("quality")[-1])
 
     def value(self, column: str) -> float | None:
         """The newest row's number in a column of the timeline, or None if it is missing."""
         value = float(self.known.floats(column)[-1])
         return None if np.isnan(value) else value
-
-    def megawatts(self, value: float, *, signed: bool = False) -> str:
-        """Write MW without the unit, with the decimals that suit this site."""
-        return text.megawatts(value, self.value("capacity_mw") or 0, signed=signed)
-
-    def threshold(self, *, critical: bool) -> str:
-        """Write the rate, in MW/h, from which a change is a ramp, or a critical one."""
-        rate_pu = self.labels.critical_pu_per_h if critical else self.labels.ramp_pu_per_h
-        return f"{self.megawatts(rate_pu * (self.value('capacity_mw') or 0))} MW/h"
-
-    def target(self, forecast: Forecast) -> datetime:
-        """The start of the interval that a forecast is about."""
-        return self.stamp + timedelta(minutes=forecast.horizon_minutes)
-
-    def interval(self, forecast: Forecast) -> str:
-        """Write the interval that a forecast is about, in the site's zone."""
-        return text.interval(self.target(forecast), self.known.step, self.known.timezone)

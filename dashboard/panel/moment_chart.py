@@ -96,7 +96,7 @@ def _trail(moment: Moment) -> list[Trace]:
 
 
 def _named(moment: Moment) -> list[Forecast]:
-    return list(filter(moment.worth_showing, moment.forecasts))
+    return list(filter(moment.situation.worth_showing, moment.forecasts))
 
 
 def _forecasts_by_target(known: Timeline, length: int) -> Codes:
@@ -119,7 +119,7 @@ def _strip_traces(moment: Moment, drawn: Timeline, issued: Codes) -> list[Trace]
                 y += [row, row, None]
         for forecast in _named(moment):
             if forecast.warning is ramp:
-                start = milliseconds(moment.target(forecast))
+                start = milliseconds(moment.frame.target(forecast))
                 x += [start, start + step, None]
                 y += [_FORECAST_ROW, _FORECAST_ROW, None]
         line = {"color": RAMP_COLOURS[ramp].light, "width": 14 if ramp.direction else 3}
@@ -142,13 +142,13 @@ def _forecast_trace(moment: Moment) -> Trace:
         level_pu = float(np.clip(level_pu, 0.02 - rungs.min(), 1 - rungs.max()))
     return {
         "name": "Forecast",
-        "x": [milliseconds(moment.target(forecast) + step / 2) for forecast in forecasts],
+        "x": [milliseconds(moment.frame.target(forecast) + step / 2) for forecast in forecasts],
         "y": ((level_pu + rungs) * capacity_mw).tolist(),
         "mode": "text",
         "text": [GLYPHS[forecast.warning] for forecast in forecasts],
         "textfont": {"size": 16, "color": TEXT.light},
         "hovertext": [
-            f"Forecast for {moment.interval(f)}<br>{warning_words(f)}" for f in forecasts
+            f"Forecast for {moment.frame.interval(f)}<br>{warning_words(f)}" for f in forecasts
         ],
         "hovertemplate": "%{hovertext}<extra></extra>",
     }
@@ -162,7 +162,7 @@ def _now_and_ahead(moment: Moment, now: int, end: int) -> dict[str, Any]:
     shapes = [band(now, end, GRID.light, 0.35)]
     for forecast in _named(moment):
         if forecast.warning.direction:
-            start = milliseconds(moment.target(forecast))
+            start = milliseconds(moment.frame.target(forecast))
             stop = start + moment.known.step // _MILLISECOND
             shapes.append(band(start, stop, RAMP_COLOURS[forecast.warning].light, 0.25))
     line = {"color": TEXT.light, "width": 1.5}

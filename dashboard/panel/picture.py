@@ -24,7 +24,7 @@ def picture(moment: Moment, hindsight: Timeline | None = None, door: Door | None
     legend = [{"tone": r.key, "words": caption(r)} for r in classes_of(moment.known.classes)]
     legend += [{"tone": "curtailed", "words": "Curtailed"}] * bool(moment.known.curtailed.any())
     return {
-        "banner": banner(moment),
+        "banner": banner(moment.situation, moment.frame, moment.quality),
         "readings": _readings(moment),
         "chances": _chances(moment),
         "ahead": ahead_words(moment.ahead, moment.known.timezone),
@@ -54,19 +54,21 @@ def _band_legend(moment: Moment) -> list[Parts]:
 def _readings(moment: Moment) -> list[Parts]:
     current = not moment.withdrawn
     if moment.present:
-        return present_readings(moment.present, moment.labels, current=current)
+        return present_readings(moment.present, moment.measured, moment.labels, current=current)
     power_mw, rate = moment.value("power_mw"), moment.value("rate_mw_per_h")
     capacity_mw, provisional = moment.value("capacity_mw"), moment.provisional
     labels = ("Power now", "Rate now") if current else ("Last power", "Last rate")
     power, change = reading(labels[0], "?", note="No good sample"), reading(labels[1], "?")
-    if power_mw is not None and capacity_mw and moment.known.codes("quality")[-1] == Quality.GOOD:
+    if power_mw is not None and capacity_mw and moment.quality is Quality.GOOD:
         power = power_reading(power_mw, capacity_mw, moment.value("held_back_mw"), current=current)
     if rate is not None and provisional is not None:
         pivot = moment.known.table["open_since"].iloc[-1].to_pydatetime()
         since = text.clock_time(pivot + moment.known.step, moment.known.timezone)
-        glyph = f"{GLYPHS[provisional]} " if provisional.direction else ""
-        tone = provisional.key if provisional.direction and not moment.withdrawn else ""
-        value = moment.megawatts(rate, signed=True)
+        leg = moment.measured.leg
+        is_ramp = leg and leg.ramp.direction == provisional.direction
+        glyph = f"{GLYPHS[provisional]} " if is_ramp else ""
+        tone = provisional.key if is_ramp and current else ""
+        value = moment.frame.megawatts(rate, signed=True)
         change = reading(labels[1], value, "MW/h", f"{glyph}since {since}", tone)
     return [power, change]
 
@@ -77,7 +79,7 @@ def _chances(moment: Moment) -> Parts:
     horizons = [
         {
             "ahead": f"{forecast.horizon_minutes} min",
-            "interval": moment.interval(forecast),
+            "interval": moment.frame.interval(forecast),
             "tone": (forecast.warning if named else RampClass.NO_RAMP).key,
             "warning": warning_words(forecast) if named else "No clear sign",
             "why": why_this_warning(forecast) if named else "",
@@ -87,7 +89,7 @@ def _chances(moment: Moment) -> Parts:
             ],
         }
         for forecast in moment.forecasts
-        for named in [moment.worth_showing(forecast)]
+        for named in [moment.situation.worth_showing(forecast)]
     ]
     p_onset = moment.value("p_onset")
     onset = ""

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from core.alarms.situation import Measured
 from core.labeling.classes import TOLERANCE_PU, RampClass
 from core.labeling.settings import LabelSettings
 from core.live.newest import Present
@@ -35,7 +36,9 @@ def power_reading(
     return reading(label, text.megawatts(power_mw, capacity_mw), "MW", note)
 
 
-def present_readings(present: Present, labels: LabelSettings, *, current: bool) -> list[Reading]:
+def present_readings(
+    present: Present, measured: Measured, labels: LabelSettings, *, current: bool
+) -> list[Reading]:
     """The tiles for power and rate."""
     sample, rate = present.sample, present.rate_mw_per_h
     power = power_reading(sample.power_mw, sample.capacity_mw, sample.held_back_mw, current=current)
@@ -44,8 +47,9 @@ def present_readings(present: Present, labels: LabelSettings, *, current: bool) 
     label = "Rate now" if current else "Last rate"
     if rate is None:
         return [power, reading(label, "?")]
-    # Over so few minutes a gust has a ramp's rate, so only a measured move is coloured.
-    ramp = present.move.ramp if present.move and current else RampClass.NO_RAMP
+    # Over so few minutes a gust has a ramp's rate, so only a move that matters is coloured.
+    leg = measured.leg if measured.move and current else None
+    ramp = leg.ramp if leg else RampClass.NO_RAMP
     goes_on = ramp.direction * rate / sample.capacity_mw + TOLERANCE_PU >= labels.ramp_pu_per_h
     note = f"{GLYPHS[ramp]} " * goes_on + f"over {text.duration(present.rate_over)}"
     value = text.megawatts(rate, sample.capacity_mw, signed=True)

@@ -5,14 +5,12 @@ from functools import lru_cache
 
 from core.live.status import SiteStatus
 from core.live.store.store import Store
-from dashboard import text
 from dashboard.charts.power_chart import json_numbers, trusted_power
 from dashboard.palette import watch_caption
-from dashboard.panel.banner import warning_words
 from dashboard.panel.picture import Parts
 from dashboard.panel.present import curtailed_words
 from dashboard.push.alarm_rows import alarm_summary
-from dashboard.push.site_state import marks, move_banner, state_banner
+from dashboard.push.site_state import headline, marks, site_readings
 
 _TREND = timedelta(hours=6)
 _SITES_WITH_TREND = 30
@@ -46,24 +44,12 @@ class Fleet:
 
 def fleet_row(status: SiteStatus) -> Parts:
     """A site's line on the Fleet page. The view fills in its small chart of power."""
-    abnormal = move_banner(status) or state_banner(status)
-    tone, state = "waiting", "… No forecast yet"
-    if abnormal:
-        tone, state = abnormal["tone"], abnormal["title"]
-    elif status.forecasts:
-        tone, state = status.forecasts[0].warning.key, warning_words(status.forecasts[0])
-        if status.watch and not status.forecasts[0].warning.direction:
-            state = f"{state} · {watch_caption(status.watch)}"
-    power = rate = age = "?"
-    capacity_mw = status.capacity_mw or 0
+    said, capacity_mw = headline(status), status.capacity_mw or 0
+    tone, state = said["tone"], said["title"]
+    if status.watch and tone == "no_ramp":
+        state = f"{state} · {watch_caption(status.watch)}"
     if status.held_back_mw is not None and status.trusted:
         state = f"{state} · {curtailed_words(status.held_back_mw, capacity_mw)}"
-    if status.power_mw is not None:
-        power = f"{text.megawatts(status.power_mw, capacity_mw)} MW"
-    if status.rate_mw_per_h is not None:
-        rate = f"{text.megawatts(status.rate_mw_per_h, capacity_mw, signed=True)} MW/h"
-    if status.age is not None:
-        age = text.duration(status.age) if status.age >= timedelta(minutes=1) else "<1 min"
     capacity = [f"{status.capacity_mw:,g} MW"] if status.capacity_mw else []
     return {
         "id": status.id,
@@ -71,9 +57,7 @@ def fleet_row(status: SiteStatus) -> Parts:
         "about": " · ".join(capacity + marks(status)[:1]),
         "tone": tone,
         "state": state,
-        "power": power,
-        "rate": rate,
-        "age": age,
+        **site_readings(status),
         "alarms": alarm_summary(status.alarms),
         "trend": [],
     }

@@ -1,44 +1,54 @@
 """A site's present state in an operator's words."""
 
-from core.alarms.records import COMMANDED, Fault
+from datetime import timedelta
+
+from core.alarms.records import Fault
+from core.labeling.settings import LabelSettings
 from core.live.status import SiteStatus
+from core.sampling.flags import Quality
 from dashboard import text
-from dashboard.palette import caption
-from dashboard.panel.banner import Banner, fault_banner, waiting_banner, warning_words
+from dashboard.panel.banner import Banner, banner, fault_banner, waiting_banner
+from dashboard.panel.frame import Frame
 from dashboard.panel.picture import Parts
 from dashboard.panel.present import reading
 
 
-def state_banner(status: SiteStatus) -> Banner | None:
-    """What stands in place of the forecast, if anything does."""
+def headline(status: SiteStatus) -> Banner:
+    """The site's banner, for Live and for its row on Fleet."""
+    present, latest, model = status.present, status.latest, status.model
     if status.fault:
         return fault_banner(f"{status.fault.words}: no forecast", status.fault_detail)
     if status.catching_up:
         return waiting_banner("Catching up", "Earlier data is being read. The forecast follows.")
-    present = status.present
     if present and present.unconfirmed:
         power = text.megawatts(present.sample.power_mw, present.sample.capacity_mw)
         detail = "A trip, or a fault of the meter. The next sample will tell."
         return fault_banner(f"Unconfirmed: power reads {power} MW", detail)
-    if status.latest is None or status.model is None:
-        if present:
-            return waiting_banner("No forecast yet", "It needs a few good samples in a row.")
+    if not (latest or present):
         return waiting_banner("Waiting for data", "No sample has arrived yet.")
-    return None
+    frame = Frame(
+        latest.stamp if latest else status.now,
+        model.step if model else timedelta(0),
+        status.timezone,
+        status.capacity_mw or 0,
+        model.labels if model else LabelSettings(),
+        model.classes if model else 5,
+    )
+    quality = latest.quality if latest and not status.between_rows else Quality.GOOD
+    return banner(status.situation, frame, quality)
 
 
-def move_banner(status: SiteStatus) -> Banner | None:
-    """A large move that was measured, while its alarm is on and its row's forecast says less."""
-    move, forecasts = status.present.move if status.present else None, status.forecasts
-    if not (move and status.trusted):
-        return None
-    if not status.between_rows and forecasts and forecasts[0].warning is move.ramp:
-        return None
-    commanded = any(alarm.commanded and alarm.cleared_at is None for alarm in status.alarms)
-    detail = [move.words, *[COMMANDED] * commanded]
-    detail += [f"Next: {warning_words(forecast)}." for forecast in forecasts[:1]]
-    title = f"{caption(move.ramp)} measured"
-    return {"tone": move.ramp.key, "title": title, "detail": " ".join(detail)}
+def site_readings(status: SiteStatus) -> dict[str, str]:
+    """The "power", "rate" and "age" of a site in a few characters each; "?" if unknown."""
+    power = rate = age = "?"
+    capacity_mw = status.capacity_mw or 0
+    if status.power_mw is not None:
+        power = f"{text.megawatts(status.power_mw, capacity_mw)} MW"
+    if status.rate_mw_per_h is not None:
+        rate = f"{text.megawatts(status.rate_mw_per_h, capacity_mw, signed=True)} MW/h"
+    if status.age is not None:
+        age = text.duration(status.age) if status.age >= timedelta(minutes=1) else "<1 min"
+    return {"power": power, "rate": rate, "age": age}
 
 
 def marks(status: SiteStatus) -> list[str]:

@@ -9,7 +9,7 @@ from dashboard.panel.picture import Parts, clock, picture
 from dashboard.panel.present import present_readings, reading
 from dashboard.push.alarm_rows import alarm_list, needs_operator
 from dashboard.push.fleet import Fleet
-from dashboard.push.site_state import age_reading, marks, move_banner, state_banner
+from dashboard.push.site_state import age_reading, headline, marks
 
 _PICTURES_KEPT = 16
 _NOTHING_YET: Parts = {
@@ -45,15 +45,16 @@ class Views:
         return parts | {"alarms": alarm_list(monitor.statuses(), most=200)}
 
     def _live(self, status: SiteStatus) -> Parts:
-        abnormal = state_banner(status)
         parts = _NOTHING_YET
         if status.latest and status.model:
-            parts = self._picture(status, withdrawn=abnormal is not None)
+            parts = self._picture(status, withdrawn=not status.trusted)
         elif present := status.present:
-            readings = present_readings(present, LabelSettings(), current=status.trusted)
+            readings = present_readings(
+                present, status.measured, LabelSettings(), current=status.trusted
+            )
             parts = parts | {"readings": readings}
         return parts | {
-            "banner": move_banner(status) or abnormal or parts["banner"],
+            "banner": headline(status),
             "heading": {"name": status.name, "marks": marks(status)},
             "clock": clock(status.now, status.timezone),
             "age": age_reading(status),
@@ -68,7 +69,7 @@ class Views:
         stamp, issue = status.latest.stamp, status.issue
         present = status.between_rows
         standing = status.forecasts if present else None
-        version = stamp, withdrawn, issue and issue.issued_at, present, standing
+        version = stamp, withdrawn, issue and issue.issued_at, present, standing, status.measured
         drawn, parts = self._pictures.pop(status.id, (None, {}))
         if drawn != version:
             stop = stamp + status.model.step
@@ -77,7 +78,15 @@ class Views:
             told = status.watch, status.cautions, status.outside_credit
             ahead = HoursAhead(issue, *told) if issue else None
             parts = picture(
-                Moment(timeline, status.model.labels, withdrawn, ahead, present, standing)
+                Moment(
+                    timeline,
+                    status.model.labels,
+                    status.measured,
+                    withdrawn,
+                    ahead,
+                    present,
+                    standing,
+                )
             )
         self._pictures[status.id] = version, parts
         for site_id in list(self._pictures)[:-_PICTURES_KEPT]:

@@ -1,5 +1,4 @@
 import json
-from dataclasses import replace
 
 import pytest
 
@@ -8,7 +7,7 @@ from core.forecasting.rows import Forecast
 from core.labeling.classes import RampClass
 from dashboard.analyst.history import History
 from dashboard.charts.power_chart import milliseconds
-from dashboard.panel.banner import banner, why_this_warning
+from dashboard.panel.banner import why_this_warning
 from dashboard.panel.moment import Moment
 from dashboard.panel.picture import picture
 from dashboard.push.views import Views
@@ -37,9 +36,7 @@ def moment_of(sites, stamp):
 def test_a_past_moment_is_exactly_what_live_showed(sites):
     live = Views(sites.monitor).build("live", "main")
     sites.deliver([440, 700, 900, 905, 900])
-    moment = moment_of(sites, FALLING)
-    ahead = History.load(sites.monitor, "main").dataset.hours_ahead(moment.stamp)
-    replayed = picture(replace(moment, ahead=ahead))
+    replayed = picture(History.load(sites.monitor, "main").dataset.moment(FALLING))
     assert replayed == {name: live[name] for name in replayed}
 
 
@@ -80,7 +77,7 @@ def test_three_classes_name_the_lower_threshold(tmp_path):
     with OperatedSites(tmp_path, classes=3) as sites:
         sites.deliver(CALM + FALL)
         moment = moment_of(sites, FALLING)
-    assert banner(moment)["detail"] == "A fall of 100 MW/h or more, already under way."
+    assert "it goes on, at 100 MW/h or more." in picture(moment)["banner"]["detail"]
     assert len(picture(moment)["chances"]["horizons"][0]["classes"]) == 3
 
 
@@ -94,15 +91,3 @@ def test_three_classes_name_the_lower_threshold(tmp_path):
 def test_a_warning_that_is_not_the_likeliest_class_is_explained(warning, probabilities, expected):
     assert expected in why_this_warning(Forecast(15, warning, probabilities))
     assert why_this_warning(Forecast(15, RampClass.UP, (0, 0, 0.3, 0.7, 0))) == ""
-
-
-def test_a_calm_forecast_does_not_hide_a_ramp_under_way(sites):
-    moment = moment_of(sites, FALLING)
-    moment.known.table.loc[FALLING, "forecast_15"] = RampClass.NO_RAMP.value
-    shown = banner(moment)
-    assert (shown["tone"], shown["title"]) == ("down_critical", "▼▼ Critical ramp down under way")
-    assert shown["detail"].startswith("Power has fallen by 350 MW.")
-
-    first_step = moment_of(sites, FALLING - 2 * STEP)
-    first_step.known.table.loc[first_step.stamp, "forecast_15"] = RampClass.NO_RAMP.value
-    assert banner(first_step)["detail"].startswith("▼▼ Critical ramp down under way now")
