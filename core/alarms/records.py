@@ -21,6 +21,8 @@ class Fault(StrEnum):
     CLOCK = "clock"
     FROZEN = "frozen"
     STALE = "stale"
+    INCOMPLETE = "incomplete"
+    """Too much of a group is missing."""
     FAILED = "failed"
 
     @property
@@ -31,6 +33,8 @@ class Fault(StrEnum):
     @property
     def words(self) -> str:
         """The name for people."""
+        if self is Fault.INCOMPLETE:
+            return "Members are missing"
         if self is Fault.CLOCK:
             return "Clocks disagree"
         return "Feed has failed" if self is Fault.FAILED else f"Data is {self.value}"

@@ -13,7 +13,6 @@ from core.forecasting.rows import Row
 from core.live.clock import DataClock, SteadyClock, in_words
 from core.live.feeds.feed import Delivery
 from core.live.settings import SiteSettings
-from core.live.status import source_of
 from core.sampling.flags import Quality
 
 CLOCK_SKEW = timedelta(minutes=2)
@@ -53,7 +52,7 @@ class Freshness:
         rules = site.freshness
         lag_minutes = rules.publication_lag_minutes
         self.lag = timedelta(minutes=feed_lag_minutes if lag_minutes is None else lag_minutes)
-        self.played = source_of(site) != "live"
+        self.played = site.source != "live"
         self.by_stamp = not self.played and rules.judge_by == "stamp"
         self.step = timedelta(minutes=15)
         self.sample_gap: timedelta | None = None
@@ -63,8 +62,11 @@ class Freshness:
         self.finished = False
         self.problem: str | None = None
         self.broken: str | None = None
+        self.missing = ""
+        """Which members a group lacks, if that is too many."""
+        self.played_until: datetime | None = None
         self.clock: DataClock | None = None
-        self._steady = steady
+        self._steady, self._is_group = steady, site.feed.kind == "group"
         self._speed: float = getattr(site.feed, "speed", 1)
         self._late_after = timedelta(minutes=rules.late_after_minutes)
         self._late_by_rhythm = "late_after_minutes" not in rules.model_fields_set
@@ -94,6 +96,9 @@ class Freshness:
             self._problem_since, self._problem_steady = now, self._steady()
         self._heard, self.problem = True, delivery.problem
         self._backlog_at, self.finished = now if delivery.backlog else None, delivery.finished
+        self.played_until = delivery.played_until
+        if self.played_until:
+            self._follow(self.played_until, now)
 
     def see_sample(
         self, end: datetime, quality: Quality, arrived_at: datetime, *, usual: bool = True
@@ -121,6 +126,11 @@ class Freshness:
         good = self._good
         return self._since(now, good.arrived_at, good.arrived_steady) if good else timedelta(0)
 
+    @property
+    def in_backlog(self) -> bool:
+        """Whether the last delivery had more behind it."""
+        return self._backlog_at is not None
+
     def catching_up(self, now: datetime) -> bool:
         """Whether a backlog is being read. A feed that hangs in one must not escape its alarm."""
         if self.broken or self._backlog_at is None:
@@ -130,6 +140,10 @@ class Freshness:
     def site_time(self, now: datetime) -> datetime:
         """The time at the site, which follows the data unless that is judged by its stamps."""
         return self.clock.at(now) if self.clock else now
+
+    def data_time(self, now: datetime) -> datetime:
+        """The same, but for feeds that are played together it moves only with their deliveries."""
+        return self.played_until or self.site_time(now)
 
     def is_old(self, end: datetime, newest_delivered: datetime, now: datetime) -> bool:
         """Whether it is too late to tell anyone of an interval that ended at `end`."""
@@ -153,11 +167,28 @@ class Freshness:
             and self._since(now, self._problem_since, self._problem_steady) >= self._failed_after
         ):
             return Fault.FAILED, self.problem
-        if not self.played and not self.catching_up(now):
+        if self.missing:
+            return Fault.INCOMPLETE, self.missing
+        if self.played_until and not self.catching_up(now):
+            if (verdict := self._gap_in_play(self.played_until)) != _TRUSTED:
+                return verdict
+        elif not self.played and not self.catching_up(now):
             for check in self._clocks, self._lateness:
                 if (verdict := check(now)) != _TRUSTED:
                     return verdict
         return _FAULT_OF.get(self._quality or Quality.GOOD, _TRUSTED)
+
+    def _gap_in_play(self, played_until: datetime) -> Trouble:
+        """A lone replay skips its gaps. One that is played beside others has to sit them out."""
+        if self._is_group:
+            return _TRUSTED
+        if self._good is None:
+            return Fault.STALE, "Its data has not begun yet."
+        overdue = played_until - self._good.end - (self.sample_gap or self.step) - self.lag
+        if overdue < timedelta(0):
+            return _TRUSTED
+        fault = Fault.STALE if overdue > self._stale_after else Fault.LATE
+        return _FAULT_OF.get(self._sample_quality, (fault, "Its data has a gap here."))
 
     def _clocks(self, now: datetime) -> Trouble:
         good = self._good

@@ -11,6 +11,7 @@ from core.live.feeds.feed import Position, Sample
 from core.live.intake import Intake, Skipped
 from core.live.newest import LastSample, Reissued
 from core.live.rhythm import Rhythm
+from core.sampling.group_sum import GroupSum
 
 _LONGEST_PLAIN_GAP = timedelta(days=1)
 
@@ -38,6 +39,9 @@ class Memory(RampMemory, ser_json_inf_nan="constants"):
     sample_arrived_at: datetime | None = None
     reissued: Reissued | None = None
     watch: WatchRule = Field(default_factory=WatchRule)
+    group: GroupSum = Field(default_factory=GroupSum)
+    lacking: list[int] = Field(default_factory=list)
+    """The positions of the members that had no value in a group's last interval."""
     skipped: dict[str, Tally] = Field(default_factory=dict)
     arrived_at: datetime | None = None
     """When the newest row came."""

@@ -4,7 +4,7 @@ import logging
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from datetime import datetime
@@ -12,13 +12,16 @@ from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Event, Thread, current_thread
-from typing import NamedTuple, Self
+from typing import Self, cast
 
 from core.alarms.records import Alarm, Fault
 from core.errors import WindrampError
 from core.live.clock import Clock, SteadyClock, wall_clock
+from core.live.door import Arrival, Door
 from core.live.feeds.feed import Delivery
+from core.live.feeds.lockstep import Played, play_in_lockstep
 from core.live.feeds.runner import run_feed
+from core.live.groups.wiring import open_groups, played_together
 from core.live.notify.webhook import Webhook
 from core.live.settings import Settings
 from core.live.site import Site
@@ -31,12 +34,6 @@ log = logging.getLogger(__name__)
 
 _CHECK_SECONDS = 0.5
 _STALLED_SECONDS = 30
-
-
-class _Arrival(NamedTuple):
-    site_id: str
-    delivery: Delivery
-    committed: Event
 
 
 class Monitor:
@@ -52,11 +49,12 @@ class Monitor:
         self.settings = settings
         self.clock = clock
         self._stop = Event()
-        self._arrivals: SimpleQueue[_Arrival | None] = SimpleQueue()
+        self._arrivals: SimpleQueue[Arrival | None] = SimpleQueue()
         self._thread = Thread(target=self._run, name="monitor", daemon=True)
         self._workers: list[Thread] = []
         self._store_problem: str | None = None
         self._dead_workers: list[str] = []
+        self._feed_threads: dict[str, str] = {}
         self._beat = time.monotonic()
         with ExitStack() as resources:
             folder = settings.server.state or Path(
@@ -71,10 +69,11 @@ class Monitor:
                     self._sites[site.id] = Site(site, self.store, clock, steady)
                 except WindrampError as error:
                     raise type(error)(f"Site {site.id}: {error}") from None
+            self._groups = open_groups(self._sites, self.store)
             self._statuses = {name: site.status(clock()) for name, site in self._sites.items()}
             self._resources = resources.pop_all()
-        self._committed: list[Event] = []
-        self._put_off: list[_Arrival] = []
+        self._doors: list[Door] = []
+        self._put_off: list[Arrival] = []
 
     def __enter__(self) -> Self:
         self.start()
@@ -87,9 +86,14 @@ class Monitor:
         """Start the monitor's thread, and one for each feed and webhook."""
         self._beat = time.monotonic()
         jobs: dict[str, Callable[[Event], None]] = {}
+        for site_ids in played_together(self._sites):
+            name = f"feeds played with {site_ids[0]}"
+            self._feed_threads |= dict.fromkeys(site_ids, name)
+            jobs[name] = partial(self._play_together, {one: self._door(one) for one in site_ids})
         for site_id, site in self._sites.items():
-            feed, position = site.feed, site.memory.position
-            jobs[f"feed {site_id}"] = partial(run_feed, feed, position, self._door(site_id))
+            if site.feed and site_id not in self._feed_threads:
+                name = self._feed_threads[site_id] = f"feed {site_id}"
+                jobs[name] = partial(run_feed, site.feed, site.memory.position, self._door(site_id))
             if site.outside:
                 door = self._door(site_id, from_outside=True)
                 jobs[f"outside forecast {site_id}"] = partial(run_feed, site.outside.feed, {}, door)
@@ -119,8 +123,8 @@ class Monitor:
         """
         self._stop.set()
         self._arrivals.put(None)
-        for committed in self._committed:
-            committed.set()
+        for door in self._doors:
+            door.committed.set()
         if self._thread.is_alive():
             self._thread.join()
         # A feed that hangs is left behind: it can no longer hand anything over.
@@ -141,7 +145,7 @@ class Monitor:
         if self._store_problem is None and time.monotonic() - self._beat > _STALLED_SECONDS:
             return "The monitor has stalled."
         for name in self._dead_workers:
-            if site_id is None or name == f"feed {site_id}":
+            if site_id is None or name == self._feed_threads.get(site_id):
                 return f"The thread of {name} has died. See the server's log, and restart it."
         return self._store_problem
 
@@ -181,11 +185,13 @@ class Monitor:
                 for name, one in deliveries
             ]
         )
+        self._advance_groups(now, {name for name, _ in deliveries})
 
     def check(self) -> None:
         """What happens with no delivery: data grows stale, and shelves end."""
         now = self.clock()
         changes = []
+        self._advance_groups(now, set(self._sites))
         for site_id, site in self._sites.items():
             change, shown = self._guarded(site, site.check, now), self._statuses[site_id]
             if change or site.freshness.fault(now) != (shown.fault, shown.fault_detail):
@@ -201,20 +207,35 @@ class Monitor:
             return replace(status, fault=Fault.FAILED, fault_detail=problem)
         return status
 
-    def _door(self, site_id: str, *, from_outside: bool = False) -> Callable[[Delivery], bool]:
-        """How one source's thread hands over a delivery, and waits until that is committed."""
-        committed = Event()
-        self._committed.append(committed)
+    def _advance_groups(self, now: datetime, changed: set[str]) -> None:
+        """One after another, since a group reads what those below it have committed."""
+        for group in self._groups:
+            site, of_farms = group.site, list[SiteChanges]()
+            if changed.isdisjoint(group.member_ids):
+                continue
+            change = self._guarded(site, partial(group.advance, of_farms=of_farms), now)
+            if change or group.has_news:
+                change.alarms += site.check_feed(now)
+                self._commit([change, *of_farms])
+                changed.add(site.settings.id)
 
-        def hand_over(delivery: Delivery) -> bool:
-            committed.clear()
-            if not self._stop.is_set():
-                marked = replace(delivery, from_outside=True) if from_outside else delivery
-                self._arrivals.put(_Arrival(site_id, marked, committed))
-                committed.wait()
-            return not self._stop.is_set() and self._sites[site_id].freshness.broken is None
+    def _play_together(self, doors: Mapping[str, Door], stop: Event) -> None:
+        def hand_over(deliveries: Mapping[str, Delivery]) -> bool:
+            for name, delivery in deliveries.items():
+                doors[name].put(delivery)
+            for door in doors.values():
+                door.wait()
+            return not stop.is_set()
 
-        return hand_over
+        sites = {name: self._sites[name] for name in doors}
+        feeds = {name: cast(Played, site.feed) for name, site in sites.items()}
+        positions = {name: site.memory.position for name, site in sites.items()}
+        play_in_lockstep(feeds, positions, hand_over, stop)
+
+    def _door(self, site_id: str, *, from_outside: bool = False) -> Door:
+        door = Door(self._sites[site_id], self._arrivals, self._stop, from_outside=from_outside)
+        self._doors.append(door)
+        return door
 
     def _run(self) -> None:
         next_check = 0.0
@@ -232,7 +253,7 @@ class Monitor:
             if not self._stop.is_set():
                 log.exception("The monitor has stopped")
 
-    def _waiting_arrivals(self) -> list[_Arrival]:
+    def _waiting_arrivals(self) -> list[Arrival]:
         """Those that wait are committed together, up to what takes a moment."""
         arrivals, self._put_off = {one.site_id: one for one in self._put_off}, []
         samples = 0

@@ -20,6 +20,13 @@ from core.errors import InputError
 from core.forecasting.notes import CUT_OUT_MS
 from core.labeling.classes import ClassCount
 from core.live.feeds.settings import FeedSettings
+from core.live.groups.settings import (
+    DataKind,
+    GroupSettings,
+    KnownGroup,
+    counted_once,
+    members_first,
+)
 from core.live.notify.settings import WebhookSettings
 from core.live.outside.settings import OutsideSettings
 from core.models.sensitivity import Sensitivity
@@ -132,6 +139,19 @@ class SiteSettings(Section):
     alarms: AlarmSettings = AlarmSettings()
 
     @property
+    def shown_name(self) -> str:
+        """What people see."""
+        return self.name or self.id
+
+    @property
+    def source(self) -> DataKind:
+        """Whether its data is live, replayed or simulated."""
+        if isinstance(self.feed, KnownGroup):
+            return self.feed.source
+        kind = self.feed.kind
+        return kind if kind == "replay" or kind == "simulated" else "live"
+
+    @property
     def expects_outside(self) -> bool:
         """Whether these settings give it an outside forecast, in any way."""
         read: ReadOptions = getattr(self.feed, "read", ReadOptions())
@@ -145,7 +165,9 @@ class SiteSettings(Section):
         if self.model and self.model_step_minutes:
             raise ValueError("give either model or model_step_minutes; a model has its own step")
         read: ReadOptions = getattr(self.feed, "read", ReadOptions())
-        in_data = self.feed.kind in ("replay", "elia") or read.capacity_column is not None
+        if self.feed.kind == "group" and (self.capacity_mw or self.step_minutes is not None):
+            raise ValueError("a group takes its capacity_mw and step_minutes from its members")
+        in_data = self.feed.kind in ("replay", "elia", "group") or read.capacity_column is not None
         if self.capacity_mw is None and not in_data:
             raise ValueError("capacity_mw is missing")
         if read.capacity_mw not in (None, self.capacity_mw):
@@ -171,6 +193,16 @@ class Settings(Section):
         cls, sites: tuple[SiteSettings, ...], info: ValidationInfo
     ) -> tuple[SiteSettings, ...]:
         return tuple(map(_as_in_version_1, sites)) if info.data.get("version") == 1 else sites
+
+    @field_validator("sites")
+    @classmethod
+    def _know_their_members(cls, sites: tuple[SiteSettings, ...]) -> tuple[SiteSettings, ...]:
+        known = {site.id: site for site in sites}
+        groups = {site.id: site.feed for site in sites if isinstance(site.feed, GroupSettings)}
+        for name in members_first(groups, set(known)):
+            members = [known[member] for member in groups[name].members]
+            known[name] = _with_members(known[name], groups[name], members)
+        return tuple(known[site.id] if site.id in groups else site for site in sites)
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
@@ -204,6 +236,33 @@ def _as_in_version_1(site: SiteSettings) -> SiteSettings:
         raise ValueError(f'alarms.{by_size[0]} needs version = 2, or acknowledge = ["large"]')
     alarms = site.alarms.model_copy(update={"acknowledge": ("critical",)})
     return site.model_copy(update={"alarms": alarms})
+
+
+def _with_members(
+    site: SiteSettings, group: GroupSettings, members: list[SiteSettings]
+) -> SiteSettings:
+    paces = {(one.source, getattr(one.feed, "speed", 1.0)) for one in members}
+    clocks = {one.freshness.judge_by for one in members}
+    if len(paces) > 1 or len(clocks) > 1:
+        raise ValueError(
+            f"group {site.id!r}: its members must be all live and judged alike, or all replayed "
+            "or all simulated at one speed"
+        )
+    (source, speed), steps = paces.pop(), {one.model_step_minutes for one in members}
+    farms = [farm for one in members for farm in getattr(one.feed, "farms", [one.id])]
+    feed = KnownGroup(
+        **group.model_dump(include=set(GroupSettings.model_fields)),
+        farms=counted_once(site.id, farms),
+        source=source,
+        speed=speed,
+        outside_forecast=any(one.expects_outside for one in members),
+    )
+    freshness = site.freshness.model_copy(update={"judge_by": clocks.pop()})
+    shared_step = steps.pop() if len(steps) == 1 and not site.model else None
+    step = site.model_step_minutes or shared_step
+    return site.model_copy(
+        update={"feed": feed, "freshness": freshness, "model_step_minutes": step}
+    )
 
 
 def load_settings(path: Path) -> Settings:

@@ -12,20 +12,31 @@ FULL_POWER_PU = 0.94
 STANDSTILL_PU = -0.004
 
 
-def simulate_power(steps: int, seed: int, *, gustiness: float = 1.0) -> Floats:
+def simulate_power(
+    steps: int,
+    seed: int,
+    *,
+    gustiness: float = 1.0,
+    weather_seed: int | None = None,
+    delay_steps: int = 0,
+) -> Floats:
     """Per-unit power at 15-minute steps. A longer run begins with the shorter one.
 
     Wind speed is slow weather plus gusts that come in spells, passed through a power curve.
-    A `gustiness` of 2 resembles a single farm rather than a fleet.
+    A `gustiness` of 2 resembles a single farm rather than a fleet. Farms with one
+    `weather_seed` see the same weather, each `delay_steps` later.
     """
     weather, fronts, gusts, spells, meter = np.random.default_rng(seed).spawn(5)
+    if weather_seed is not None:
+        weather, fronts = np.random.default_rng(weather_seed).spawn(2)
     unrest = gustiness * np.exp(0.8 * _red_noise(spells, steps, 24))
-    wind_m_per_s = (
+    weather_m_per_s = (
         8.27
         + 3.06 * _red_noise(weather, steps, 140, 14)
         + 0.52 * gustiness * _red_noise(fronts, steps, 12, 2)
-        + 0.21 * unrest * _red_noise(gusts, steps, 3, 0.8)
     )
+    delayed = np.pad(weather_m_per_s, (delay_steps, 0), mode="edge")[:steps]
+    wind_m_per_s = delayed + 0.21 * unrest * _red_noise(gusts, steps, 3, 0.8)
     share = 1 / (1 + np.exp(-(wind_m_per_s - 8.6) / 1.45))
     power = np.clip(1.06 * share - 0.04, STANDSTILL_PU, FULL_POWER_PU)
     metered: Floats = power + 0.0008 * meter.standard_normal(steps)

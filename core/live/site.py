@@ -3,12 +3,16 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from core.alarms.gauge import expected_changes_mw
+from core.alarms.gauge import Course, expected_changes_mw
+from core.alarms.moves import MoveRule, Reading
 from core.alarms.point import AlarmChange, AlarmPoint
 from core.alarms.ramp_alarm import RampAlarm, RowFacts
 from core.alarms.records import Watch
+from core.alarms.situation import Measured
+from core.forecasting.ahead import Issues
+from core.forecasting.rows import Row
 from core.inputs import OUTSIDE
-from core.instants import micros_of
+from core.instants import SECOND, micros_of, moment_at
 from core.labeling.settings import LabelSettings
 from core.live import holding
 from core.live.clock import Clock, SteadyClock
@@ -26,11 +30,12 @@ from core.live.site_forecasts import SiteForecasts
 from core.live.site_notes import feed_notes
 from core.live.site_present import SitePresent
 from core.live.site_steps import SiteStep
-from core.live.status import SiteStatus
+from core.live.status import GroupState, SiteStatus
 from core.live.store.changes import SavedSite, SiteChanges
 from core.live.store.database import StateError
 from core.live.store.store import Store
 from core.models.model import Model
+from core.sampling.group_sum import GroupSum
 
 # A large move that a dead link hid for this long is still news to the operator.
 _MOVE_IS_NEWS = timedelta(hours=2)
@@ -54,12 +59,44 @@ class Site:
         self._origin = Origin.of(opened, settings.capacity_mw, store.path.parent)
         self.freshness = Freshness(settings, opened.publication_lag_minutes, clock(), steady)
         self._hold, self._zone_assumed = holding.Hold(), False
+        self.group, self.leader_words = GroupState(), ""
         self.restore(store)
 
     @property
     def model(self) -> Model | None:
         """None until the step of the data is known."""
         return self._step.model
+
+    @property
+    def latest(self) -> Row | None:
+        """The newest row."""
+        return self._forecasts.latest
+
+    @property
+    def first_stamp(self) -> datetime | None:
+        """That of the oldest row."""
+        return self._forecasts.first_stamp
+
+    @property
+    def rows_end(self) -> int:
+        """Up to when its intervals are final, with a value or without, in microseconds."""
+        intake = self.memory.intake
+        return micros_of(intake.closed_until) if intake and intake.closed_until else 0
+
+    @property
+    def capacity_mw(self) -> float | None:
+        """The newest that is known."""
+        return self.latest.capacity_mw if self.latest else self.settings.capacity_mw
+
+    @property
+    def measured(self) -> Measured:
+        """What its power has done."""
+        return self._ramps.measured
+
+    @property
+    def timezone(self) -> str | None:
+        """In which its times are shown. Stamps with no zone cannot be shown in one."""
+        return self._timezone and (self.settings.timezone or self._timezone)
 
     def restore(self, store: Store) -> None:
         """Go back to the last commit."""
@@ -128,6 +165,25 @@ class Site:
         changes.alarms += self.check_feed(now)
         return self._finished(changes, save=confirms or repeats)
 
+    def glimpse(self, reading: Reading, now: datetime, changes: SiteChanges) -> SiteChanges:
+        """Take a group's power between its rows, which comes from its members' finer samples."""
+        self._present.glimpse(reading, now)
+        self._ramps.sample(reading, self._labels, curtailed=self.memory.curtailed)
+        changes.alarms += self._ramps.tell(old_data=self._is_old(moment_at(reading.at), now))
+        return self._finished(changes, save=True)
+
+    def sharpen(self, issued: Issues, now: datetime) -> SiteChanges:
+        """Issue the band that its neighbours have sharpened, if that is for its newest row."""
+        changes, freshness = SiteChanges(self.settings.id), self.freshness
+        end = moment_at(issued["start"][0]) + freshness.step
+        if not (freshness.broken or self._is_old(end, now)):
+            at = now.replace(microsecond=0) if freshness.by_stamp else end
+            self._forecasts.ahead.sharpen(issued, freshness.step, at, changes)
+        if changes.issues:
+            self._ramps.expect(self._expected_mw)
+            changes.alarms += self._ramps.tell(old_data=False)
+        return self._finished(changes, save=bool(changes.issues))
+
     def check_feed(self, now: datetime) -> list[AlarmChange]:
         """Raise or clear the feed's alarm."""
         if not self.freshness.may_alarm(now):
@@ -146,7 +202,7 @@ class Site:
             settings=self.settings,
             now=freshness.site_time(now),
             clock=freshness.clock,
-            timezone=self._shown_zone,
+            timezone=self.timezone,
             model=self.model,
             latest=latest,
             present=Present.of(memory.last_sample, memory, after) if memory.last_sample else None,
@@ -158,7 +214,11 @@ class Site:
             skipped={reason: tally.total for reason, tally in memory.skipped.items()},
             notes=tuple(self._notes(now)),
             reissued=memory.reissued,
-            measured=self._ramps.measured,
+            measured=self.measured,
+            members=getattr(self.settings.feed, "members", ()),
+            drivers=self.group.drivers,
+            estimated="" if freshness.missing else self.group.lacking,
+            leader_words=self.leader_words,
             ahead=self._forecasts.ahead.newest,
             watch=Watch.of(memory.watch.direction),
             outside_credit=self.outside.credit if self.outside else "",
@@ -175,6 +235,16 @@ class Site:
         # A broker keeps its queue under this name.
         memory.position = {key: one for key, one in memory.position.items() if key == "client_id"}
         memory.waiting, memory.pending, memory.intake, memory.rhythm = [], [], None, Rhythm()
+        if self.settings.feed.kind == "group":
+            # A member that joins or leaves is no move.
+            memory.group, memory.lacking, memory.moves = GroupSum(), [], MoveRule()
+            memory.course, memory.last_sample = Course(), None
+            self._forecasts.forget_the_past()
+            memory.position = (
+                {"next": micros_of(self.latest.stamp) + (self._saved.step_seconds or 0) * SECOND}
+                if self.latest
+                else {}
+            )
 
     # Samples
 
@@ -309,12 +379,15 @@ class Site:
         if save or changes.earlier:
             memory = self.memory.model_dump_json()
             saved = self._saved._replace(
-                origin=self._origin.text, timezone=self._shown_zone, memory=memory
+                origin=self._origin.text, timezone=self.timezone, memory=memory
             )
             changes.saved = self._saved = self._forecasts.saved(saved)
         if changes.issues:
             changes.band_state = self._forecasts.ahead.state()
         return changes
+
+    def _is_old(self, end: datetime, now: datetime) -> bool:
+        return self.freshness.is_old(end, end, now)
 
     @property
     def _expected_mw(self) -> float:
@@ -325,14 +398,14 @@ class Site:
     def _labels(self) -> LabelSettings:
         return self.model.labels if self.model else LabelSettings()
 
-    @property
-    def _shown_zone(self) -> str | None:
-        """Stamps with no zone cannot be shown in one."""
-        return self._timezone and (self.settings.timezone or self._timezone)
-
     def _notes(self, now: datetime) -> Iterable[str]:
         latest = self._forecasts.latest
         yield from self._feed_notes
+        if abs(self.group.fading_mw) >= 0.005 * (self.capacity_mw or 1):
+            yield (
+                f"The sum is {abs(self.group.fading_mw):,.3g} MW off, as a member that was "
+                "estimated has returned. That fades slowly, so that it is no ramp."
+            )
         if self._outside_problem:
             yield f"Outside forecast: {self._outside_problem}"
         column = not self.outside and self.model and self.model.outlook_column

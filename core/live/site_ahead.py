@@ -10,7 +10,7 @@ from core.forecasting.ahead import Ahead, Issues, has_band, watch_lead
 from core.forecasting.ahead_stream import AheadStream
 from core.forecasting.rows import Row, Update
 from core.inputs import ALWAYS, Input
-from core.instants import micros_of, moment_at
+from core.instants import SECOND, micros_of, moment_at
 from core.live.site_inputs import news_in, with_news
 from core.live.store.changes import Resumed, SiteChanges
 from core.models.model import Model
@@ -49,6 +49,13 @@ class SiteAhead:
             at = max(at, moment_at(self.newest.issues["issued_at"][-1]) + timedelta(seconds=1))
             issued = self._stream_of(model).again(stamp, at, self.inputs)
             self._record(issued, model.step, changes, old_data=False)
+
+    def sharpen(self, issued: Issues, step: timedelta, at: datetime, changes: SiteChanges) -> None:
+        """Put an issue that neighbours have helped with in place of the one for its row."""
+        if self.newest and self.newest.issues["start"][-1] == issued["start"][0]:
+            issued = issued.copy()
+            issued["issued_at"] = max(micros_of(at), self.newest.issues["issued_at"][-1] + SECOND)
+            self._record(issued, step, changes, old_data=False)
 
     def start_again(self) -> None:
         """Forget what the band has learnt from rows that were set aside."""

@@ -104,10 +104,14 @@ class SiteForecasts:
     def start_again(self, changes: SiteChanges, first: datetime) -> None:
         """Set the rows from `first` on aside, and forecast as if the site were new."""
         changes.set_aside_from(first)
-        self.latest = self._stream = self._snapshot = None
-        self._memory.aged_until = self._memory.reissued = None
+        self.latest = self._memory.aged_until = None
         if self.first_stamp and self.first_stamp >= first:
             self.first_stamp = None
+        self.forget_the_past()
+
+    def forget_the_past(self) -> None:
+        """Keep the rows, but let no forecast look back on them."""
+        self._stream = self._snapshot = self._memory.reissued = None
         self.ahead.start_again()
 
     def saved(self, site: SavedSite) -> SavedSite:

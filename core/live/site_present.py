@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from core.alarms.moves import Reading
-from core.instants import micros_of
+from core.instants import micros_of, moment_at
 from core.live import holding
 from core.live.clock import in_words
 from core.live.feeds.feed import NO_STEP, Sample
@@ -98,6 +98,20 @@ class SitePresent:
             fine=fine,
         )
         return Reading(micros_of(end), sample.power_mw, capacity_mw, fine)
+
+    def glimpse(self, reading: Reading, now: datetime) -> None:
+        """Take a group's power at an instant between its rows as the present one."""
+        at, memory = moment_at(reading.at), self._memory
+        self._freshness.see_sample(at, Quality.GOOD, now, usual=False)
+        memory.sample_arrived_at = now
+        memory.last_sample = LastSample(
+            stamp=at,
+            end=at,
+            power_mw=reading.power_mw,
+            capacity_mw=reading.capacity_mw,
+            held_back_mw=memory.last_sample and memory.last_sample.held_back_mw,
+            fine=True,
+        )
 
     def _is_newest(self, sample: Sample, now: datetime) -> bool:
         last = self._memory.last_sample

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from core.alarms.records import Alarm, AlarmState, Fault, Watch
 from core.alarms.situation import Measured, Situation
@@ -13,18 +13,16 @@ from core.forecasting.rows import Forecast, Row
 from core.instants import moment_at
 from core.labeling.classes import SIGNIFICANT_CHANGE_PU
 from core.live.clock import DataClock
+from core.live.groups.settings import DataKind
 from core.live.newest import Present, Reissued
 from core.live.settings import SiteSettings
 from core.models.model import Model
 from core.sampling.flags import Quality
 
-DataKind = Literal["live", "replay", "simulated"]
-
 
 def source_of(site: SiteSettings) -> DataKind:
     """Whether a site's data is live, replayed or simulated."""
-    kind = site.feed.kind
-    return kind if kind == "replay" or kind == "simulated" else "live"
+    return site.source
 
 
 class Contribution(NamedTuple):
@@ -33,6 +31,16 @@ class Contribution(NamedTuple):
     site_id: str
     name: str
     change_mw: float
+
+
+class GroupState(NamedTuple):
+    """What a group has to say of its members."""
+
+    drivers: tuple[Contribution, ...] = ()
+    lacking: str = ""
+    """Names those without good data, and their share."""
+    fading_mw: float = 0
+    """What an estimate was wrong by, and is still in the sum."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +84,8 @@ class SiteStatus:
     """The ids of the sites and groups that it sums. Empty unless it is a group."""
     drivers: tuple[Contribution, ...] = ()
     """The few members that have done most of a group's present move, largest first."""
+    estimated: str = ""
+    """Names the members whose power a group estimates, as they have no good data."""
     leader_words: str = ""
     """A sentence that names the neighbour whose changes come first, if one does."""
 
@@ -87,12 +97,12 @@ class SiteStatus:
     @property
     def name(self) -> str:
         """What screens call the site."""
-        return self.settings.name or self.settings.id
+        return self.settings.shown_name
 
     @property
     def source(self) -> DataKind:
         """Whether its data is live, replayed or simulated."""
-        return source_of(self.settings)
+        return self.settings.source
 
     @property
     def speed(self) -> float:

@@ -137,14 +137,19 @@ def _csv_pairs(text: str) -> Iterable[tuple[Any, Any]]:
     return [(name, value.translate(point)) for name, value in rows[bool(header) :]]
 
 
-def read_fleet(
-    source: Source, options: ReadOptions, capacities: Mapping[str, float]
-) -> dict[str, Reading]:
-    """Each farm's column, on one grid and with its capacity. An error names its farm."""
+def check_fleet_options(options: ReadOptions) -> None:
+    """Refuse what names one site's column or capacity."""
     for option in _OF_ONE_SITE:
         if getattr(options, option) is not None:
             cause = "is for one site, and cannot go with a fleet. Leave it out."
             raise InputError(Advice(cause, subject=option))
+
+
+def read_fleet(
+    source: Source, options: ReadOptions, capacities: Mapping[str, float]
+) -> dict[str, Reading]:
+    """Each farm's column, on one grid and with its capacity. An error names its farm."""
+    check_fleet_options(options)
     readings = {name: _read_farm(source, options, name, mw) for name, mw in capacities.items()}
     readers: dict[str, str] = {}
     for name, reading in readings.items():

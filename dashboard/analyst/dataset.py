@@ -23,6 +23,7 @@ from core.forecasting.explanation import Explanation, explain
 from core.forecasting.notes import CUT_OUT_MS, issue_cautions
 from core.forecasting.timeline import Timeline
 from core.inputs import Inputs
+from core.instants import MINUTE
 from core.live.settings import SiteSettings
 from core.models.model import Model
 from dashboard.panel.hours_ahead import HoursAhead
@@ -73,10 +74,13 @@ class Dataset:
         return Moment.of(self.timeline, labels, stamp, ahead, self.ahead, self.rule)
 
     def hours_ahead(self, stamp: datetime) -> HoursAhead | None:
-        """The hours ahead as they were first issued for a row, if they were."""
+        """The hours ahead as they stood a minute after a row first had them, if it did."""
         if not self.ahead or not self.ahead.between(stamp, stamp):
             return None
+        # Neighbours sharpen a band as soon as their own rows are in.
+        issued_at = self.ahead.between(stamp, stamp).issues["issued_at"]
         place = len(self.ahead) - len(self.ahead.between(stamp))
+        place += int(issued_at.searchsorted(issued_at[0] + MINUTE)) - 1
         issue, cut_out_ms = (
             self.ahead.issue(place),
             self.site.cut_out_ms if self.site else CUT_OUT_MS,

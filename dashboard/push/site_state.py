@@ -35,7 +35,10 @@ def headline(status: SiteStatus) -> Banner:
         model.classes if model else 5,
     )
     quality = latest.quality if latest and not status.between_rows else Quality.GOOD
-    return banner(status.situation, frame, quality)
+    said = banner(status.situation, frame, quality)
+    if status.estimated:
+        said["detail"] += f" Estimated, for want of data: {status.estimated}."
+    return said
 
 
 def site_readings(status: SiteStatus) -> dict[str, str]:

@@ -37,6 +37,7 @@ def serve(
     config: Annotated[Path | None, _option("FILE", "A settings file of sites and feeds.")] = None,
     replay: Annotated[Path | None, _option("FILE", "Play this file as if it were live.")] = None,
     tail: Annotated[Path | None, _option("FILE", "Follow this file as it grows.")] = None,
+    fleet: flags.Fleet = None,
     speed: Annotated[float | None, _option("X", "Of a replay or the demo. Default: 450.")] = None,
     host: Annotated[str | None, _option("H", "Default: 127.0.0.1. Others need sign-in.")] = None,
     port: Annotated[int | None, _option("N", "Default: 8501.")] = None,
@@ -60,7 +61,7 @@ def serve(
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         with _loading_libraries():
-            settings = _settings(config, replay, tail, speed, reading, site)
+            settings = _settings(config, replay, tail, fleet, speed, reading, site)
             settings = settings.with_server(host=host, port=port, state=state)
             require_own("dashboard")
             from dashboard.server import start
@@ -84,18 +85,29 @@ def _settings(
     config: Path | None,
     replay: Path | None,
     tail: Path | None,
+    fleet: str | None,
     speed: float | None,
     reading: ReadOptions,
     site: dict[str, Any],
 ) -> "Settings":
-    from core.live.quick_start import demo_settings, replay_settings, tail_settings
-    from core.live.settings import checked_settings, load_settings
+    from core.live.quick_start import (
+        demo_settings,
+        fleet_replay_settings,
+        replay_settings,
+        tail_settings,
+    )
+    from core.live.settings import load_settings
+    from core.reading.fleet import fleet_capacities
 
     sources = {"--config": config, "--replay": replay, "--tail": tail}
     if len(given := [flag for flag, path in sources.items() if path]) > 1:
         raise InputError(f"{' and '.join(given)} cannot be used together. Choose one.")
     if "model" in site and "classes" in site:
         raise InputError("--model and --classes cannot be used together: a model has its classes.")
+    if fleet is not None:
+        if not replay:
+            raise InputError("--fleet describes a file to replay. Add --replay FILE.")
+        return fleet_replay_settings(replay, reading, fleet_capacities(fleet), speed, **site)
     if replay:
         return replay_settings(replay, reading, speed, **site)
     if tail:
@@ -111,8 +123,7 @@ def _settings(
         return load_settings(config)
     if unused:
         raise InputError(f"{unused[0]} describes a file. Add --replay FILE or --tail FILE.")
-    demo = demo_settings(speed)
-    return checked_settings(dict(demo) | {"sites": [dict(one) | site for one in demo.sites]})
+    return demo_settings(speed, **site)
 
 
 def _announce(address: str) -> None:

@@ -18,7 +18,8 @@ from core.reading.options import ReadOptions
 class SiteFeed(NamedTuple):
     """A feed, with what its site must know about it."""
 
-    feed: Feed
+    feed: Feed | None
+    """None for a group, which the monitor feeds."""
     origin: str
     """Names the data. A site's history is only continued from the same origin."""
     step: timedelta | None = None
@@ -35,6 +36,8 @@ def open_feed(site: SiteSettings, clock: Clock, state: Path) -> SiteFeed:
     step_minutes = read.step_minutes if site.step_minutes is None else site.step_minutes
     step = None if step_minutes is None else timedelta(minutes=step_minutes)
     match settings.kind:
+        case "group":
+            return SiteFeed(None, f"the sum of {', '.join(settings.members)}")
         case "simulated":
             assert site.capacity_mw is not None
             feed = SimulatedFeed(settings, site.capacity_mw, clock)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Generator
+from dataclasses import replace
 from datetime import timedelta
 from threading import Event
 
@@ -11,6 +12,7 @@ from core.errors import InputError
 from core.inputs import ALWAYS
 from core.instants import DAY, TICK, moment_at
 from core.live.feeds.feed import Delivery, Position, Sample
+from core.live.feeds.lockstep import Timing
 from core.live.feeds.pacing import paced
 from core.live.feeds.settings import ReplaySettings
 from core.reading.options import ReadOptions
@@ -42,6 +44,7 @@ class ReplayFeed:
                 f"power value, and it takes at least {_FEWEST_SAMPLES}."
             )
         self.series = series
+        self._ends = self._measured.starts + self._measured.lengths
         self._speed = settings.speed
 
     @property
@@ -52,27 +55,45 @@ class ReplayFeed:
 
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
         """The first day at once, then each sample as it falls due at the chosen speed."""
-        series, starts = self.series, self._measured.starts
-        total, first = len(starts), position.get("next", 0)
-        each = series.step * min(series.power_mw.size / total, 1)
-        history = min(timedelta(days=1) // each + 1, total // 2)
-        for run, backlog in paced(first, history, total, each.total_seconds() / self._speed, stop):
-            sent = starts[run.start - 1] + _INPUTS_AHEAD if run.start else ALWAYS
-            due = starts[run.stop - 1] + _INPUTS_AHEAD
-            yield Delivery(
-                list(map(self._sample, run)),
-                position={"next": run.stop},
-                step=series.step,
-                timezone=series.timezone,
-                backlog=backlog,
-                finished=run.stop == total,
-                inputs={
-                    name: one.where(slice(*one.about.searchsorted([sent, due], side="right")))
-                    for name, one in series.inputs.items()
-                },
-            )
+        total, first, each = len(self._ends), position.get("next", 0), self._each
+        seconds_each = each.total_seconds() / self._speed
+        for run, backlog in paced(first, self._history, total, seconds_each, stop):
+            yield replace(self._delivery(run), backlog=backlog, finished=run.stop == total)
         if first >= total:
             yield Delivery(finished=True)
+
+    def timing(self, position: Position) -> Timing:
+        """When its samples end."""
+        first, present, last = self._ends[[0, self._history - 1, -1]].tolist()
+        return Timing(first, present, last, self.series.step, self._speed)
+
+    def until(self, position: Position, end: int) -> Delivery:
+        """All that follows `position` and has ended by `end`."""
+        first = position.get("next", 0)
+        return self._delivery(range(first, max(first, self._ends.searchsorted(end, "right"))))
+
+    @property
+    def _each(self) -> timedelta:
+        return self.series.step * min(self.series.power_mw.size / len(self._ends), 1)
+
+    @property
+    def _history(self) -> int:
+        return min(timedelta(days=1) // self._each + 1, len(self._ends) // 2)
+
+    def _delivery(self, run: range) -> Delivery:
+        series, starts = self.series, self._measured.starts
+        sent = starts[run.start - 1] + _INPUTS_AHEAD if run.start else ALWAYS
+        due = starts[run.stop - 1] + _INPUTS_AHEAD if run else sent
+        return Delivery(
+            list(map(self._sample, run)),
+            position={"next": run.stop},
+            step=series.step,
+            timezone=series.timezone,
+            inputs={
+                name: one.where(slice(*one.about.searchsorted([sent, due], side="right")))
+                for name, one in series.inputs.items()
+            },
+        )
 
     def _sample(self, number: int) -> Sample:
         samples = self._measured

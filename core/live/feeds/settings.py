@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from core.live.groups.settings import GroupSettings
 from core.live.tls import TlsSettings
 from core.reading.options import ReadOptions
 from core.section import LocalPath, Minutes, Section, VariableName, WebAddress, checked_url
@@ -47,6 +48,9 @@ class SimulatedSettings(Section):
     speed: Speed = DEFAULT_SPEED
     history_days: float = Field(default=1, ge=0, le=366)
     outside_forecast: bool = False
+    weather_seed: int | None = Field(default=None, ge=0)
+    """Sites that share one have the same fronts, each after its delay, and their own gusts."""
+    delay_minutes: Minutes = 0
 
 
 class ReplaySettings(Section):
@@ -166,6 +170,7 @@ FeedSettings = Annotated[
     | HttpSettings
     | EliaSettings
     | MqttSettings
-    | OpcUaSettings,
+    | OpcUaSettings
+    | GroupSettings,
     Field(discriminator="kind"),
 ]

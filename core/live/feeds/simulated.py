@@ -2,16 +2,19 @@
 
 import sys
 from collections.abc import Generator
+from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import cached_property
 from threading import Event
 
 import numpy as np
 
 from core.arrays import Floats
 from core.inputs import OUTSIDE, Input, Inputs
-from core.instants import EPOCH, TICK, micros_of
+from core.instants import EPOCH, TICK, micros_of, moment_at
 from core.live.clock import Clock
 from core.live.feeds.feed import Delivery, Position, Sample
+from core.live.feeds.lockstep import Timing
 from core.live.feeds.pacing import paced
 from core.live.feeds.settings import SimulatedSettings
 from core.live.simulator import STEP, simulate_power, simulate_run
@@ -29,28 +32,56 @@ class SimulatedFeed:
     def __init__(self, settings: SimulatedSettings, capacity_mw: float, clock: Clock) -> None:
         self._settings = settings
         self._capacity_mw = capacity_mw
-        self._clock = clock
+        self._opened_at = clock()
 
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
         """Its history at once, then each sample as it falls due."""
-        settings = self._settings
-        power_pu = simulate_power(_STEPS_EACH_WAY, settings.seed, gustiness=settings.gustiness)
-        # Forwards, then backwards, and again: endless, with no jump and in fixed memory.
-        loop_mw = (np.concatenate([power_pu, power_pu[-2:0:-1]]) * self._capacity_mw).round(2)
-        first = position.get("next", _PRESENT - 1 - timedelta(days=settings.history_days) // STEP)
-        if position:
-            start = datetime.fromisoformat(position["start"])
-        else:
-            start = EPOCH + ((self._clock() - EPOCH) // STEP - _PRESENT) * STEP
-        seconds_each = STEP.total_seconds() / settings.speed
+        first, start = position.get("next", self._first), self._start(position)
+        seconds_each = STEP.total_seconds() / self._settings.speed
         for run, backlog in paced(first, _PRESENT, sys.maxsize, seconds_each, stop):
-            yield Delivery(
-                [Sample(start + at * STEP, float(loop_mw[at % len(loop_mw)])) for at in run],
-                position={"start": start.isoformat(), "next": run.stop},
-                step=STEP,
-                backlog=backlog,
-                inputs=self._outside(loop_mw, start, run) if settings.outside_forecast else {},
-            )
+            yield replace(self._delivery(start, run), backlog=backlog)
+
+    def timing(self, position: Position) -> Timing:
+        """When its samples end."""
+        start = self._start(position)
+        first, present = (micros_of(start + count * STEP) for count in (self._first + 1, _PRESENT))
+        return Timing(first, present, None, STEP, self._settings.speed)
+
+    def until(self, position: Position, end: int) -> Delivery:
+        """All that follows `position` and has ended by `end`."""
+        first, start = position.get("next", self._first), self._start(position)
+        return self._delivery(start, range(first, max(first, (moment_at(end) - start) // STEP)))
+
+    @cached_property
+    def _loop_mw(self) -> Floats:
+        """Forwards, then backwards, and again: endless, with no jump and in fixed memory."""
+        settings = self._settings
+        power_pu = simulate_power(
+            _STEPS_EACH_WAY,
+            settings.seed,
+            gustiness=settings.gustiness,
+            weather_seed=settings.weather_seed,
+            delay_steps=round(timedelta(minutes=settings.delay_minutes) / STEP),
+        )
+        return (np.concatenate([power_pu, power_pu[-2:0:-1]]) * self._capacity_mw).round(2)
+
+    @property
+    def _first(self) -> int:
+        return _PRESENT - 1 - timedelta(days=self._settings.history_days) // STEP
+
+    def _start(self, position: Position) -> datetime:
+        if "start" in position:
+            return datetime.fromisoformat(position["start"])
+        return EPOCH + ((self._opened_at - EPOCH) // STEP - _PRESENT) * STEP
+
+    def _delivery(self, start: datetime, run: range) -> Delivery:
+        loop_mw, has_outside = self._loop_mw, run and self._settings.outside_forecast
+        return Delivery(
+            [Sample(start + at * STEP, float(loop_mw[at % len(loop_mw)])) for at in run],
+            position={"start": start.isoformat(), "next": run.stop},
+            step=STEP,
+            inputs=self._outside(loop_mw, start, run) if has_outside else {},
+        )
 
     def _outside(self, loop_mw: Floats, start: datetime, steps: range) -> Inputs:
         """The run in force at the first of these steps, and those issued during the others."""

@@ -35,13 +35,14 @@ class SiteChanges:
     inputs: list[tuple[str, Input]] = field(default_factory=list)
     issues: list[Issues] = field(default_factory=list)
     band_state: bytes | None = None
+    neighbours_state: bytes | None = None
     aged_until: datetime | None = None
     """The time from which retention counts back."""
     earlier: "tuple[SiteChanges, datetime] | None" = None
     """What came before rows were set aside, and the first stamp of those."""
 
     def __bool__(self) -> bool:
-        return bool(self.saved or self.alarms or self.inputs)
+        return bool(self.saved or self.alarms or self.inputs or self.issues)
 
     def set_aside_from(self, first: datetime) -> None:
         """Take the rows from `first` on out of the site's history, those not yet stored too."""

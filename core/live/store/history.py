@@ -20,6 +20,8 @@ def add(database: sqlite3.Connection, change: SiteChanges) -> None:
         issues.add(database, site_id, change.issues)
     if change.band_state:
         issues.save_state(database, site_id, change.band_state)
+    if change.neighbours_state:
+        issues.save_state(database, issues.of_neighbours(site_id), change.neighbours_state)
     for name, arrived in change.inputs:
         inputs.add(database, site_id, name, arrived)
 

@@ -45,6 +45,11 @@ def select(
     )
 
 
+def of_neighbours(group_id: str) -> str:
+    """The name under which a group keeps what its farms have learnt. No site can have it."""
+    return f"{group_id} neighbours"
+
+
 def save_state(database: sqlite3.Connection, site_id: str, state: bytes) -> None:
     """Keep what a site's band has learnt, in place of what it had."""
     database.execute("REPLACE INTO band_states VALUES (?,?)", (site_id, state))

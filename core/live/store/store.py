@@ -22,7 +22,7 @@ from core.instants import SECOND, iso_time
 from core.live.clock import Clock, wall_clock
 from core.live.settings import Settings
 from core.live.site_inputs import KEPT_BEHIND
-from core.live.store import alarms, history, inputs, issues, outbox, samples
+from core.live.store import alarms, history, inputs, issues, members, outbox, samples
 from core.live.store.changes import Resumed, SavedSite, SiteChanges
 from core.live.store.database import (
     FILE_NAME,
@@ -254,6 +254,25 @@ class Store:
                 ahead,
                 optional_moment(samples.first_stamp(database, site_id)),
             )
+
+    def member_rows(
+        self, site_ids: Sequence[str], first: int, stop: int
+    ) -> dict[str, list[members.MemberRow]]:
+        """Each site's good rows that start between two times in microseconds."""
+        with self._writing, explained(self.path):
+            return members.rows(self._database, site_ids, first, stop)
+
+    def member_issues(
+        self, site_ids: Sequence[str], first: int, stop: int
+    ) -> dict[tuple[str, int], bytes]:
+        """The newest issue of each such row, packed, by its site and its start."""
+        with self._writing, explained(self.path):
+            return members.issues(self._database, site_ids, first, stop)
+
+    def neighbours_state(self, group_id: str) -> bytes | None:
+        """What a group's farms had learnt of each other at the last commit."""
+        with self._writing, explained(self.path):
+            return issues.state(self._database, issues.of_neighbours(group_id))
 
     def commit(self, changes: Sequence[SiteChanges]) -> None:
         """Samples, forecasts, alarms, messages and feed positions: all of them or none."""

@@ -1,0 +1,1 @@
+"""Sites whose power is the sum of other sites."""
