@@ -12,6 +12,7 @@ from windramp.commands.batch import batch
 from windramp.commands.compare import compare
 from windramp.commands.evaluate import evaluate
 from windramp.commands.inspect import inspect
+from windramp.commands.notify import notify
 from windramp.commands.score import score
 from windramp.commands.serve import serve
 from windramp.commands.train import train
@@ -32,6 +33,7 @@ app.add_typer(batch, name="batch")
 app.command()(inspect)
 app.command()(alarms)
 app.command()(backup)
+app.command()(notify)
 
 
 def main() -> None:

@@ -1,39 +1,31 @@
-"""Delivers the outbox: in order, at least once, and one thread for each webhook."""
+"""Delivers the outbox: in order, at least once, and one thread for each receiver."""
 
 import logging
+import math
 import time
+from contextlib import closing
 from datetime import timedelta
 from threading import Event
-from typing import TYPE_CHECKING
 
-from core.errors import InputError
 from core.live.clock import Clock
 from core.live.feeds.runner import back_off
+from core.live.notify.catalog import channel_for
+from core.live.notify.message import Message
 from core.live.notify.settings import WebhookSettings
+from core.live.store import outbox
 from core.live.store.database import StateError
-from core.live.store.outbox import Message
 from core.live.store.store import Store
-from core.section import checked_url, secret
-
-if TYPE_CHECKING:
-    import httpx
 
 log = logging.getLogger(__name__)
 
 GIVE_UP_AFTER = timedelta(days=1)
 STUCK_AFTER = timedelta(minutes=3)
-_NEVER_ACCEPTED = (400, 413, 422)
-_PASSING = (408, 425, 429)
-"""Like a server's own errors, these ask for another try and refuse nothing."""
 
 
 class Webhook:
-    """One receiver of alarm messages. What does not reach it raises an alarm."""
+    """One receiver of alarm messages, of any kind. What does not reach it raises an alarm."""
 
     def __init__(self, settings: WebhookSettings, store: Store, clock: Clock) -> None:
-        # A server with no webhooks starts faster without httpx.
-        from core.live.feeds.fetching import WebAccess
-
         self.name = settings.name
         self.problem: str | None = None
         """Why the last attempt failed. It never holds the address, which may be a secret."""
@@ -41,82 +33,82 @@ class Webhook:
         """Attempts that have failed since the start."""
         self.dropped = 0
         """Messages given up since the start."""
-        self._url = settings.url or secret(settings.url_env or "", "webhooks.url_env")
-        try:
-            checked_url(self._url, "http", "https")
-        except ValueError as error:
-            raise InputError(f"The value of {settings.url_env} {error}.") from None
-        self._access = WebAccess("webhooks", settings, settings.headers_env)
+        self._channel = channel_for(settings, clock)
         self._store = store
         self._clock = clock
+        self._pauses = back_off(60)
         self._known_to_work = False
         self._alarmed_for: str | None = None
         self._failing_since: float | None = None
 
     def run(self, stop: Event) -> None:
         """Deliver its messages until `stop` is set."""
-        pauses, emptied_at = back_off(60), None
-        with self._access.client(timeout_seconds=10) as client:
+        emptied_at, every = None, self._channel.repeat_seconds
+        repeat_at = math.inf if every is None else -math.inf
+        with closing(self._channel):
             while not stop.is_set():
                 revision = self._store.revision()
-                if revision == emptied_at:
+                if revision == emptied_at and time.monotonic() < repeat_at:
                     stop.wait(0.2)
                     continue
                 try:
-                    message = self._store.next_message(self.name)
-                    if message is None:
-                        emptied_at = revision
-                    elif (asked_seconds := self._attempt(client, message, stop)) is not None:
-                        self._wait(message, max(next(pauses), asked_seconds), stop)
-                    elif not stop.is_set():
-                        self._store.remove_message(message)
-                        pauses = back_off(60)
+                    if message := self._store.next_message(self.name):
+                        if self._deliver(message, stop):
+                            self._store.remove_message(message)
+                        continue
+                    emptied_at = revision
+                    # Only with nothing waiting, so that a repeat never overtakes a message.
+                    if every and time.monotonic() >= repeat_at and self._repeat(stop):
+                        repeat_at = time.monotonic() + every
                 except StateError as error:
                     self.problem = str(error)
-                    stop.wait(next(pauses))
+                    stop.wait(next(self._pauses))
 
-    def _attempt(self, client: "httpx.Client", message: Message, stop: Event) -> float | None:
+    def _repeat(self, stop: Event) -> bool:
+        """Send the alarms that are on once more, and say whether that is done."""
+        return all(
+            self._deliver(message, stop)
+            for message in outbox.standing(self._store.path, self.name, self._clock())
+            # Nothing would ever clear the alarm of a site that has left the settings.
+            if message.content["alarm"]["site"] in self._store.sites
+        )
+
+    def _deliver(self, message: Message, stop: Event) -> bool:
+        """Make one attempt. If the message needs another, pause and return False."""
+        asked_seconds = self._attempt(message, stop)
+        if asked_seconds is not None:
+            self._wait(message, max(next(self._pauses), asked_seconds), stop)
+            return False
+        self._pauses = back_off(60)
+        return not stop.is_set()
+
+    def _attempt(self, message: Message, stop: Event) -> float | None:
         """None once the message needs no further attempt, or else the pause that was asked for."""
+        if not self._channel.can_say(message):
+            return None
         if self._clock() - message.queued_at > GIVE_UP_AFTER:
             self._drop(message, "A message was not delivered within a day.")
             return None
-        status, problem, asked_seconds = self._post(client, message)
+        failure = self._channel.send(message)
         if stop.is_set():  # The store may be closed by now.
             return 0
-        known_problem, self.problem = self.problem, problem
-        if problem is None:
+        known_problem, self.problem = self.problem, failure.cause if failure else None
+        if failure is None:
             if not self._known_to_work:
                 self._store.delivered(self.name)
-            self._known_to_work, self._failing_since = True, None
+            self._known_to_work, self._failing_since, self._alarmed_for = True, None, None
             return None
         self.failures += 1
         self._known_to_work = False
         self._failing_since = self._failing_since or time.monotonic()
-        if status in _NEVER_ACCEPTED:
-            self._drop(message, problem)
+        if failure.final:
+            self._drop(message, failure.cause)
             return None
-        if problem != known_problem:
-            log.warning("Webhook %s: %s It will be tried again.", self.name, problem)
-        if status is not None and status < 500 and status not in _PASSING:
-            self._alarm(message, problem)
-        return asked_seconds
-
-    def _post(
-        self, client: "httpx.Client", message: Message
-    ) -> tuple[int | None, str | None, float]:
-        """The answer's status, what is wrong, and the pause that it asks for."""
-        import httpx
-
-        from core.live.feeds.fetching import retry_after_seconds, unreachable
-
-        headers = {"Content-Type": "application/json", "Idempotency-Key": message.id}
-        try:
-            with client.stream("POST", self._url, content=message.body, headers=headers) as answer:
-                status = answer.status_code
-                problem = None if answer.is_success else f"The receiver answered {status}."
-                return status, problem, retry_after_seconds(answer)
-        except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
-            return None, unreachable("The receiver", error), 0
+        if failure.cause != known_problem:
+            log.warning("Webhook %s: %s It will be tried again.", self.name, failure.cause)
+        if failure.refused:
+            self._alarm(message, failure.cause)
+        return failure.pause_seconds
 
     def _wait(self, message: Message, seconds: float, stop: Event) -> None:
         """However long a pause the receiver asks for, a stuck message is an alarm in time."""

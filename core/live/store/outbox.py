@@ -1,26 +1,29 @@
-"""Webhook messages, queued in the transaction that changes their alarm."""
+"""Messages, queued in the transaction that changes their alarm, and who has heard of which."""
 
 import json
 import sqlite3
-import uuid
 from datetime import datetime
-from typing import NamedTuple
+from pathlib import Path
 
-from core.alarms.records import Action, Alarm
-from core.instants import iso_time
+from core.alarms.records import Action, Alarm, AlarmState
+from core.live.notify.audience import Heard, is_told
+from core.live.notify.message import Message, alarm_body
 from core.live.notify.settings import WebhookSettings
 from core.live.settings import SiteSettings
-from core.live.status import source_of
-from core.live.store.database import moment, seconds
+from core.live.store.database import moment, reading, seconds
 
+# For each open alarm that a receiver has heard of, the body of its newest change, sent or not.
+_HEARD = """
+CREATE TABLE IF NOT EXISTS heard (
+    alarm INTEGER NOT NULL REFERENCES alarms ON DELETE CASCADE,
+    webhook TEXT NOT NULL,
+    waiting INTEGER NOT NULL,
+    body TEXT NOT NULL,
+    PRIMARY KEY (alarm, webhook)
+)
+"""
 
-class Message(NamedTuple):
-    """A webhook body that waits to be delivered."""
-
-    number: int
-    id: str
-    body: str
-    queued_at: datetime
+__all__ = ["Message", "oldest", "queue", "standing"]
 
 
 def queue(
@@ -30,40 +33,38 @@ def queue(
     alarm: Alarm,
     action: Action,
     now: datetime,
+    *,
+    asks: bool = False,
 ) -> None:
-    """Leave a message for each webhook that wants to hear of this action."""
-    # Whoever heard of an alarm must also hear of its end, so a shelf does not hold that back.
-    silenced = alarm.shelved_until and action not in (Action.SHELVED, Action.CLEARED)
-    if alarm.backfilled or silenced:
+    """Leave a message for each webhook that is to hear of this action.
+
+    `asks` marks a change that asks for an operator. An alarm that was waiting does not show that.
+    """
+    if not webhooks:
         return
-    event = Action.RAISED if action is Action.ANNOUNCED else action
-    source = source_of(site)
-    mark = "" if source == "live" else f" ({source})"
+    database.execute(_HEARD)
+    found = database.execute("SELECT webhook, waiting FROM heard WHERE alarm = ?", (alarm.id,))
+    heard = {name: Heard.WAITING if waiting else Heard.SETTLED for name, waiting in found}
+    (zone,) = database.execute(
+        "SELECT max(timezone) FROM sites WHERE id = ?", (site.id,)
+    ).fetchone()
     for webhook in webhooks:
-        covers_site = webhook.sites is None or site.id in webhook.sites
-        wanted = (
-            webhook.watches
-            if alarm.kind == "watch"
-            else alarm.critical or not webhook.critical_only
-        )
-        if alarm.kind == "notification":
-            # Whoever can still be reached must hear that another cannot.
-            wanted = not alarm.detail.startswith(f"{webhook.name}: ")
-        if not (covers_site and wanted):
+        told = is_told(webhook, alarm, action, heard.get(webhook.name, Heard.NOTHING), asks=asks)
+        if not told and webhook.name not in heard:
             continue
-        message_id = str(uuid.uuid4())
-        body = {
-            "id": message_id,
-            "event": event.value,
-            "at": iso_time(now),
-            "source": source,
-            "text": f"{site.name or site.id}{mark}: {alarm.condition.words} ({event.value})",
-            "alarm": alarm.as_json(),
-        }
+        body = alarm_body(webhook, site, alarm, action, now, zone)
+        text = json.dumps(body)
         database.execute(
-            "INSERT INTO outbox (webhook, message_id, body, queued_at) VALUES (?,?,?,?)",
-            (webhook.name, message_id, json.dumps(body), seconds(now)),
+            "REPLACE INTO heard VALUES (?,?,?,?)",
+            (alarm.id, webhook.name, alarm.awaits_acknowledgement, text),
         )
+        if told:
+            database.execute(
+                "INSERT INTO outbox (webhook, message_id, body, queued_at) VALUES (?,?,?,?)",
+                (webhook.name, body["id"], text, seconds(now)),
+            )
+    if alarm.state is AlarmState.CLOSED:
+        database.execute("DELETE FROM heard WHERE alarm = ?", (alarm.id,))
 
 
 def oldest(database: sqlite3.Connection, webhook_name: str) -> Message | None:
@@ -73,3 +74,16 @@ def oldest(database: sqlite3.Connection, webhook_name: str) -> Message | None:
         (webhook_name,),
     ).fetchone()
     return None if found is None else Message(found[0], found[1], found[2], moment(found[3]))
+
+
+def standing(path: Path, webhook_name: str, now: datetime) -> list[Message]:
+    """A message to repeat for each alarm that a webhook has heard of, and that is still on."""
+    with reading(path) as database:
+        if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'heard'").fetchone():
+            return []
+        found = database.execute(
+            "SELECT body FROM heard JOIN alarms ON alarms.id = alarm "
+            "WHERE webhook = ? AND cleared_at IS NULL ORDER BY alarm",
+            (webhook_name,),
+        ).fetchall()
+    return [Message(None, json.loads(body)["id"], body, now) for (body,) in found]

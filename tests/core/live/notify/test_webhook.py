@@ -1,42 +1,25 @@
 import json
+import shutil
 import threading
-from contextlib import contextmanager
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from tests.core.live.rig import AFTER_THE_FALL, STEEP_FALL, calm, wait_until, web_server
-
-
-@pytest.fixture
-def receiver():
-    """Answers with the statuses in `script`, then with 204."""
-
-    def answer(request, body):
-        answer.requests.append((request.headers, json.loads(body)))
-        return (answer.script.pop(0) if answer.script else 204), ""
-
-    answer.requests, answer.script = [], []
-    with web_server(answer) as answer.url:
-        yield answer
-
-
-@contextmanager
-def sending(rig):
-    stop = threading.Event()
-    threads = [threading.Thread(target=hook.run, args=[stop]) for hook in rig.monitor.webhooks]
-    for thread in threads:
-        thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        for thread in threads:
-            thread.join()
+from tests.conftest import REPOSITORY
+from tests.core.live.notify.desk import delivering
+from tests.core.live.rig import (
+    AFTER_THE_FALL,
+    STEEP_FALL,
+    HandClock,
+    calm,
+    query,
+    wait_until,
+    web_server,
+)
 
 
 def sent(rig, receiver):
-    with sending(rig):
+    with delivering(rig.monitor.webhooks):
         wait_until(lambda: not any(rig.store.waiting_messages().values()))
     return [body["event"] for _, body in receiver.requests if body["event"] != "worsened"]
 
@@ -102,7 +85,7 @@ def test_a_hanging_receiver_holds_up_no_other(hand_fed, receiver):
     release = threading.Event()
     with web_server(lambda *_: (release.wait(60), (204, ""))[1]) as slow:
         rig = hand_fed(webhooks=[{"name": "a", "url": slow}, {"name": "b", "url": receiver.url}])
-        with sending(rig):
+        with delivering(rig.monitor.webhooks):
             rig.live([*calm(20), -9999, 80])
             wait_until(lambda: rig.store.waiting_messages() == {"a": 2, "b": 0})
             release.set()
@@ -118,7 +101,7 @@ def test_a_refusal_is_an_alarm_until_a_message_gets_through(hand_fed, receiver, 
     rig = hand_fed(webhooks=[{"name": "pager", "url": f"{receiver.url}/secret"}])
     rig.live([*calm(20), -9999])
     receiver.script.append(status)
-    with sending(rig):
+    with delivering(rig.monitor.webhooks):
         (alarm,) = wait_until(lambda: notifications(rig))
         assert str(status) in alarm.detail
         assert "secret" not in alarm.detail
@@ -133,9 +116,36 @@ def test_a_message_that_must_wait_long_is_an_alarm(hand_fed):
         rig = hand_fed(webhooks=[{"name": "pager", "url": url}])
         rig.live([*calm(20), -9999])
         (hook,) = rig.monitor.webhooks
-        with sending(rig):
+        with delivering(rig.monitor.webhooks):
             wait_until(lambda: hook.failures)
             assert not notifications(rig)
             rig.clock.advance(minutes=4)
             wait_until(lambda: notifications(rig))
     assert hook.failures == 1
+
+
+@pytest.mark.parametrize("kind", ["json", "alertmanager", "apprise"])
+def test_what_the_first_release_left_waiting_is_delivered(
+    new_desk, receiver, tmp_path, monkeypatch, kind
+):
+    (tmp_path / "state").mkdir()
+    path = shutil.copy(
+        REPOSITORY / "tests/compatibility/format-1/windramp.sqlite", tmp_path / "state"
+    )
+    waiting = query(path, "SELECT body, queued_at FROM outbox ORDER BY id")
+    address = receiver.url.replace("http", "json") if kind == "apprise" else receiver.url
+    monkeypatch.setenv("ADDRESS", address)
+    monkeypatch.setattr("apprise.URLBase.throttle", lambda *_, **__: None)
+    clock = HandClock(datetime.fromtimestamp(waiting[0][1], UTC))
+    receiver.usual = 200, ""
+    new_desk({"name": "pager", "kind": kind, "url_env": "ADDRESS"}, clock=clock).deliver()
+
+    stored, got = [json.loads(body) for body, _ in waiting], [one for _, one in receiver.requests]
+    assert len(got) == 90
+    if kind == "json":
+        assert got == stored
+    else:
+        said = [
+            one["title"] if kind == "apprise" else one[0]["annotations"]["summary"] for one in got
+        ]
+        assert said == [body["text"] for body in stored]
