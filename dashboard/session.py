@@ -44,7 +44,9 @@ def known_name() -> str | None:
     """Whom the identity provider or the proxy vouches for, if anyone."""
     server = monitor().settings.server
     if server.behind_auth_proxy:
-        return st.context.headers.get(server.user_header) or None
+        # A proxy that adds its header in place of overwriting lets a viewer's own come first.
+        names = st.context.headers.get_all(server.user_header)
+        return names[0] if len(names) == 1 and names[0] else None
     if not server.sign_in or not st.user.get("is_logged_in"):
         return None
     # With some providers anyone can claim an address that they have not shown to be theirs.
