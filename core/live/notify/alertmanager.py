@@ -28,7 +28,7 @@ class AlertmanagerChannel(JsonChannel):
         parts = urlsplit(self._url)
         path = parts.path.rstrip("/").removesuffix(_ROUTE) + _ROUTE
         self._url = parts._replace(path=path).geturl()
-        self._ramps_are_urgent = settings.pages or settings.critical_only
+        self._ramps_are_urgent = settings.is_pager or settings.critical_only
         self._clock = clock
 
     def _content(self, message: Message) -> str:

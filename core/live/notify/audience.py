@@ -31,14 +31,16 @@ def is_told(
     shelved = alarm.shelved_until and action not in (Action.SHELVED, Action.CLEARED)
     if alarm.backfilled or shelved or not (known or _passes_filters(receiver, alarm)):
         return False
-    if receiver.kind == "json" and not receiver.pages:
+    if receiver.kind == "json" and not receiver.is_pager:
         return True
     # For these receivers an alarm's story starts with a warning, and its clearing ends it.
     if alarm.cleared_at is not None:
         return False
     if not known:
         return action not in (Action.ACKNOWLEDGED, Action.SHELVED)
-    return asks or not receiver.pages or action in _BY_OPERATORS or _is_worse(alarm, action, heard)
+    return (
+        asks or not receiver.is_pager or action in _BY_OPERATORS or _is_worse(alarm, action, heard)
+    )
 
 
 def _passes_filters(receiver: WebhookSettings, alarm: Alarm) -> bool:
@@ -51,7 +53,7 @@ def _passes_filters(receiver: WebhookSettings, alarm: Alarm) -> bool:
         return True
     if receiver.critical_only and not alarm.critical:
         return False
-    if receiver.pages:
+    if receiver.is_pager:
         return alarm.awaits_acknowledgement or alarm.kind == "feed"
     return alarm.kind != "watch"
 

@@ -25,7 +25,7 @@ class WebhookSettings(TlsSettings):
     watches: bool = False
 
     @property
-    def pages(self) -> bool:
+    def is_pager(self) -> bool:
         """Whether it hears only of what asks for an operator, and of faults."""
         return self.kind != "json" if self.operator_only is None else self.operator_only
 
