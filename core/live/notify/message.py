@@ -109,6 +109,8 @@ def _what_happened(alarm: Alarm, zone: str | None) -> str:
     if alarm.size is None:
         return alarm.detail
     words = alarm.size.words
+    if alarm.cleared_at and alarm.turns:
+        words = f"its largest swing: {words}"
     since = f", counted from {_when(alarm.size.since, zone)}" if alarm.size.moved_mw else ""
     return f"{words[0].upper()}{words[1:]}{since}. {COMMANDED if alarm.commanded else ''}"
 

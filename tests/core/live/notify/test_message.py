@@ -33,6 +33,11 @@ def test_a_text_has_the_megawatts_the_local_time_and_a_link(text):
     )
 
 
+def test_after_swings_the_size_is_said_to_be_the_largest(text):
+    said = text("cleared", size=Size(40, START), turns=2, cleared_at=START + HOUR)
+    assert "Ramp down (cleared). Its largest swing: rose 40 MW" in said
+
+
 def test_stamps_without_a_zone_are_given_as_written(text):
     said = text("cleared", None, {"timezone": "Asia/Taipei"}, cleared_at=START + HOUR)
     assert "Raised 1 Mar 00:00, cleared 1 Mar 01:00. " in said
