@@ -45,7 +45,9 @@ def alarm_body(
     """Put a change to an alarm in words. `data_zone` is None if the site's stamps name no zone."""
     event, source = Action.RAISED if action is Action.ANNOUNCED else action, source_of(site)
     mark = "" if source == "live" else f" ({source})"
-    title = f"{site.name or site.id}{mark}: {alarm.condition.words} ({event.value})"
+    # Its reader may have been told of one direction only, and the alarm may end in the other.
+    about = "Ramps up and down" if alarm.cleared_at and alarm.turns else alarm.condition.words
+    title = f"{site.name or site.id}{mark}: {about} ({event.value})"
     wall_zone = data_zone or site.timezone or "UTC"
     by_wall_clock = source == "live" and alarm.kind in ("feed", "notification")
     zone = wall_zone if by_wall_clock else data_zone

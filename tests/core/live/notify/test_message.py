@@ -35,7 +35,7 @@ def test_a_text_has_the_megawatts_the_local_time_and_a_link(text):
 
 def test_after_swings_the_size_is_said_to_be_the_largest(text):
     said = text("cleared", size=Size(40, START), turns=2, cleared_at=START + HOUR)
-    assert "Ramp down (cleared). Its largest swing: rose 40 MW" in said
+    assert "Ramps up and down (cleared). Its largest swing: rose 40 MW" in said
 
 
 def test_stamps_without_a_zone_are_given_as_written(text):
@@ -59,6 +59,14 @@ def test_a_monitored_fall_is_told_in_the_zone_of_its_site(hand_fed):
     rig.live(calm(20) + STEEP_FALL)
     there = rig.alarm.raised_at + 8 * HOUR
     assert f"Raised 1 Mar {there:%H:%M} CST." in rig.store.next_message("log").content["text"]
+
+
+def test_a_monitored_fall_pages_once_it_is_large_and_says_how_large(hand_fed):
+    rig = hand_fed(webhooks=[HOOK | {"operator_only": True}], alarms={"acknowledge": ["large"]})
+    rig.live([*calm(30), 74, 66])
+    assert (rig.alarm.kind, rig.store.next_message("log")) == ("ramp", None)
+    rig.live([40])
+    assert "(worsened). Fell 40 MW" in rig.store.next_message("log").content["text"]
 
 
 @pytest.mark.parametrize(
