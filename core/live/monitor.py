@@ -21,6 +21,7 @@ from core.live.door import Arrival, Door
 from core.live.feeds.feed import Delivery
 from core.live.feeds.lockstep import Played, play_in_lockstep
 from core.live.feeds.runner import run_feed
+from core.live.groups.site import GroupSite
 from core.live.groups.wiring import open_groups, played_together
 from core.live.notify.webhook import Webhook
 from core.live.settings import Settings
@@ -66,7 +67,8 @@ class Monitor:
             self._sites: dict[str, Site] = {}
             for site in settings.sites:
                 try:
-                    self._sites[site.id] = Site(site, self.store, clock, steady)
+                    kind = GroupSite if site.feed.kind == "group" else Site
+                    self._sites[site.id] = kind(site, self.store, clock, steady)
                 except WindrampError as error:
                     raise type(error)(f"Site {site.id}: {error}") from None
             self._groups = open_groups(self._sites, self.store)

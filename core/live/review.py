@@ -8,7 +8,6 @@ from core.alarms.judge import Alert, Verdict, judge, labelled_until
 from core.evaluation.ahead_scores import AheadScores, score_ahead
 from core.evaluation.scores import Scorecard, gains_over_persistence, score_timeline
 from core.labeling.classes import RampClass
-from core.live.status import source_of
 from core.live.store.store import Store
 
 SKILL_WINDOW = timedelta(days=30)
@@ -52,7 +51,7 @@ def live_skill(
 ) -> LiveSkill | None:
     """Score the forecasts as they were issued, at the shortest horizon, over the `window` that
     ends at the newest row before `stop`. None with no rows, and for a simulated site."""
-    if source_of(store.sites[site_id]) == "simulated":
+    if store.sites[site_id].source == "simulated":
         return None
     newest = store.timeline(site_id, stop=stop, last=1)
     timeline = newest and store.timeline(site_id, stop=stop, last=window // newest.step)

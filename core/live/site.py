@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from core.alarms.gauge import Course, expected_changes_mw
-from core.alarms.moves import MoveRule, Reading
+from core.alarms.gauge import expected_changes_mw
 from core.alarms.point import AlarmChange, AlarmPoint
 from core.alarms.ramp_alarm import RampAlarm, RowFacts
 from core.alarms.records import Watch
@@ -12,7 +11,7 @@ from core.alarms.situation import Measured
 from core.forecasting.ahead import Issues
 from core.forecasting.rows import Row
 from core.inputs import OUTSIDE
-from core.instants import SECOND, micros_of, moment_at
+from core.instants import micros_of, moment_at
 from core.labeling.settings import LabelSettings
 from core.live import holding
 from core.live.clock import Clock, SteadyClock
@@ -30,12 +29,11 @@ from core.live.site_forecasts import SiteForecasts
 from core.live.site_notes import feed_notes
 from core.live.site_present import SitePresent
 from core.live.site_steps import SiteStep
-from core.live.status import GroupState, SiteStatus
+from core.live.status import SiteStatus
 from core.live.store.changes import SavedSite, SiteChanges
 from core.live.store.database import StateError
 from core.live.store.store import Store
 from core.models.model import Model
-from core.sampling.group_sum import GroupSum
 
 # A large move that a dead link hid for this long is still news to the operator.
 _MOVE_IS_NEWS = timedelta(hours=2)
@@ -59,7 +57,7 @@ class Site:
         self._origin = Origin.of(opened, settings.capacity_mw, store.path.parent)
         self.freshness = Freshness(settings, opened.publication_lag_minutes, clock(), steady)
         self._hold, self._zone_assumed = holding.Hold(), False
-        self.group, self.leader_words = GroupState(), ""
+        self.leader_words = ""
         self.restore(store)
 
     @property
@@ -165,13 +163,6 @@ class Site:
         changes.alarms += self.check_feed(now)
         return self._finished(changes, save=confirms or repeats)
 
-    def glimpse(self, reading: Reading, now: datetime, changes: SiteChanges) -> SiteChanges:
-        """Take a group's power between its rows, which comes from its members' finer samples."""
-        self._present.glimpse(reading, now)
-        self._ramps.sample(reading, self._labels, curtailed=self.memory.curtailed)
-        changes.alarms += self._ramps.tell(old_data=self._is_old(moment_at(reading.at), now))
-        return self._finished(changes, save=True)
-
     def sharpen(self, issued: Issues, now: datetime) -> SiteChanges:
         """Issue the band that its neighbours have sharpened, if that is for its newest row."""
         changes, freshness = SiteChanges(self.settings.id), self.freshness
@@ -215,9 +206,6 @@ class Site:
             notes=tuple(self._notes(now)),
             reissued=memory.reissued,
             measured=self.measured,
-            members=getattr(self.settings.feed, "members", ()),
-            drivers=self.group.drivers,
-            estimated="" if freshness.missing else self.group.lacking,
             leader_words=self.leader_words,
             ahead=self._forecasts.ahead.newest,
             watch=Watch.of(memory.watch.direction),
@@ -235,16 +223,6 @@ class Site:
         # A broker keeps its queue under this name.
         memory.position = {key: one for key, one in memory.position.items() if key == "client_id"}
         memory.waiting, memory.pending, memory.intake, memory.rhythm = [], [], None, Rhythm()
-        if self.settings.feed.kind == "group":
-            # A member that joins or leaves is no move.
-            memory.group, memory.lacking, memory.moves = GroupSum(), [], MoveRule()
-            memory.course, memory.last_sample = Course(), None
-            self._forecasts.forget_the_past()
-            memory.position = (
-                {"next": micros_of(self.latest.stamp) + (self._saved.step_seconds or 0) * SECOND}
-                if self.latest
-                else {}
-            )
 
     # Samples
 
@@ -401,11 +379,6 @@ class Site:
     def _notes(self, now: datetime) -> Iterable[str]:
         latest = self._forecasts.latest
         yield from self._feed_notes
-        if abs(self.group.fading_mw) >= 0.005 * (self.capacity_mw or 1):
-            yield (
-                f"The sum is {abs(self.group.fading_mw):,.3g} MW off, as a member that was "
-                "estimated has returned. That fades slowly, so that it is no ramp."
-            )
         if self._outside_problem:
             yield f"Outside forecast: {self._outside_problem}"
         column = not self.outside and self.model and self.model.outlook_column

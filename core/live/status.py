@@ -20,27 +20,12 @@ from core.models.model import Model
 from core.sampling.flags import Quality
 
 
-def source_of(site: SiteSettings) -> DataKind:
-    """Whether a site's data is live, replayed or simulated."""
-    return site.source
-
-
 class Contribution(NamedTuple):
     """What one member has added to its group's move. A fall is negative."""
 
     site_id: str
     name: str
     change_mw: float
-
-
-class GroupState(NamedTuple):
-    """What a group has to say of its members."""
-
-    drivers: tuple[Contribution, ...] = ()
-    lacking: str = ""
-    """Names those without good data, and their share."""
-    fading_mw: float = 0
-    """What an estimate was wrong by, and is still in the sum."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,9 +15,9 @@ from core.live.feeds.feed import Delivery, Sample
 from core.live.groups import words
 from core.live.groups.neighbours import LiveNeighbours, unpacked
 from core.live.groups.settings import KnownGroup
+from core.live.groups.site import GroupSite, GroupState
 from core.live.groups.summing import held_back_mw, part_of, summed_outside
 from core.live.site import Site
-from core.live.status import GroupState
 from core.live.store.changes import SiteChanges
 from core.live.store.store import Store
 from core.reading.outside import joined
@@ -32,7 +32,7 @@ class Group:
     """Closes an interval once every member has it, or once the few that lack it are overdue."""
 
     def __init__(
-        self, site: Site, members: Sequence[Site], neighbours: Sequence[Site], store: Store
+        self, site: GroupSite, members: Sequence[Site], neighbours: Sequence[Site], store: Store
     ) -> None:
         """`neighbours` are the farms that warn each other under this group."""
         assert isinstance(site.settings.feed, KnownGroup)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from core.live.groups.group import Group
 from core.live.groups.settings import KnownGroup, members_first
+from core.live.groups.site import GroupSite
 from core.live.site import Site
 from core.live.store.store import Store
 
@@ -20,8 +21,9 @@ def open_groups(sites: Mapping[str, Site], store: Store) -> list[Group]:
         neighbours[name] = [sites[farm] for farm in free]
         taken.update(free)
     return [
-        Group(sites[name], [sites[one] for one in groups[name].members], neighbours[name], store)
+        Group(site, [sites[one] for one in groups[name].members], neighbours[name], store)
         for name in members_first(groups, set(sites))
+        if isinstance(site := sites[name], GroupSite)
     ]
 
 

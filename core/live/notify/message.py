@@ -10,7 +10,6 @@ from core.alarms.records import COMMANDED, Action, Alarm, Delivering
 from core.instants import iso_time
 from core.live.notify.settings import WebhookSettings
 from core.live.settings import SiteSettings
-from core.live.status import source_of
 
 TEST = "test"
 """The event, the source and the alarm's kind in a test message."""
@@ -43,7 +42,7 @@ def alarm_body(
     data_zone: str | None,
 ) -> Body:
     """Put a change to an alarm in words. `data_zone` is None if the site's stamps name no zone."""
-    event, source = Action.RAISED if action is Action.ANNOUNCED else action, source_of(site)
+    event, source = Action.RAISED if action is Action.ANNOUNCED else action, site.source
     mark = "" if source == "live" else f" ({source})"
     # Its reader may have been told of one direction only, and the alarm may end in the other.
     about = "Ramps up and down" if alarm.cleared_at and alarm.turns else alarm.condition.words

@@ -12,7 +12,6 @@ from core.live.feeds.runner import back_off
 from core.live.notify.catalog import channel_for
 from core.live.notify.message import Message
 from core.live.notify.settings import WebhookSettings
-from core.live.store import outbox
 from core.live.store.database import StateError
 from core.live.store.store import Store
 
@@ -68,7 +67,7 @@ class Webhook:
         """Send the alarms that are on once more, and say whether that is done."""
         return all(
             self._deliver(message, stop)
-            for message in outbox.standing(self._store.path, self.name, self._clock())
+            for message in self._store.standing_messages(self.name, self._clock())
             # Nothing would ever clear the alarm of a site that has left the settings.
             if message.content["alarm"]["site"] in self._store.sites
         )

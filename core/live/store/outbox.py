@@ -3,25 +3,13 @@
 import json
 import sqlite3
 from datetime import datetime
-from pathlib import Path
 
 from core.alarms.records import Action, Alarm, AlarmState
 from core.live.notify.audience import Heard, is_told
 from core.live.notify.message import Message, alarm_body
 from core.live.notify.settings import WebhookSettings
 from core.live.settings import SiteSettings
-from core.live.store.database import moment, reading, seconds
-
-# For each open alarm that a receiver has heard of, the body of its newest change, sent or not.
-_HEARD = """
-CREATE TABLE IF NOT EXISTS heard (
-    alarm INTEGER NOT NULL REFERENCES alarms ON DELETE CASCADE,
-    webhook TEXT NOT NULL,
-    waiting INTEGER NOT NULL,
-    body TEXT NOT NULL,
-    PRIMARY KEY (alarm, webhook)
-)
-"""
+from core.live.store.database import moment, seconds
 
 __all__ = ["Message", "oldest", "queue", "standing"]
 
@@ -42,7 +30,6 @@ def queue(
     """
     if not webhooks:
         return
-    database.execute(_HEARD)
     found = database.execute("SELECT webhook, waiting FROM heard WHERE alarm = ?", (alarm.id,))
     heard = {name: Heard.WAITING if waiting else Heard.SETTLED for name, waiting in found}
     (zone,) = database.execute(
@@ -76,14 +63,11 @@ def oldest(database: sqlite3.Connection, webhook_name: str) -> Message | None:
     return None if found is None else Message(found[0], found[1], found[2], moment(found[3]))
 
 
-def standing(path: Path, webhook_name: str, now: datetime) -> list[Message]:
-    """A message to repeat for each alarm that a webhook has heard of, and that is still on."""
-    with reading(path) as database:
-        if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'heard'").fetchone():
-            return []
-        found = database.execute(
-            "SELECT body FROM heard JOIN alarms ON alarms.id = alarm "
-            "WHERE webhook = ? AND cleared_at IS NULL ORDER BY alarm",
-            (webhook_name,),
-        ).fetchall()
+def standing(database: sqlite3.Connection, webhook_name: str, now: datetime) -> list[Message]:
+    """The newest change of each alarm that a webhook has heard of, and that is still on."""
+    found = database.execute(
+        "SELECT body FROM heard JOIN alarms ON alarms.id = alarm "
+        "WHERE webhook = ? AND cleared_at IS NULL ORDER BY alarm",
+        (webhook_name,),
+    ).fetchall()
     return [Message(None, json.loads(body)["id"], body, now) for (body,) in found]

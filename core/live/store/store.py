@@ -8,54 +8,39 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import NamedTuple
 
 from filelock import FileLock, Timeout
 
 from core.alarms.point import AlarmChange
 from core.alarms.records import Action, Alarm, AlarmEvent, AlarmState, Delivering
 from core.errors import InputError
-from core.forecasting.ahead import Ahead
-from core.forecasting.timeline import Timeline
-from core.inputs import Inputs
 from core.instants import SECOND, iso_time
 from core.live.clock import Clock, wall_clock
 from core.live.settings import Settings
 from core.live.site_inputs import KEPT_BEHIND
 from core.live.store import alarms, history, inputs, issues, members, outbox, samples
-from core.live.store.changes import Resumed, SavedSite, SiteChanges
+from core.live.store.changes import Resumed, SiteChanges
 from core.live.store.database import (
-    FILE_NAME,
     StateError,
     explained,
-    moment,
     open_for_writing,
     optional_moment,
     reading,
     seconds,
 )
+from core.live.store.stored import FOREVER, Stored, saved_site
 
 LONGEST_SHELF = timedelta(days=7)
 LONGEST_NOTE = 1000
-_FOREVER = 2**62
 
 
-class ModelSpan(NamedTuple):
-    """A run of rows whose forecasts one model issued."""
-
-    model_id: str
-    first_stamp: datetime
-    last_stamp: datetime
-
-
-class Store:
+class Store(Stored):
     """A server's history and alarms. It locks its folder against other servers."""
 
     def __init__(self, folder: Path, settings: Settings, clock: Clock = wall_clock) -> None:
-        self.path = folder / FILE_NAME
+        super().__init__(folder, settings)
         self._webhooks = settings.webhooks
         self._retention = timedelta(days=settings.server.retention_days)
-        self.sites = {site.id: site for site in settings.sites}
         self._clock = clock
         self._writing = threading.Lock()
         self._failing: set[str] = set()
@@ -90,95 +75,6 @@ class Store:
     def revision(self, site_id: str | None = None) -> int:
         """Grows whenever something about the site, or any site, changes. Costs no query."""
         return self._revisions[site_id]
-
-    def timeline(
-        self,
-        site_id: str,
-        *,
-        start: datetime | None = None,
-        stop: datetime | None = None,
-        last: int | None = None,
-    ) -> Timeline | None:
-        """Rows stamped from `start` and before `stop`, at most the `last` steps; None if none."""
-        with reading(self.path) as database:
-            site = _saved_site(database, site_id)
-            newest = samples.newest_stamp(database, site_id, seconds(stop) if stop else _FOREVER)
-            if not site or not site.step_seconds or not site.classes or newest is None:
-                return None
-            first = seconds(start) if start else -_FOREVER
-            if last is not None:
-                first = max(first, newest - (last - 1) * site.step_seconds)
-            stamps = min(first, _FOREVER), newest
-            timeline = samples.timeline(database, site_id, stamps, site.step_seconds, site.timezone)
-        # Earlier rows may be from a model with five classes.
-        return timeline.in_three_classes() if timeline and site.classes == 3 else timeline
-
-    def inputs(
-        self, site_id: str, start: datetime | None = None, stop: datetime | None = None
-    ) -> Inputs:
-        """A site's other inputs about this time, each value with when it became known."""
-        first, last = seconds(start) if start else -_FOREVER, seconds(stop) if stop else _FOREVER
-        with reading(self.path) as database:
-            return inputs.select(database, site_id, first, last)
-
-    def ahead(
-        self, site_id: str, start: datetime | None = None, end: datetime | None = None
-    ) -> Ahead | None:
-        """The hours ahead as issued for the rows from `start` to `end`, both included."""
-        stamps = seconds(start) if start else -_FOREVER, seconds(end) if end else _FOREVER
-        with reading(self.path) as database:
-            site = _saved_site(database, site_id)
-            if not site or not site.step_seconds:
-                return None
-            return issues.select(database, site_id, stamps, site.step_seconds, site.timezone)
-
-    def span(self, site_id: str) -> tuple[datetime, datetime] | None:
-        """The stamps of the oldest and the newest row."""
-        with reading(self.path) as database:
-            first = samples.first_stamp(database, site_id)
-            newest = samples.newest_stamp(database, site_id, _FOREVER)
-        return None if first is None or newest is None else (moment(first), moment(newest))
-
-    def model_spans(self, site_id: str) -> list[ModelSpan]:
-        """Which model issued the forecasts of which rows, oldest first."""
-        with reading(self.path) as database:
-            found = database.execute(
-                "SELECT model, min(stamp), max(stamp) FROM (SELECT model, stamp, "
-                "rank() OVER (ORDER BY stamp) - rank() OVER (PARTITION BY model ORDER BY stamp) "
-                "AS run FROM samples WHERE site = ?) GROUP BY model, run ORDER BY 2",
-                (site_id,),
-            ).fetchall()
-        return [ModelSpan(model, moment(first), moment(last)) for model, first, last in found]
-
-    def alarms(
-        self,
-        site_id: str | None = None,
-        *,
-        open_only: bool = False,
-        since: datetime | None = None,
-        limit: int | None = None,
-        watches: bool = False,
-    ) -> list[Alarm]:
-        """The matching alarms, newest first. `since` is on the site's clock.
-
-        `watches` gives those instead. One counts as an alarm only if it needs acknowledgement.
-        """
-        where, values = _matching({"site = ?": site_id, "raised_at >= ?": since and seconds(since)})
-        where += " AND kind = 'watch'" if watches else f" AND NOT {alarms.QUIET}"
-        if open_only:
-            where += f" AND {alarms.OPEN}"
-        with reading(self.path) as database:
-            found = alarms.select(database, where, values, limit)
-        # Nothing would ever clear the alarm of a site that has left the settings.
-        return [alarm for alarm in found if alarm.site_id in self.sites]
-
-    def alarm_events(
-        self, *, site_id: str | None = None, alarm_id: int | None = None, limit: int | None = None
-    ) -> list[AlarmEvent]:
-        """Who did what and when, newest first."""
-        where, values = _matching({"site = ?": site_id, "alarm = ?": alarm_id})
-        with reading(self.path) as database:
-            return alarms.events(database, where, values, limit)
 
     def waiting_messages(self) -> dict[str, int]:
         """How many messages each webhook has yet to deliver."""
@@ -239,11 +135,11 @@ class Store:
         with self._writing, explained(self.path):
             database = self._database
             active = alarms.select(database, "site = ? AND cleared_at IS NULL", [site_id])
-            site = _saved_site(database, site_id)
+            site = saved_site(database, site_id)
             step_seconds = (site and site.step_seconds) or 0
             newest = samples.newest_row(database, site_id, step_seconds)
-            stamp = seconds(newest.stamp) if newest else -_FOREVER
-            known = inputs.select(database, site_id, stamp - KEPT_BEHIND // SECOND, _FOREVER)
+            stamp = seconds(newest.stamp) if newest else -FOREVER
+            known = inputs.select(database, site_id, stamp - KEPT_BEHIND // SECOND, FOREVER)
             ahead = issues.select(database, site_id, (stamp, stamp), step_seconds, None)
             return Resumed(
                 site,
@@ -296,6 +192,11 @@ class Store:
         """What a webhook must deliver next, if anything."""
         with reading(self.path) as database:
             return outbox.oldest(database, webhook_name)
+
+    def standing_messages(self, webhook_name: str, now: datetime) -> list[outbox.Message]:
+        """A message to repeat for each alarm that a webhook has heard of, and that is still on."""
+        with reading(self.path) as database:
+            return outbox.standing(database, webhook_name, now)
 
     def remove_message(self, message: outbox.Message) -> None:
         """Forget a message that needs no further attempt."""
@@ -351,7 +252,14 @@ class Store:
         for news in change.alarms:
             alarm_id = alarms.apply(database, site_id, news)
             if news.action:
-                self._record(database, alarm_id, news.action, None, news.detail)
+                self._record(
+                    database,
+                    alarm_id,
+                    news.action,
+                    None,
+                    news.detail,
+                    asks=news.needs_acknowledgement,
+                )
 
     def _record(
         self,
@@ -360,6 +268,8 @@ class Store:
         action: Action,
         user: str | None,
         note: str = "",
+        *,
+        asks: bool = False,
     ) -> None:
         """Write an alarm's history, and tell the webhooks."""
         now = self._clock()
@@ -368,7 +278,7 @@ class Store:
             database, AlarmEvent(alarm_id, alarm.site_id, now, action, alarm.condition, user, note)
         )
         if site := self.sites.get(alarm.site_id):
-            outbox.queue(database, self._webhooks, site, alarm, action, now)
+            outbox.queue(database, self._webhooks, site, alarm, action, now, asks=asks)
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
@@ -388,14 +298,3 @@ class Store:
                 raise InputError(f"There is no alarm {alarm_id}.")
             yield database, found[0]
         self.touch(found[0].site_id)
-
-
-def _saved_site(database: sqlite3.Connection, site_id: str) -> SavedSite | None:
-    query = f"SELECT {', '.join(SavedSite._fields)} FROM sites WHERE id = ?"
-    found = database.execute(query, (site_id,)).fetchone()
-    return None if found is None else SavedSite(*found)
-
-
-def _matching(filters: dict[str, object]) -> tuple[str, list[object]]:
-    given = {clause: value for clause, value in filters.items() if value is not None}
-    return " AND ".join(["1", *given]), list(given.values())
