@@ -6,7 +6,9 @@ from typing import Literal, NoReturn
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-PageName = Literal["live", "fleet", "alarms", "replay", "events", "score", "train", "model"]
+PageName = Literal[
+    "live", "fleet", "alarms", "replay", "events", "thresholds", "score", "train", "model"
+]
 
 _TITLES: dict[PageName, tuple[str, str]] = {
     "live": ("Live", "monitoring"),
@@ -14,6 +16,7 @@ _TITLES: dict[PageName, tuple[str, str]] = {
     "alarms": ("Alarms", "notifications"),
     "replay": ("Replay", "history"),
     "events": ("Events", "list"),
+    "thresholds": ("Thresholds", "tune"),
     "score": ("Score a file", "upload_file"),
     "train": ("Train", "model_training"),
     "model": ("Model", "fact_check"),

@@ -83,24 +83,29 @@ class Desk:
             for first, last in [timeline.stamps.searchsorted([ramp.start, ramp.end])]
             if abs(ramp.change_mw) / self._capacity_mw[last] + TOLERANCE_PU >= ramp_pu
         ]
+        self._tried: dict[tuple[AlarmSettings, bool], Workload] = {}
         plain = self._plain_rule()
         self._plain_catches = self._catches(plain)
         self.plain = self._scored(plain).model_copy(update={"minutes_earlier": None})
 
     def workload(self, settings: AlarmSettings, *, forecast: bool = True) -> Workload:
         """What these settings would have asked, with or without the MW that were expected."""
+        if (settings, forecast) not in self._tried:
+            past = self._past if forecast else replace(self._past, ahead=None)
+            self._tried[settings, forecast] = self._scored(self._asked(past, settings))
+        return self._tried[settings, forecast]
+
+    def _asked(self, past: Rehearsal, settings: AlarmSettings) -> _Asked:
         times, asked = 0, False
         spans: list[list[int]] = []
-        for change in (self._past if forecast else replace(self._past, ahead=None)).changes(
-            settings
-        ):
+        for change in past.changes(settings):
             if change.action is Action.CLEARED:
                 if asked:
                     spans[-1][1], asked = micros_of(change.at), False
             elif change.needs_acknowledgement:
                 spans += [[micros_of(change.at), int(self._ends[-1]) + 1]] * (not asked)
                 times, asked = times + 1, True
-        return self._scored(_Asked(times, spans))
+        return _Asked(times, spans)
 
     def _plain_rule(self) -> _Asked:
         step, power_mw = self._past.timeline.step, self._power_mw

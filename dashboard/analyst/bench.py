@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboard.analyst.history import History
 from dashboard.analyst.playback import Playback
+from dashboard.analyst.threshold_trial import ThresholdTrial
 from dashboard.analyst.upload import Upload
 
 # A site's id cannot hold a space, so neither can be taken for one.
@@ -21,6 +22,7 @@ class Bench:
     uploads: dict[str, Upload] = field(default_factory=dict)
     history: History | None = None
     playback: Playback | None = None
+    trial: ThresholdTrial | None = None
 
     def put(self, upload: Upload) -> None:
         """Keep an upload in place of the last one of its kind, and choose it."""

@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from core.alarms.workload import Workload
 from core.evaluation.scores import Scorecard
 from core.labeling.classes import RampClass
 from dashboard.charts.theme import Figure
@@ -72,6 +74,38 @@ def calendar_figure(days: pd.DataFrame, chosen: date, capacity_mw: float) -> Fig
         frame = {"x0": x - 0.5, "x1": x + 0.5, "y0": y - 0.5, "y1": y + 0.5}
         layout["shapes"] = [{"type": "rect", "line": {"color": TEXT.light, "width": 3}} | frame]
     return {"data": [heat], "layout": layout}
+
+
+def trade_off_figure(loads: Mapping[int, Workload], chosen: int) -> Figure:
+    """Draw the work and the catch of each threshold, which is in per cent of capacity."""
+    daily = [load.acknowledgements_per_day for load in loads.values()]
+    # Low thresholds crowd together, as their alarms join up.
+    apart = np.abs(np.diff(daily, append=-np.inf)) > 0.04 * max(daily)
+    curve = {
+        "x": daily,
+        "y": [100 * (load.caught or 0) for load in loads.values()],
+        "customdata": list(loads),
+        "text": [
+            f"<b>{one} %</b>" if one == chosen else f"{one} %" * has_room
+            for one, has_room in zip(loads, apart.tolist(), strict=True)
+        ],
+        "mode": "lines+markers+text",
+        "textposition": ["top center" if one == chosen else "bottom right" for one in loads],
+        "line": {"color": MUTED.light},
+        "marker": {
+            "size": [15 if one == chosen else 7 for one in loads],
+            "color": [(ACCENT if one == chosen else MUTED).light for one in loads],
+            "opacity": 1,
+        },
+        "cliponaxis": False,
+        "hovertemplate": "From %{customdata} %: %{x:.1f} a day, %{y:.0f} % caught<extra></extra>",
+    }
+    layout = {
+        "xaxis": _axis("Acknowledgements a day", rangemode="tozero"),
+        "yaxis": _axis("Ramps caught", ticksuffix=" %", range=[0, 110], dtick=20),
+        "showlegend": False,
+    }
+    return {"data": [curve], "layout": layout}
 
 
 def ramp_counts_figure(

@@ -127,6 +127,8 @@ def _site_json(status: SiteStatus) -> dict[str, Any]:
         "source": status.source,
         "capacity_mw": status.capacity_mw,
         "timezone": status.timezone,
+        "members": status.members,
+        "estimated": status.estimated or None,
         "model": status.model.id if status.model else None,
         "timestamp": stamp.removesuffix("Z") if stamp and not status.timezone else stamp,
         "power_mw": status.power_mw if between else latest and latest.power_mw,

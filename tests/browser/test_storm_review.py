@@ -131,3 +131,8 @@ def test_from_the_list_of_ramps_to_a_link_for_a_colleague(serve, new_page, tmp_p
         expect(colleague.locator(".wr-name")).to_contain_text(remark)
     expect(colleague.locator(".wr-marks")).to_contain_text("Simulated data")
     assert colleague.url == f"{server.url}/replay"
+
+    open_page(page, "Thresholds")
+    expect(table(page, "Each threshold")).to_contain_text("27 % (270 MW), chosen")
+    page.get_by_role("slider", name="Ask for an operator").press("ArrowRight")
+    expect(page.locator("code")).to_contain_text("large_pu = 0.28")
