@@ -3,7 +3,7 @@
 import streamlit as st
 
 from core.alarms.workload import MUST_CATCH_PU, Workload
-from core.evaluation.tables import TextTable
+from core.evaluation.tables import Cell, TextTable
 from dashboard import text
 from dashboard.analyst.bench import bench
 from dashboard.analyst.blocks import card, show_notes, show_table, warn_of_simulation
@@ -43,7 +43,7 @@ def show() -> None:
         else:
             st.info("There is no ramp of that size to catch. Choose a smaller one, or more data.")
     with figures:
-        show_table(TextTable("Each threshold on this data", _HEADER, [*map(list, rows)]))
+        show_table(TextTable("Each threshold on this data", _HEADER, rows))
     _lines(trial, percent, hold)
     show_notes(dataset.notes)
 
@@ -104,13 +104,13 @@ def _lines(trial: ThresholdTrial, percent: int, hold_minutes: int) -> None:
         rule = trial.rule(percent, hold_minutes)
         st.code(settings_lines(rule, dataset.capacity_mw if in_mw else None), language="toml")
         site = f"the site {dataset.site_id}" if dataset.site_id else "the site"
-        st.caption(text.plain(f"Put them under {site}, and restart. This page changes nothing."))
+        st.caption(text.plain(f"Put them under {site}, and save the file."))
 
 
-def _row(name: str, load: Workload) -> tuple[str, ...]:
+def _row(name: str, load: Workload) -> list[Cell]:
     shares = load.in_force, load.caught, load.still_to_come
     percents = ("n/a" if share is None else f"{100 * share:.0f} %" for share in shares)
-    return name, f"{load.acknowledgements_per_day:.1f}", *percents
+    return [name, f"{load.acknowledgements_per_day:.1f}", *percents]
 
 
 def _megawatts(percent: int, dataset: Dataset) -> str:
