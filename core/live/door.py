@@ -12,7 +12,7 @@ from core.live.site import Site
 class Arrival(NamedTuple):
     """A delivery in the monitor's queue."""
 
-    site_id: str
+    site: Site
     delivery: Delivery
     committed: Event
 
@@ -36,7 +36,7 @@ class Door:
         """Queue a delivery, without waiting."""
         self.committed.clear()
         marked = replace(delivery, from_outside=True) if self._from_outside else delivery
-        self._queue.put(Arrival(self._site.settings.id, marked, self.committed))
+        self._queue.put(Arrival(self._site, marked, self.committed))
 
     def wait(self) -> None:
         """Until that is committed, or the monitor stops."""

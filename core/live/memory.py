@@ -33,6 +33,8 @@ class Memory(RampMemory, ser_json_inf_nan="constants"):
     pending: list[Sample] = Field(default_factory=list)
     """Rows of a polled table that are not final yet."""
     intake: Intake | None = None
+    in_history: bool = False
+    """Its history file has been begun, and not finished."""
     step_was_learnt: bool = True
     rhythm: Rhythm = Field(default_factory=Rhythm)
     last_sample: LastSample | None = None

@@ -4,32 +4,32 @@ import logging
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from threading import Event, Thread, current_thread
-from typing import Self, cast
+from threading import Event, Thread
+from typing import Self
 
 from core.alarms.records import Alarm, Fault
-from core.errors import WindrampError
+from core.errors import InputError, WindrampError
 from core.live.clock import Clock, SteadyClock, wall_clock
-from core.live.door import Arrival, Door
+from core.live.door import Arrival
 from core.live.feeds.feed import Delivery
-from core.live.feeds.lockstep import Played, play_in_lockstep
-from core.live.feeds.runner import run_feed
-from core.live.groups.site import GroupSite
 from core.live.groups.wiring import open_groups, played_together
 from core.live.notify.webhook import Webhook
+from core.live.roster import Roster
 from core.live.settings import Settings
 from core.live.site import Site
 from core.live.status import SiteStatus
 from core.live.store.changes import SiteChanges
 from core.live.store.database import StateError
 from core.live.store.store import Store
+from core.live.workers import Workers
 
 log = logging.getLogger(__name__)
 
@@ -47,15 +47,16 @@ class Monitor:
     def __init__(
         self, settings: Settings, clock: Clock = wall_clock, steady: SteadyClock = time.monotonic
     ) -> None:
-        self.settings = settings
-        self.clock = clock
+        self.clock, self._steady = clock, steady
+        self.settings_problem: str | None = None
+        """Why the settings file, as it now stands, is not in force."""
         self._stop = Event()
         self._arrivals: SimpleQueue[Arrival | None] = SimpleQueue()
+        self._put_off: list[Arrival] = []
+        self._rosters: SimpleQueue[tuple[Roster, Future[None]]] = SimpleQueue()
         self._thread = Thread(target=self._run, name="monitor", daemon=True)
-        self._workers: list[Thread] = []
+        self._workers = Workers(self._arrivals)
         self._store_problem: str | None = None
-        self._dead_workers: list[str] = []
-        self._feed_threads: dict[str, str] = {}
         self._beat = time.monotonic()
         with ExitStack() as resources:
             folder = settings.server.state or Path(
@@ -63,19 +64,8 @@ class Monitor:
             )
             self.store = Store(folder, settings, clock)
             resources.callback(self.store.close)
-            self.webhooks = [Webhook(hook, self.store, clock) for hook in settings.webhooks]
-            self._sites: dict[str, Site] = {}
-            for site in settings.sites:
-                try:
-                    kind = GroupSite if site.feed.kind == "group" else Site
-                    self._sites[site.id] = kind(site, self.store, clock, steady)
-                except WindrampError as error:
-                    raise type(error)(f"Site {site.id}: {error}") from None
-            self._groups = open_groups(self._sites, self.store)
-            self._statuses = {name: site.status(clock()) for name, site in self._sites.items()}
+            self._take_on(Roster.open(settings, self.store, clock, steady))
             self._resources = resources.pop_all()
-        self._doors: list[Door] = []
-        self._put_off: list[Arrival] = []
 
     def __enter__(self) -> Self:
         self.start()
@@ -87,36 +77,24 @@ class Monitor:
     def start(self) -> None:
         """Start the monitor's thread, and one for each feed and webhook."""
         self._beat = time.monotonic()
-        jobs: dict[str, Callable[[Event], None]] = {}
-        for site_ids in played_together(self._sites):
-            name = f"feeds played with {site_ids[0]}"
-            self._feed_threads |= dict.fromkeys(site_ids, name)
-            jobs[name] = partial(self._play_together, {one: self._door(one) for one in site_ids})
-        for site_id, site in self._sites.items():
-            if site.feed and site_id not in self._feed_threads:
-                name = self._feed_threads[site_id] = f"feed {site_id}"
-                jobs[name] = partial(run_feed, site.feed, site.memory.position, self._door(site_id))
-            if site.outside:
-                door = self._door(site_id, from_outside=True)
-                jobs[f"outside forecast {site_id}"] = partial(run_feed, site.outside.feed, {}, door)
-        jobs |= {f"webhook {webhook.name}": webhook.run for webhook in self.webhooks}
-        # Starting a thread is slow while hundreds of others are at work.
-        all_started = Event()
+        self._start_workers(None)
+        self._thread.start()
 
-        def work(job: Callable[[Event], None]) -> None:
-            all_started.wait()
-            try:
-                job(self._stop)
-            except BaseException:
-                log.exception("The thread of %s has died", current_thread().name)
-                self._dead_workers.append(current_thread().name)
+    def apply(self, settings: Settings) -> None:
+        """Change sites and webhooks while running. Those whose settings are the same go on.
 
-        self._workers = [
-            Thread(target=work, args=[job], name=name, daemon=True) for name, job in jobs.items()
-        ]
-        for thread in (self._thread, *self._workers):
-            thread.start()
-        all_started.set()
+        A WindrampError says why not, and then nothing has changed.
+        """
+        if settings.server != self.settings.server:
+            raise InputError("A change under [server] needs a restart.")
+        done: Future[None] = Future()
+        roster = Roster.open(settings, self.store, self.clock, self._steady, self._roster)
+        self._rosters.put((roster, done))
+        self._arrivals.put(None)
+        while not wait([done], _CHECK_SECONDS).done:
+            if not self._thread.is_alive():
+                raise StateError("The monitor is not running.")
+        done.result()
 
     def stop(self) -> None:
         """End all threads and close the store.
@@ -125,15 +103,20 @@ class Monitor:
         """
         self._stop.set()
         self._arrivals.put(None)
-        for door in self._doors:
-            door.committed.set()
         if self._thread.is_alive():
             self._thread.join()
-        # A feed that hangs is left behind: it can no longer hand anything over.
-        deadline = time.monotonic() + 2
-        for worker in self._workers:
-            worker.join(max(deadline - time.monotonic(), 0))
+        self._workers.stop()
         self._resources.close()
+
+    @property
+    def settings(self) -> Settings:
+        """Those that are in force."""
+        return self._roster.settings
+
+    @property
+    def webhooks(self) -> list[Webhook]:
+        """The receivers of alarms."""
+        return self._roster.webhooks
 
     @property
     def problem(self) -> str | None:
@@ -146,9 +129,8 @@ class Monitor:
             return "The monitor is not running."
         if self._store_problem is None and time.monotonic() - self._beat > _STALLED_SECONDS:
             return "The monitor has stalled."
-        for name in self._dead_workers:
-            if site_id is None or name == self._feed_threads.get(site_id):
-                return f"The thread of {name} has died. See the server's log, and restart it."
+        if name := self._workers.dead(site_id):
+            return f"The thread of {name} has died. See the server's log, and restart it."
         return self._store_problem
 
     @property
@@ -159,7 +141,7 @@ class Monitor:
     @property
     def site_ids(self) -> list[str]:
         """The sites, in the order of the settings."""
-        return list(self._sites)
+        return list(self._statuses)
 
     def status(self, site_id: str) -> SiteStatus:
         """One site as it stands now. Raises KeyError for an unknown site."""
@@ -205,7 +187,9 @@ class Monitor:
     def _as_of_now(self, status: SiteStatus, alarms: list[Alarm]) -> SiteStatus:
         now = status.clock.at(self.clock()) if status.clock else self.clock()
         status = replace(status, now=now, alarms=tuple(alarms))
-        if self._workers and (problem := self._stoppage(status.id)):
+        if self.settings_problem:
+            status = replace(status, notes=(self.settings_problem, *status.notes))
+        if self._thread.ident and (problem := self._stoppage(status.id)):
             return replace(status, fault=Fault.FAILED, fault_detail=problem)
         return status
 
@@ -221,31 +205,44 @@ class Monitor:
                 self._commit([change, *of_farms])
                 changed.add(site.settings.id)
 
-    def _play_together(self, doors: Mapping[str, Door], stop: Event) -> None:
-        def hand_over(deliveries: Mapping[str, Delivery]) -> bool:
-            for name, delivery in deliveries.items():
-                doors[name].put(delivery)
-            for door in doors.values():
-                door.wait()
-            return not stop.is_set()
+    def _take_on(self, roster: Roster) -> None:
+        groups, now = open_groups(roster.sites, self.store), self.clock()
+        self._statuses = {name: site.status(now) for name, site in roster.sites.items()}
+        self._roster, self._sites, self._groups = roster, roster.sites, groups
 
-        sites = {name: self._sites[name] for name in doors}
-        feeds = {name: cast(Played, site.feed) for name, site in sites.items()}
-        positions = {name: site.memory.position for name, site in sites.items()}
-        play_in_lockstep(feeds, positions, hand_over, stop)
+    def _start_workers(self, before: Roster | None) -> None:
+        sites, webhooks = self._roster.without(before)
+        played = [[self._sites[name] for name in ids] for ids in played_together(self.settings)]
+        new = set(sites)
+        self._workers.start(sites, [farms for farms in played if farms[0] in new], webhooks)
 
-    def _door(self, site_id: str, *, from_outside: bool = False) -> Door:
-        door = Door(self._sites[site_id], self._arrivals, self._stop, from_outside=from_outside)
-        self._doors.append(door)
-        return door
+    def _change_over(self, roster: Roster, done: Future[None]) -> None:
+        before = self._roster
+        try:
+            # A site that is replaced has gone on committing since its successor was opened.
+            for site in roster.without(before)[0]:
+                site.restore(self.store)
+        except WindrampError as error:
+            done.set_exception(error)
+            return
+        sites, webhooks = before.without(roster)
+        self._workers.dismiss({*sites, *webhooks})
+        self.store.apply(roster.settings)
+        self._take_on(roster)
+        self._start_workers(before)
+        for site_id in {*before.sites, *roster.sites}:
+            self.store.touch(site_id)
+        done.set_result(None)
 
     def _run(self) -> None:
         next_check = 0.0
         try:
             while not self._stop.is_set():
                 self._beat = time.monotonic()
+                if not self._rosters.empty():
+                    self._change_over(*self._rosters.get())
                 if arrivals := self._waiting_arrivals():
-                    self.ingest([(one.site_id, one.delivery) for one in arrivals])
+                    self.ingest([(one.site.settings.id, one.delivery) for one in arrivals])
                     for one in arrivals:
                         one.committed.set()
                 if time.monotonic() >= next_check:
@@ -257,7 +254,7 @@ class Monitor:
 
     def _waiting_arrivals(self) -> list[Arrival]:
         """Those that wait are committed together, up to what takes a moment."""
-        arrivals, self._put_off = {one.site_id: one for one in self._put_off}, []
+        arrivals, self._put_off = {one.site: one for one in self._put_off}, []
         samples = 0
         with suppress(Empty):
             while samples < 200:
@@ -265,10 +262,10 @@ class Monitor:
                 if arrival is None:
                     break
                 # A site that fails goes back to its last commit, so it has one delivery in each.
-                if arrivals.setdefault(arrival.site_id, arrival) is not arrival:
+                if arrivals.setdefault(arrival.site, arrival) is not arrival:
                     self._put_off.append(arrival)
                 samples += len(arrival.delivery.samples)
-        return list(arrivals.values())
+        return [one for site, one in arrivals.items() if self._sites.get(site.settings.id) is site]
 
     def _guarded(
         self, site: Site, work: Callable[[datetime], SiteChanges], now: datetime
@@ -279,7 +276,7 @@ class Monitor:
         try:
             return work(now)
         except WindrampError as error:
-            problem = f"{error} Then restart the server."
+            problem = f"{error} Then save the settings file again, or restart the server."
         except Exception as error:
             log.exception("Site %s broke unexpectedly", site.settings.id)
             problem = f"The site broke unexpectedly ({type(error).__name__}). See the server's log."

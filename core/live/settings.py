@@ -115,6 +115,15 @@ class FreshnessSettings(Section):
         return self
 
 
+class HistorySettings(Section):
+    """The `[sites.history]` table: an export from which a site with no rows starts."""
+
+    path: LocalPath
+    # The power curve looks back furthest, and each row takes a few milliseconds.
+    days: float = Field(default=60, gt=0, le=36500)
+    read: ReadOptions = ReadOptions()
+
+
 class SiteSettings(Section):
     """One `[[sites]]` table."""
 
@@ -132,6 +141,7 @@ class SiteSettings(Section):
     sensitivity: Sensitivity = Sensitivity.NORMAL
     continue_history: bool = False
     feed: FeedSettings
+    history: HistorySettings | None = None
     outside_forecast: OutsideSettings | None = None
     cut_out_ms: float = Field(default=CUT_OUT_MS, gt=0, le=60)
     """The wind speed at which its turbines stop."""
@@ -160,6 +170,8 @@ class SiteSettings(Section):
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
+        if self.history and self.feed.kind in ("replay", "simulated", "group"):
+            raise ValueError("only a site with a live feed can start from a history file")
         if self.model and self.classes:
             raise ValueError("give either model or classes; a model has its own classes")
         if self.model and self.model_step_minutes:

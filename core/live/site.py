@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from core.alarms.gauge import expected_changes_mw
+from core.alarms.moves import MoveRule
 from core.alarms.point import AlarmChange, AlarmPoint
 from core.alarms.ramp_alarm import RampAlarm, RowFacts
 from core.alarms.records import Watch
@@ -17,6 +18,7 @@ from core.live import holding
 from core.live.clock import Clock, SteadyClock
 from core.live.feeds.catalog import open_feed
 from core.live.feeds.feed import Delivery, Sample
+from core.live.feeds.history import HistoryFirst
 from core.live.freshness import Freshness
 from core.live.intake import Intake, Interval, Skipped
 from core.live.memory import Memory
@@ -59,6 +61,9 @@ class Site:
         self._hold, self._zone_assumed = holding.Hold(), False
         self.leader_words = ""
         self.restore(store)
+        if self.feed and settings.history and (self.latest is None or self.memory.in_history):
+            now = clock() if self.freshness.by_stamp else None
+            self.feed = HistoryFirst(self.feed, settings, self.model, now)
 
     @property
     def model(self) -> Model | None:
@@ -137,7 +142,9 @@ class Site:
             self.memory.count(Skipped("unreadable", text), now)
         for name, arrived in delivery.inputs.items():
             self._forecasts.ahead.learn(name, arrived, self._forecasts.latest, changes)
-        if delivery.samples:
+        if delivery.history:
+            self._take_history(delivery, now, changes)
+        elif delivery.samples:
             self._timezone, self._present.holds = delivery.timezone, delivery.holds
             self._zone_assumed = delivery.zone_assumed
             self._take_samples(delivery, now, changes)
@@ -146,7 +153,8 @@ class Site:
         changes.alarms += self.check_feed(now)
         self.memory.position = delivery.position or self.memory.position
         return self._finished(
-            changes, save=bool(delivery.samples or delivery.unreadable or delivery.position)
+            changes,
+            save=any([delivery.samples, delivery.unreadable, delivery.position, delivery.history]),
         )
 
     def check(self, now: datetime) -> SiteChanges:
@@ -225,6 +233,28 @@ class Site:
         memory.waiting, memory.pending, memory.intake, memory.rhythm = [], [], None, Rhythm()
 
     # Samples
+
+    def _take_history(self, delivery: Delivery, now: datetime, changes: SiteChanges) -> None:
+        memory, step = self.memory, delivery.step
+        if step is None or (self.latest and not memory.in_history):
+            return
+        if self.latest is None:
+            memory.last_sample, memory.moves, self._timezone = None, MoveRule(), delivery.timezone
+        self._step.follow_history(step)
+        for sample in delivery.samples:
+            if self.latest is None or sample.stamp > self.latest.stamp:
+                assert sample.power_mw is not None
+                assert sample.capacity_mw is not None
+                self._measure(sample, now, on_arrival=False)
+                values = sample.power_mw, sample.capacity_mw, sample.stamp + step
+                interval = Interval(sample.stamp, *values, sample.held_back_mw)
+                self._forecast(interval, now, changes, old_data=True)
+        # The feed's own rhythm is yet to be learnt, and must not unseat the history's step.
+        memory.rhythm, memory.step_was_learnt = Rhythm(), False
+        memory.in_history, self.freshness.finished = not delivery.finished, False
+        if memory.intake and self.latest:
+            memory.intake = memory.intake.emptied()
+            memory.intake.follow(self.latest.stamp)
 
     def _take_samples(self, delivery: Delivery, now: datetime, changes: SiteChanges) -> None:
         memory, samples = self.memory, list(delivery.samples)

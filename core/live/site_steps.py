@@ -49,6 +49,15 @@ class SiteStep:
             self._given, memory.step_was_learnt = True, False
         elif memory.intake:
             self._use(memory.intake.sample_step, changes, now)
+        elif self._stored_step and self._forecasts.latest:
+            with suppress(ModelError):  # It is judged once the feed has spoken.
+                self.follow_history(self._stored_step)
+
+    def follow_history(self, step: timedelta) -> None:
+        """Take the model for rows of this step, before the feed has shown its own."""
+        site, minutes = self._site, step // timedelta(minutes=1)
+        self.model = self.model or choose_model(step, classes=site.classes, step_minutes=minutes)
+        self._stored_step = self._freshness.step = step
 
     def learn(
         self, delivery: Delivery, samples: list[Sample], now: datetime, changes: SiteChanges

@@ -15,6 +15,7 @@ from streamlit import config
 
 from core.errors import InputError, WindrampError, require_extra
 from core.live.monitor import Monitor
+from core.live.reloading import SettingsFile
 from core.live.settings import ServerSettings, Settings
 from core.section import secret
 from dashboard import session
@@ -28,8 +29,13 @@ from dashboard.text import plain
 _FOLDER = Path(__file__).parent
 
 
-def serve(settings: Settings, on_ready: Callable[[str], None]) -> None:
-    """Run the monitor, pages and routes until a signal ends them. `on_ready` gets the address."""
+def serve(
+    settings: Settings, on_ready: Callable[[str], None], file: SettingsFile | None = None
+) -> None:
+    """Run the monitor, pages and routes until a signal ends them.
+
+    `on_ready` gets the address. Changes to the settings' `file` are followed.
+    """
     server = settings.server
     token = secret(server.token_env, "server.token_env") if server.token_env else None
     secrets = _sign_in_secrets(server)
@@ -43,6 +49,8 @@ def serve(settings: Settings, on_ready: Callable[[str], None]) -> None:
         async def lifespan(_: st.App) -> AsyncIterator[None]:
             session.attach(monitor)
             monitor.start()
+            if file:
+                resources.callback(file.follow(monitor).close)
             on_ready(_address(server))
             yield
 

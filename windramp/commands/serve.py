@@ -61,13 +61,19 @@ def serve(
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         with _loading_libraries():
-            settings = _settings(config, replay, tail, fleet, speed, reading, site)
-            settings = settings.with_server(host=host, port=port, state=state)
+            from core.live.reloading import SettingsFile
+
+            def load() -> "Settings":
+                settings = _settings(config, replay, tail, fleet, speed, reading, site)
+                return settings.with_server(host=host, port=port, state=state)
+
+            file = SettingsFile(config, load) if config else None
+            settings = load()
             require_own("dashboard")
             from dashboard.server import start
 
         logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-        start.serve(settings, _announce)
+        start.serve(settings, _announce, file)
 
 
 @contextmanager

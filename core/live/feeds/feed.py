@@ -67,6 +67,8 @@ class Delivery:
     """It comes from the outside forecast's own source, and says nothing of the power feed."""
     zone_assumed: bool = False
     """The stamps name no zone and none was given, so they were taken as UTC."""
+    history: bool = False
+    """Whole intervals from a file, which come before the feed. The last of these is `finished`."""
     played_until: datetime | None = None
     """The time on the clock that several played feeds share. One with a gap falls behind it."""
 

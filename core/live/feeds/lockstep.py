@@ -36,7 +36,7 @@ class Played(Protocol):
 def play_in_lockstep(
     feeds: Mapping[str, Played],
     positions: Mapping[str, Position],
-    hand_over: Callable[[Mapping[str, Delivery]], bool],
+    hand_over: Callable[[dict[str, Delivery]], bool],
     stop: Event,
 ) -> None:
     """Hand over a delivery of every feed at each step, empty where one has a gap, until `stop`."""

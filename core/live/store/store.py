@@ -70,6 +70,12 @@ class Store(Stored):
             self._database.close()
         self._ownership.release()
 
+    def apply(self, settings: Settings) -> None:
+        """Go on with other sites and webhooks."""
+        with self._writing:
+            self.sites, self._webhooks = {one.id: one for one in settings.sites}, settings.webhooks
+            self._failing &= {webhook.name for webhook in settings.webhooks}
+
     # Reading
 
     def revision(self, site_id: str | None = None) -> int:
