@@ -18,6 +18,7 @@ from core.inputs import AsKnownAt
 from core.instants import TICK
 from core.models.band import Band
 from core.models.band_trees import LANES
+from core.turns import next_stage
 
 __all__ = ["BandRows", "BandTracker", "OutsideUse"]
 
@@ -98,11 +99,14 @@ class BandTracker:
         )
         arrivals = starts, power_pu, np.zeros(rows) + capacity_mw, known, retracts
         for part, block in self._memory.describe(self._priors, *arrivals):
+            next_stage()
+            outputs = self._tree_outputs(block)
+            next_stage()
             issue(
                 self._widths,
                 block.samples,
                 block.features,
-                self._tree_outputs(block),
+                outputs,
                 self._memory.lead_steps,
                 (COVER, COVER_TOLERANCE_PU),
                 out.quantiles_pu[part],

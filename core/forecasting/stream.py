@@ -29,6 +29,7 @@ from core.sampling.flags import Quality
 from core.sampling.patterns import flag_patterns, frozen_repeats
 from core.sampling.quality import flag_values, per_unit, usable
 from core.series import Samples
+from core.turns import next_stage
 
 RESTATED_STEPS = 48
 """How much of the past the first forecasts after a change of capacity see."""
@@ -87,10 +88,12 @@ class ForecastStream:
         held_back_mw = (
             None if held_back_mw is None or math.isnan(values[-1]) else _number(held_back_mw)
         )
+        next_stage()
         segmentation = self._append(
             values, capacity_mw, revisions, curtailed=held_back_mw is not None
         )
         self._issued_at = issued_at or stamp + self.model.step
+        next_stage()
         row, self._basis = self._latest(segmentation, inputs, float(values[-1]))
         self._drop(restart_position(self.model, segmentation, len(self._flags) - 1))
         if samples and row.forecasts:
@@ -237,7 +240,9 @@ def latest_row(
     if source.history[now] >= model.settings.lags - 1:
         features, has_outside = assemble(model.settings, source, np.array([now]), moment)
         used_outside = bool(has_outside[0])
+        next_stage()
         prediction = model.predict(features, provisional, sensitivity, outside=used_outside)
+        next_stage()
         forecasts = tuple(
             Forecast(horizon, RampClass(warning), tuple(chances))
             for horizon, warning, chances in zip(

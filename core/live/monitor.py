@@ -30,6 +30,7 @@ from core.live.store.changes import SiteChanges
 from core.live.store.database import StateError
 from core.live.store.store import Store
 from core.live.workers import Workers
+from core.turns import in_turns
 
 log = logging.getLogger(__name__)
 
@@ -162,13 +163,9 @@ class Monitor:
         Once the monitor has started, only its own thread may call this.
         """
         now = self.clock()
-        sites = self._sites
-        self._commit(
-            [
-                self._guarded(sites[name], partial(sites[name].take, one), now)
-                for name, one in deliveries
-            ]
-        )
+        sites = [(self._sites[name], delivery) for name, delivery in deliveries]
+        jobs = [partial(self._guarded, site, partial(site.take, one), now) for site, one in sites]
+        self._commit(in_turns(jobs))
         self._advance_groups(now, {name for name, _ in deliveries})
 
     def check(self) -> None:
@@ -246,8 +243,11 @@ class Monitor:
                     for one in arrivals:
                         one.committed.set()
                 if time.monotonic() >= next_check:
+                    began = time.thread_time()
                     self.check()
-                    next_check = time.monotonic() + _CHECK_SECONDS
+                    # With thousands of sites, looking must not crowd out their samples.
+                    rest_seconds = max(_CHECK_SECONDS, 10 * (time.thread_time() - began))
+                    next_check = time.monotonic() + rest_seconds
         except Exception:
             if not self._stop.is_set():
                 log.exception("The monitor has stopped")

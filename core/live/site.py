@@ -36,6 +36,7 @@ from core.live.store.changes import SavedSite, SiteChanges
 from core.live.store.database import StateError
 from core.live.store.store import Store
 from core.models.model import Model
+from core.turns import next_stage
 
 # A large move that a dead link hid for this long is still news to the operator.
 _MOVE_IS_NEWS = timedelta(hours=2)
@@ -385,6 +386,7 @@ class Site:
 
     def _finished(self, changes: SiteChanges, *, save: bool) -> SiteChanges:
         if save or changes.earlier:
+            next_stage()
             memory = self.memory.model_dump_json()
             saved = self._saved._replace(
                 origin=self._origin.text, timezone=self.timezone, memory=memory

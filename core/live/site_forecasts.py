@@ -18,6 +18,7 @@ from core.live.site_ahead import SiteAhead
 from core.live.store.changes import Resumed, SavedSite, SiteChanges
 from core.models.model import Model
 from core.series import Samples
+from core.turns import next_stage
 
 _SECOND = timedelta(seconds=1)
 
@@ -59,7 +60,9 @@ class SiteForecasts:
         )
         changes.model_id = self._recorded_name(model)
         changes.updates.append(update)
+        next_stage()
         self.ahead.step(model, update, changes, old_data=old_data)
+        next_stage()
         memory.age(interval.stamp, self.latest.stamp if self.latest else None, model.step)
         self.latest, self.first_stamp = update.row, self.first_stamp or interval.stamp
         memory.arrived_at, changes.aged_until = now, memory.aged_until

@@ -52,7 +52,13 @@ def score_rows(
         first_tree = 0
         for size in member_sizes:
             member.fill(0)
-            for tree in range(first_tree, first_tree + size):
+            if rows == 1:
+                trees = slice(first_tree, first_tree + size)
+                leaves = _walk(columns[:, 0], feature, threshold, left, roots[trees], depths[trees])
+                for leaf in leaves:
+                    for k in range(classes):
+                        member[k, 0] += value[leaf, k]
+            for tree in range(first_tree, first_tree + size * (rows > 1)):
                 root = roots[tree]
                 stop = np.uint32(roots[tree + 1] if tree + 1 < len(roots) else len(left))
                 for row in range(rows):
@@ -79,6 +85,19 @@ def score_rows(
                 for k in range(classes):
                     scores[first + row, k] += member[k, row] / total
     return scores / len(member_sizes)
+
+
+@compiled
+def _walk(
+    row: Matrix, feature: Nodes, threshold: Matrix, left: Nodes, roots: Nodes, depths: Indices
+) -> Nodes:
+    """One row's leaves. A level at a time for all trees, so that their waits for memory overlap."""
+    nodes = roots.copy()
+    for _ in range(depths.max()):
+        for tree in range(len(nodes)):
+            node = nodes[tree]
+            nodes[tree] = left[node] + (row[feature[node]] > threshold[node])
+    return nodes
 
 
 @compiled

@@ -5,15 +5,20 @@ from datetime import datetime
 from uuid import uuid4
 
 from core.live.store import alarms, inputs, issues, samples
-from core.live.store.changes import SiteChanges
+from core.live.store.changes import SavedSite, SiteChanges
 from core.live.store.database import seconds
+
+# An update writes only the pages that differ, where REPLACE would move the whole row.
+_SAVE_SITE = "INSERT INTO sites VALUES (?,?,?,?,?,?,?) ON CONFLICT (id) DO UPDATE SET " + ", ".join(
+    f"{name} = excluded.{name}" for name in SavedSite._fields
+)
 
 
 def add(database: sqlite3.Connection, change: SiteChanges) -> None:
     """Store all of a change but its alarms."""
     site_id = change.site_id
     if change.saved:
-        database.execute("REPLACE INTO sites VALUES (?,?,?,?,?,?,?)", (site_id, *change.saved))
+        database.execute(_SAVE_SITE, (site_id, *change.saved))
     if change.updates:
         samples.add(database, site_id, change.model_id, change.updates)
     if change.issues:

@@ -52,7 +52,11 @@ def of_neighbours(group_id: str) -> str:
 
 def save_state(database: sqlite3.Connection, site_id: str, state: bytes) -> None:
     """Keep what a site's band has learnt, in place of what it had."""
-    database.execute("REPLACE INTO band_states VALUES (?,?)", (site_id, state))
+    database.execute(
+        "INSERT INTO band_states VALUES (?,?) ON CONFLICT (site) "
+        "DO UPDATE SET state = excluded.state",
+        (site_id, state),
+    )
 
 
 def state(database: sqlite3.Connection, site_id: str) -> bytes | None:
