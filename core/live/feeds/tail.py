@@ -7,11 +7,12 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
-from threading import Event, Lock
+from threading import Event
 from typing import BinaryIO
 
 from core.errors import InputError
 from core.live.feeds.feed import Delivery, Position, unreadable_in
+from core.live.feeds.file_watch import watch_for
 from core.live.feeds.settings import TailSettings
 from core.live.feeds.site_power import SitePower
 from core.reading.lines import LineReader
@@ -21,9 +22,6 @@ _CHUNK_BYTES = 8 * 1024
 _HEAD_BYTES = 256 * 1024
 _LONGEST_LINE_BYTES = 1024 * 1024
 _MARK_BYTES = 256
-
-# Hundreds of threads that parse at once mostly fight over the interpreter. Never held for I/O.
-_PARSING = Lock()
 
 
 @dataclass
@@ -57,22 +55,12 @@ class TailFeed:
 
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
         """The complete lines after `position`, whenever the file has changed."""
-        self._place, self._reader = _Place.at(position), None
+        self._place, self._reader, watch = _Place.at(position), None, watch_for(self._path)
         self._power = SitePower(self._options, self._place.units, self._unit_count)
         seen: object = None
-        while not stop.is_set():
-            # The file is opened only when it has changed, and never held open against a rotation.
-            if (signature := self._signature()) != seen:
-                seen = signature
-                yield from self._news()
-            stop.wait(self._poll_seconds)
-
-    def _signature(self) -> object:
-        try:
-            found = self._path.stat()
-        except OSError as error:
-            return error.errno
-        return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
+        # The file is opened only when it has changed, and never held open against a rotation.
+        while seen := watch.next_change(self._path, seen, self._poll_seconds, stop):
+            yield from watch.one_at_a_time(self._news())
 
     def _news(self) -> Iterator[Delivery]:
         with suppress(OSError, InputError):
@@ -124,8 +112,7 @@ class TailFeed:
                 reader = LineReader.learn(header + head, self._options)
                 if reader and reader.data_offset == len(header) and _starts_with_row(reader, head):
                     return reader
-        with _PARSING:
-            reader = LineReader.learn(head, self._options)
+        reader = LineReader.learn(head, self._options)
         if reader:
             self._place.header_hex = head[: reader.data_offset].hex()
             self._place.offset = max(self._place.offset, reader.data_offset)
@@ -136,8 +123,7 @@ class TailFeed:
         previous = datetime.fromisoformat(place.previous_stamp) if place.previous_stamp else None
         for size in (_CHUNK_BYTES, _LONGEST_LINE_BYTES):
             chunk = _bytes_at(file, place.offset, size)
-            with _PARSING:
-                parsed = reader.read(chunk, previous)
+            parsed = reader.read(chunk, previous)
             if parsed.consumed:
                 break
         unreadable = unreadable_in(parsed)
@@ -154,7 +140,7 @@ class TailFeed:
         return Delivery(
             samples,
             unreadable,
-            asdict(place),
+            vars(place).copy(),
             timezone=reader.timezone,
             problem=self._power.problem,
             outside_unit=parsed.outside_unit,
