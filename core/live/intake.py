@@ -41,7 +41,7 @@ class Skipped(NamedTuple):
     detail: str
 
 
-class _Held(NamedTuple):
+class Held(NamedTuple):
     """A sample with its times in microseconds. `start` is `stamp` moved onto the grid."""
 
     start: int
@@ -63,7 +63,7 @@ class Intake(BaseModel, ser_json_inf_nan="constants"):
     """How long after the clock's own the intervals begin, in microseconds."""
     closed_until: datetime | None = None
     """Intervals that start before this are final."""
-    held: list[_Held] = Field(default_factory=list)
+    held: list[Held] = Field(default_factory=list)
     """The open interval's samples, and those before it that forecasts look back on."""
     drift: int = 0
     """How far the last stamp lay from its place on the grid."""
@@ -143,7 +143,7 @@ class Intake(BaseModel, ser_json_inf_nan="constants"):
             return
         if sample.capacity_mw is not None and 0 < sample.capacity_mw < math.inf:
             self.capacity_mw = sample.capacity_mw
-        one = _Held(
+        one = Held(
             start,
             stamp,
             length,
@@ -220,7 +220,7 @@ class Intake(BaseModel, ser_json_inf_nan="constants"):
                 )
             ]
 
-    def _closed(self, start: int, power_mw: float, last: _Held, at: int) -> Interval | Skipped:
+    def _closed(self, start: int, power_mw: float, last: Held, at: int) -> Interval | Skipped:
         stamp = moment_at(start)
         self.closed_until = stamp + self.step
         if math.isnan(last.capacity_mw):
@@ -230,7 +230,7 @@ class Intake(BaseModel, ser_json_inf_nan="constants"):
         held_back_mw = None if math.isnan(last.held_back_mw) else last.held_back_mw
         return Interval(stamp, power_mw, last.capacity_mw, moment_at(at), held_back_mw)
 
-    def _interval_of(self, sample: _Held) -> int:
+    def _interval_of(self, sample: Held) -> int:
         return interval_start(sample.start, sample.length, self.step // TICK, self.phase or 0)
 
 

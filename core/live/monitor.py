@@ -1,6 +1,7 @@
 """Takes every feed's deliveries through their site and into the store, on one thread."""
 
 import logging
+import math
 import tempfile
 import time
 from collections import defaultdict
@@ -36,6 +37,7 @@ log = logging.getLogger(__name__)
 
 _CHECK_SECONDS = 0.5
 _STALLED_SECONDS = 30
+_BURST_GAP_SECONDS, _LONGEST_BURST_SECONDS = 0.001, 0.1
 
 
 class Monitor:
@@ -149,6 +151,11 @@ class Monitor:
         committed = self._statuses[site_id]
         return self._as_of_now(committed, self.store.alarms(site_id, open_only=True))
 
+    def latest_stamp(self, site_id: str) -> datetime | None:
+        """That of a site's newest stored row. Unlike `status`, it costs no query."""
+        latest = self._statuses[site_id].latest
+        return latest.stamp if latest else None
+
     def statuses(self) -> list[SiteStatus]:
         """Every site as it stands now, in the order of the settings."""
         committed = list(self._statuses.values())
@@ -255,10 +262,13 @@ class Monitor:
     def _waiting_arrivals(self) -> list[Arrival]:
         """Those that wait are committed together, up to what takes a moment."""
         arrivals, self._put_off = {one.site: one for one in self._put_off}, []
-        samples = 0
+        samples, until = 0, math.inf
         with suppress(Empty):
-            while samples < 200:
-                arrival = self._arrivals.get(block=not arrivals, timeout=_CHECK_SECONDS)
+            while samples < 200 and time.monotonic() < until:
+                # Sites that come at once are much cheaper together, so a burst is waited out.
+                wait_seconds = _BURST_GAP_SECONDS if arrivals else _CHECK_SECONDS
+                arrival = self._arrivals.get(timeout=wait_seconds)
+                until = min(until, time.monotonic() + _LONGEST_BURST_SECONDS)
                 if arrival is None:
                     break
                 # A site that fails goes back to its last commit, so it has one delivery in each.

@@ -34,7 +34,7 @@ class GroupSite(Site):
     def glimpse(self, reading: Reading, now: datetime, changes: SiteChanges) -> SiteChanges:
         """Take a group's power between its rows, which comes from its members' finer samples."""
         self._present.glimpse(reading, now)
-        self._ramps.sample(reading, self._labels, curtailed=self.memory.curtailed)
+        self._ramps.sample(reading, self._samples.labels, curtailed=self.memory.curtailed)
         changes.alarms += self._ramps.tell(old_data=self._is_old(moment_at(reading.at), now))
         return self._finished(changes, save=True)
 

@@ -10,6 +10,7 @@ from core.forecasting.ahead import Ahead, Issues
 from core.forecasting.rows import Row, Update
 from core.inputs import Input, Inputs
 from core.labeling.classes import ClassCount
+from core.live.intake import Held
 
 
 class SavedSite(NamedTuple):
@@ -36,6 +37,8 @@ class SiteChanges:
     issues: list[Issues] = field(default_factory=list)
     band_state: bytes | None = None
     neighbours_state: bytes | None = None
+    held: list[tuple[set[Held], set[Held]]] = field(default_factory=list)
+    """The fine samples that it has let go of, and those that it has taken."""
     aged_until: datetime | None = None
     """The time from which retention counts back."""
     earlier: "tuple[SiteChanges, datetime] | None" = None
@@ -62,3 +65,4 @@ class Resumed(NamedTuple):
     ahead: Ahead | None
     """The issues of the newest row."""
     first_stamp: datetime | None
+    held: list[Held]

@@ -87,6 +87,7 @@ PRAGMA application_id = {APPLICATION_ID};
 """
 
 # An issued_at of NULL is the end of the row's interval, which spares rewriting years of rows.
+# The times of `held` are in microseconds.
 # `heard` has the newest change, sent or not, of each open alarm that a receiver has heard of.
 _FORMAT_2 = """
 ALTER TABLE samples ADD COLUMN issued_at INTEGER;
@@ -115,6 +116,13 @@ CREATE TABLE issues (
     PRIMARY KEY (site, stamp, issued_at)
 ) WITHOUT ROWID;
 CREATE TABLE band_states (site TEXT PRIMARY KEY, state BLOB NOT NULL);
+CREATE TABLE held (
+    site TEXT NOT NULL,
+    start INTEGER NOT NULL,
+    stamp INTEGER NOT NULL,
+    packed BLOB NOT NULL,
+    PRIMARY KEY (site, start, stamp)
+) WITHOUT ROWID;
 CREATE TABLE heard (
     alarm INTEGER NOT NULL REFERENCES alarms ON DELETE CASCADE,
     webhook TEXT NOT NULL,

@@ -4,7 +4,7 @@ import sqlite3
 from datetime import datetime
 from uuid import uuid4
 
-from core.live.store import alarms, inputs, issues, samples
+from core.live.store import alarms, held, inputs, issues, samples
 from core.live.store.changes import SavedSite, SiteChanges
 from core.live.store.database import seconds
 
@@ -27,6 +27,8 @@ def add(database: sqlite3.Connection, change: SiteChanges) -> None:
         issues.save_state(database, site_id, change.band_state)
     if change.neighbours_state:
         issues.save_state(database, issues.of_neighbours(site_id), change.neighbours_state)
+    for gone, new in change.held:
+        held.change(database, site_id, gone, new)
     for name, arrived in change.inputs:
         inputs.add(database, site_id, name, arrived)
 

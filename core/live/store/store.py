@@ -18,7 +18,7 @@ from core.instants import SECOND, iso_time
 from core.live.clock import Clock, wall_clock
 from core.live.settings import Settings
 from core.live.site_inputs import KEPT_BEHIND
-from core.live.store import alarms, history, inputs, issues, members, outbox, samples
+from core.live.store import alarms, held, history, inputs, issues, members, outbox, samples
 from core.live.store.changes import Resumed, SiteChanges
 from core.live.store.database import (
     StateError,
@@ -155,6 +155,7 @@ class Store(Stored):
                 issues.state(database, site_id),
                 ahead,
                 optional_moment(samples.first_stamp(database, site_id)),
+                held.select(database, site_id),
             )
 
     def member_rows(

@@ -25,7 +25,7 @@ NOW = START + ROWS * STEP
 # Where to die, and within how many such statements.
 POINTS = {
     "BEGIN": 3,
-    "REPLACE INTO sites": 3,
+    "INSERT INTO sites": 3,
     "INSERT INTO samples": 400,
     "UPDATE samples": 400,
     "INSERT INTO issues": 400,
