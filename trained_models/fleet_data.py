@@ -10,7 +10,7 @@ from core.arrays import Floats, Indices
 from core.features.band.layout import LONGEST_LEAD
 from core.forecasting.ahead import Issues, forecast_ahead, issue_record
 from core.inputs import OUTSIDE, InputUnit
-from core.instants import TICK, moment_at
+from core.instants import EPOCH, TICK, moment_at
 from core.models.band_file import shipped_band
 from core.sampling.preparation import CheckedSeries, prepare
 from core.series import PowerSeries
@@ -46,12 +46,21 @@ def measured_fleet(
         int(sites[0].starts.searchsorted(split - LONGEST_LEAD // TICK)) if training_part else None
     )
     farms = [_checked(site, step, unit, stop) for site in sites]
-    starts = farms[0].series.starts
+    return _fleet([site.name.removeprefix(prefix) for site in sites], farms, split)
+
+
+def fleet_of(power_pu: Floats, step: timedelta) -> MeasuredFleet:
+    """Farms with this power, by step and farm. All of it is test."""
+    farms = [prepare(PowerSeries(EPOCH, step, one).with_capacity(1), step) for one in power_pu.T]
+    return _fleet([f"farm {number}" for number in range(len(farms))], farms, 0)
+
+
+def _fleet(names: list[str], farms: list[CheckedSeries], split: int) -> MeasuredFleet:
+    starts, step = farms[0].series.starts, farms[0].series.step
     issues = np.empty((len(starts), len(farms)), issue_record(step))
     for place, farm in enumerate(farms):
         issues[:, place] = forecast_ahead(farm, shipped_band(step)).at_steps(starts)
     power_pu = np.column_stack([farm.good_power_pu for farm in farms])
-    names = [site.name.removeprefix(prefix) for site in sites]
     return MeasuredFleet(names, step, starts, issues, power_pu, int(starts.searchsorted(split)))
 
 

@@ -15,17 +15,19 @@ from core.arrays import Matrix
 from core.evaluation.band_scores import large_moves, later
 from core.features.band.layout import LEVELS
 from core.features.neighbours.layout import HINT_RECORD, HINTS, pace_of
+from core.forecasting.ahead import Issues
 from core.forecasting.neighbours import Neighbourhood
 from core.forecasting.sharpening import OUTPUTS, SHAPER_PATH, Shaper, hint_matrix
 from core.models.archive import write_archive
 from core.models.band_file import SHIPPED_BAND_STEPS_MINUTES
-from trained_models.fleet_data import MeasuredFleet, measured_fleet
+from trained_models.fleet_data import MeasuredFleet, fleet_of, measured_fleet
 
 _LEVELS = np.array(LEVELS, np.float32)
 _KEPT_SHARE = 0.25
 """Neighbouring steps say much the same."""
-_UNITS = 32
-_ROUNDS, _BATCH = 30_000, 1024
+_LEAST_SPREAD = 0.001
+_UNITS = 64
+_ROUNDS, _BATCH = 60_000, 1024
 _RATE, _DECAY = 0.004, 0.02
 _MOVE_WEIGHT = 0.02
 """How much the log loss counts beside the pinball loss, which is per unit of capacity."""
@@ -51,6 +53,7 @@ def examples_of(fleet: MeasuredFleet, random: np.random.Generator) -> Examples:
     outcomes = np.array([[later(farm, ahead) for farm in farms] for ahead in steps]).T
     moves = np.array([[large_moves(farm, ahead) for farm in farms] for ahead in steps], np.float32)
     moves, parts = moves.transpose(3, 1, 0, 2), []
+    chances = _unbiased_chances(fleet.issues, moves)
     for rows, hints, _ in Neighbourhood(fleet.names, fleet.step).hints(fleet.starts, fleet.issues):
         kept = (hints["say"] > 0) & ~np.isnan(outcomes[rows])
         kept &= random.random(kept.shape) < _KEPT_SHARE
@@ -58,11 +61,34 @@ def examples_of(fleet: MeasuredFleet, random: np.random.Generator) -> Examples:
         scale, say = chosen["scale"][:, None], chosen["say"][:, None]
         misses = outcomes[rows][kept, None] - own["quantiles_pu"][:, :, : len(steps)][kept]
         misses = (misses / scale - say * chosen["shift"][:, None]).astype(np.float32)
-        chances = np.stack([own["p_fall"], own["p_rise"]], axis=-1)[:, :, : len(steps)][kept]
         if len(chosen):
             matrix = hint_matrix(chosen)[:, : len(HINTS)]
-            parts.append(Examples(matrix, scale, say, misses, chances, moves[rows][kept]))
+            parts.append(
+                Examples(matrix, scale, say, misses, chances[rows][kept], moves[rows][kept])
+            )
     return joined(parts)
+
+
+def _unbiased_chances(issues: Issues, moves: Matrix) -> Matrix:
+    """The farms' own chances, made right on average, or every fleet would get this one's mend."""
+    chances = np.stack([issues["p_fall"], issues["p_rise"]], axis=-1)[:, :, : moves.shape[2]]
+    scored = ~np.isnan(chances + moves)
+    came, expected = (one.sum(axis=(0, 1), where=scored, dtype=float) for one in (moves, chances))
+    odds = chances * (came / expected).astype(np.float32)
+    return np.asarray(odds / (odds + (1 - chances)))
+
+
+def close_pairs(fleet: MeasuredFleet, random: np.random.Generator) -> MeasuredFleet:
+    """Some farms, each with an invented one that mostly repeats it a few steps later.
+
+    No measured farm follows another so closely, and the network must not be lost where one does.
+    """
+    farms = []
+    for number, farm in enumerate(fleet.power_pu.T[::3]):
+        share, delay = random.uniform(0.5, 0.95), random.integers(1, 9)
+        follower = share * np.roll(farm, delay) + (1 - share) * np.roll(farm, len(farm) // 5)
+        farms += [np.roll(one, number * len(farm) // 9) for one in (farm, follower)]
+    return fleet_of(np.column_stack(farms), fleet.step)
 
 
 def joined(parts: Sequence[Examples]) -> Examples:
@@ -73,6 +99,7 @@ def joined(parts: Sequence[Examples]) -> Examples:
 def fit_shaper(examples: Examples, random: np.random.Generator) -> Shaper:
     """Fit on standardised hints, and fold the standardising into the first layer."""
     mean, spread = examples.hints.mean(axis=0, dtype=float), examples.hints.std(axis=0, dtype=float)
+    spread = spread.clip(min=_LEAST_SPREAD)
     examples = examples._replace(hints=((examples.hints - mean) / spread).astype(np.float32))
     shaper = Shaper(
         random.normal(0, len(HINTS) ** -0.5, (len(HINTS) + 1, _UNITS)).astype(np.float32),
@@ -109,10 +136,12 @@ def _slopes(shaper: Shaper, batch: Examples) -> tuple[Matrix, Matrix]:
 def main(folder: Path) -> None:
     """Fit the shipped network, and write it over the present one."""
     random = np.random.default_rng(0)
-    parts = [
-        examples_of(measured_fleet(folder, "taiwan_", minutes, training_part=True), random)
-        for minutes in SHIPPED_BAND_STEPS_MINUTES
-    ]
+    parts = []
+    for minutes in SHIPPED_BAND_STEPS_MINUTES:
+        fleet = measured_fleet(folder, "taiwan_", minutes, training_part=True)
+        parts.append(examples_of(fleet, random))
+        if minutes == SHIPPED_BAND_STEPS_MINUTES[0]:
+            parts.append(examples_of(close_pairs(fleet, random), random))
     shaper = fit_shaper(joined(parts), random)
     write_archive(SHAPER_PATH, {**shaper._asdict(), "hints": np.array(HINTS)})
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Indices
-from core.features.band.layout import COVER, COVER_TOLERANCE_PU, Records
+from core.arrays import Floats, Indices
+from core.features.band.layout import Records
 from core.features.neighbours.layout import HINT_RECORD, MEMBER, NOBODY, pace_of
 from core.features.neighbours.learning import describe
 from core.features.neighbours.partners import (
@@ -23,7 +23,7 @@ from core.features.neighbours.partners import (
     review,
 )
 from core.forecasting.ahead import Ahead, Issues, issue_record
-from core.forecasting.sharpening import corrections, hint_matrix, sharpen, shipped_shaper
+from core.forecasting.sharpening import Aim, corrections, hint_matrix, sharpen, shipped_shaper
 from core.instants import TICK
 
 _STATE_VERSION = 1
@@ -55,8 +55,8 @@ class Neighbourhood:
         """`state` is from `state()`. Members that are not in it start afresh, as all do if it does
         not fit.
         """
-        if len(set(member_ids)) != len(member_ids):
-            raise ValueError("member ids must differ")
+        if not 0 < len(set(member_ids)) == len(member_ids):
+            raise ValueError("a group needs members, whose ids differ")
         self._ids, self._step, self._pace = list(member_ids), step, pace_of(step)
         self._layout_check = zlib.crc32(repr((_STATE_VERSION, step, MEMBER.descr)).encode())
         self._members = fresh_members(member_ids, self._unsealed(state or b""))
@@ -83,26 +83,15 @@ class Neighbourhood:
 
     def advance_rows(self, starts: Indices, issues: Issues) -> None:
         """The same for many steps, in place. `issues` is by step and member, NaN where none."""
-        shaper, pace = shipped_shaper(), self._pace
+        shaper = shipped_shaper()
         for rows, hints, learns in self.hints(starts, issues):
             part = issues[rows]
             bands = np.ascontiguousarray(part["quantiles_pu"])
             chances = np.stack([part["p_fall"], part["p_rise"]], axis=-1)
             matrix = hint_matrix(hints).reshape(hints.size, -1)
             outputs = corrections(shaper, matrix, hints["say"].ravel()).reshape(*hints.shape, -1)
-            indices, aim = starts[rows] // (self._step // TICK), (COVER, COVER_TOLERANCE_PU)
-            sharpen(
-                self._members,
-                pace,
-                indices,
-                learns,
-                _power(part),
-                hints,
-                outputs,
-                aim,
-                bands,
-                chances,
-            )
+            steps = starts[rows] // (self._step // TICK), learns, _power(part)
+            sharpen(self._members, self._pace, *steps, hints, outputs, Aim(), bands, chances)
             chances = np.maximum.accumulate(chances, axis=2)
             issues["quantiles_pu"][rows] = bands
             issues["p_fall"][rows], issues["p_rise"][rows] = chances[..., 0], chances[..., 1]
@@ -141,7 +130,7 @@ class Neighbourhood:
         ]
 
     def state(self) -> bytes:
-        """All that has been learnt and all that waits for its outcome, in 4.5 KB a member."""
+        """All that has been learnt and all that waits for its outcome, in 4.3 KB a member."""
         body = self._members.tobytes()
         return self._seal(body) + body
 
@@ -185,5 +174,5 @@ def with_neighbours(aheads: Mapping[str, Ahead]) -> Sharpened:
     return Sharpened(dict(zip(aheads, whole, strict=True)), group.leaders())
 
 
-def _power(issues: Issues) -> Records:
+def _power(issues: Issues) -> Floats:
     return np.where(np.isnan(issues["quantiles_pu"][..., 0, 0]), np.nan, issues["power_pu"])

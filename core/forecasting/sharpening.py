@@ -13,7 +13,7 @@ import numpy as np
 import trained_models
 from core.arrays import Floats, Indices, Matrix, compiled
 from core.errors import ModelError
-from core.features.band.layout import Records
+from core.features.band.layout import COVER, COVER_TOLERANCE_PU, LARGE_MOVE_PU, LEVELS, Records
 from core.features.neighbours.layout import HINT_RECORD, HINTS, Pace
 from core.models.archive import DAMAGE, open_archive
 
@@ -21,8 +21,19 @@ SHAPER_PATH = Path(trained_models.__file__).parent / "neighbours.npz"
 OUTPUTS = 7
 """What to add to five quantiles, in scales and beyond the shift, and to two log odds."""
 
+_CLEAR_SHIFT = 0.5
+"""In scales. A chance never moves against a shift of this size."""
 _RATE_PER_HOUR = 0.02
 _LOG_WIDTH_LIMITS = (-1.0, 0.7)
+
+
+class Aim(NamedTuple):
+    """The band's constants, since a compiled loop must not read them from another module."""
+
+    levels: tuple[float, ...] = LEVELS
+    cover: float = COVER
+    tolerance_pu: float = COVER_TOLERANCE_PU
+    large_move_pu: float = LARGE_MOVE_PU
 
 
 class Shaper(NamedTuple):
@@ -87,13 +98,13 @@ def sharpen(
     power_pu: Floats,
     hints: Records,
     outputs: Matrix,
-    aim: tuple[float, float],
+    aim: Aim,
     quantiles_pu: Matrix,
     chances: Matrix,
 ) -> None:
     """Change bands and chances in place. Arrays are by row, member and lead.
 
-    `aim` is the cover wanted and its tolerance in per unit. `chances` has a fall's, then a rise's.
+    `chances` has a fall's, then a rise's.
     """
     for row, index in enumerate(indices):
         for place, one in enumerate(members):
@@ -108,11 +119,16 @@ def sharpen(
                 if hint.say == 0:
                     continue
                 band, output = quantiles_pu[row, place, lead], outputs[row, place, lead]
+                own_median = band[2]
                 _reshape(band, hint, output, one.log_width[lead])
                 for way in range(2):
-                    chance = float(chances[row, place, lead, way])
-                    odds = chance * np.exp(hint.say * output[5 + way])
-                    chances[row, place, lead, way] = odds / (odds + (1 - chance))
+                    chance, added = float(chances[row, place, lead, way]), output[5 + way]
+                    towards = (band[2] - own_median) / hint.scale * (1 if way else -1)
+                    if abs(towards) >= _CLEAR_SHIFT and added * towards < 0:
+                        added = 0
+                    odds = chance * np.exp(hint.say * added)
+                    least = _least_chance(band, power_pu[row, place], way, aim)
+                    chances[row, place, lead, way] = max(odds / (odds + (1 - chance)), least)
                 if learns and index % stride == 0:
                     slot = index // stride % slots
                     one.band_index[lead, slot] = index
@@ -121,14 +137,21 @@ def sharpen(
 
 
 @compiled
-def _learn(
-    one: Any, lead: int, slot: int, outcome: float, aim: tuple[float, float], apart: float
-) -> None:
-    cover, tolerance = aim
+def _learn(one: Any, lead: int, slot: int, outcome: float, aim: Aim, apart: float) -> None:
     low, high = one.band_limits[lead, slot, 0], one.band_limits[lead, slot, 1]
-    error = cover - (low - tolerance <= outcome <= high + tolerance)
+    error = aim.cover - (low - aim.tolerance_pu <= outcome <= high + aim.tolerance_pu)
     moved = one.log_width[lead] + _RATE_PER_HOUR * np.sqrt(apart / 60) * error
     one.log_width[lead] = min(max(moved, _LOG_WIDTH_LIMITS[0]), _LOG_WIDTH_LIMITS[1])
+
+
+@compiled
+def _least_chance(band: Matrix, power: float, rise: int, aim: Aim) -> float:
+    """A move is at least as likely as the band says that power will lie beyond it."""
+    least = 0.0
+    for place, level in enumerate(aim.levels):
+        if (band[place] - power if rise else power - band[place]) >= aim.large_move_pu:
+            least = max(least, 1 - level if rise else level)
+    return least
 
 
 @compiled

@@ -28,7 +28,6 @@ _SIGNAL_MINUTES = (5, 25, 85, 355)
 _SIGNALS = len(_SIGNAL_MINUTES)
 
 # Chosen on the training part of the Taiwan farms.
-_LEARNING_RATE = 1.5e-4
 _USUAL_SIZE_MEMORY = timedelta(days=14)
 _SKILL_MEMORY = timedelta(days=20)
 _LAG_MEMORY = timedelta(days=10)
@@ -39,10 +38,13 @@ MEMBER = np.dtype(
         ("key", np.uint64),
         ("index", np.int64),  # Steps since 1970, at the group's newest step.
         ("heard_index", np.int64),  # The same, at this member's newest value.
+        ("sound_index", np.int64),  # And at its newest that was neither tripped nor frozen.
+        ("sound_wind", np.float64),
         ("power", np.float64),
         ("capacity_mw", np.float64),
         ("repeats", np.int32),
-        ("believed", np.int32),  # Whether its newest change was the wind's.
+        ("tripped", np.int32),
+        ("believed", np.int32),  # Whether its newest step shows a change of the wind.
         ("changes_seen", np.float32),
         ("changes", np.float32, _SIGNALS),
         ("usual_squares", np.float32, _SIGNALS),
@@ -53,7 +55,7 @@ MEMBER = np.dtype(
         ("sources", np.int32, 1 + PARTNERS),
         ("source_age", np.float32, 1 + PARTNERS),
         ("weights", np.float32, (_MOST_LEADS, (1 + PARTNERS) * _SIGNALS)),
-        ("skill_sums", np.float32, (_MOST_LEADS, 4)),
+        ("skill_sums", np.float32, (_MOST_LEADS, 4)),  # Shift by miss, both squares, and steps.
         # Forecasts that wait for their outcome.
         ("waiting_index", np.int32, _BY_SLOT),
         ("waiting_signals", np.float32, (*_BY_SLOT, _SIGNALS)),
@@ -78,6 +80,7 @@ MEMBER = np.dtype(
 
 HINTS = (
     "shift",
+    "partners_shift",
     "first_shift",
     "last_shift",
     "lowest_shift",
@@ -89,7 +92,6 @@ HINTS = (
     "partner_gusts",
     "partner_change",
     "partner_trend",
-    "partner_power",
     "partner_scale",
     "gusts",
     "change",
@@ -117,9 +119,10 @@ class Pace(NamedTuple):
     strides: Indices
     """At each lead, only one forecast in so many is learnt from. They overlap anyway."""
     trial_lead: int
+    """The position of the lead at which partners are judged."""
     lag_stride: int
     kept: Floats
-    learning_rate: float
+    """The share of each signal that outlasts a step."""
     size_fade: float
     skill_fade: float
     lag_fade: float
@@ -137,7 +140,6 @@ def pace_of(step: timedelta) -> Pace:
         trial_lead=int(np.abs(leads - 60).argmin()),
         lag_stride=max(_SHORTEST_LAG // step, 1),
         kept=np.exp(-leads[0] / np.array(_SIGNAL_MINUTES)),
-        learning_rate=_LEARNING_RATE,
         size_fade=step / _USUAL_SIZE_MEMORY,
         skill_fade=step / _SKILL_MEMORY,
         lag_fade=step / _LAG_MEMORY,

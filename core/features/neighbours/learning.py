@@ -22,7 +22,10 @@ _GUST_MINUTES = 60
 _LARGEST_SIGNAL = 2.0
 _LARGEST_ERROR = 1.0
 _LARGEST_MISS = 3.0
-_WEIGHT_DECAY = 0.05
+_LEARNING_RATE = 2e-4
+_WEIGHT_DECAY = 0.1
+_LARGE_WEIGHT, _MOST_EAGER = 0.2, 8.0
+_ENOUGH_HEARD = 0.5
 _HEAD_START, _HEAD_START_STEPS = 2000.0, 300.0
 """A new partner's weights move 1 + _HEAD_START / (its age + _HEAD_START_STEPS) times as fast."""
 _SAY_FROM, _SAY_FULL = 2.0, 4.0
@@ -64,17 +67,16 @@ def describe(
 
 @compiled
 def _hear(one: Any, pace: Pace, index: int, power: float, capacity_mw: float) -> None:
-    change, apart, lags = 0.0, index - one.index, len(one.recent)
-    one.believed = 0
+    change, spread_over = 0.0, index - one.sound_index
+    apart, lags, one.believed = index - one.index, len(one.recent), 0
     if not np.isnan(power):
-        follows = one.heard_index == index - 1 and capacity_mw == one.capacity_mw
-        if follows and _is_wind(one.power, power, one.repeats):
-            one.believed, change = 1, _as_wind(power) - _as_wind(one.power)
-            one.changes_seen += 1
-        one.repeats = one.repeats + 1 if power == one.power else 0
-        one.heard_index, one.power, one.capacity_mw = index, power, capacity_mw
+        change = _change_of_wind(one, index, power, capacity_mw)
+        one.believed = change != 0 and spread_over == 1
+        one.changes_seen += one.believed
     for signal, kept in enumerate(pace.kept):
-        value = _tidy(one.changes[signal] * (kept if apart == 1 else kept**apart) + change)
+        faded = one.changes[signal] * (kept if apart == 1 else kept**apart)
+        # What changed during a gap or a fault is taken to have done so in its middle.
+        value = _tidy(faded + change * (1 if spread_over == 1 else kept ** (spread_over / 2)))
         if one.believed:
             fade = max(1 / one.changes_seen, pace.size_fade)
             one.usual_squares[signal] += fade * (value**2 - one.usual_squares[signal])
@@ -92,11 +94,23 @@ def _hear(one: Any, pace: Pace, index: int, power: float, capacity_mw: float) ->
 
 
 @compiled
-def _is_wind(before: float, power: float, repeats: int) -> bool:
-    """Not a frozen value or its thaw, and not a trip to zero or the return from one."""
-    thaws = repeats >= _FROZEN_REPEATS and _MID_RANGE_PU[0] < before < _MID_RANGE_PU[1]
-    switched = min(before, power) <= _ZERO_PU and max(before, power) >= _SIZEABLE_PU
-    return not (power == before or thaws or switched)
+def _change_of_wind(one: Any, index: int, power: float, capacity_mw: float) -> float:
+    """Take in a value, and return the change since the last sound one: 0 if tripped or frozen."""
+    switched = min(one.power, power) <= _ZERO_PU and max(one.power, power) >= _SIZEABLE_PU
+    # A start from a zero that was no trip ends an outage, so the level before it says nothing.
+    comparable = capacity_mw == one.capacity_mw and (one.tripped or not switched)
+    one.tripped = power <= _ZERO_PU and (switched or one.tripped > 0)
+    one.repeats = one.repeats + 1 if power == one.power else 0
+    one.heard_index, one.power, one.capacity_mw = index, power, capacity_mw
+    if one.tripped or _is_frozen(one):
+        return 0.0
+    before, one.sound_wind, one.sound_index = one.sound_wind, _as_wind(power), index
+    return float(one.sound_wind - before) if comparable else 0.0
+
+
+@compiled
+def _is_frozen(one: Any) -> bool:
+    return bool(one.repeats >= _FROZEN_REPEATS and _MID_RANGE_PU[0] < one.power < _MID_RANGE_PU[1])
 
 
 @compiled
@@ -146,15 +160,16 @@ def _learn(members: Records, one: Any, pace: Pace, inputs: Matrix) -> None:
                 error -= weights[lead, place * signals + signal] * value
                 energy += value * value
         error = min(max(error, -_LARGEST_ERROR), _LARGEST_ERROR)
-        pull = pace.learning_rate / (0.5 + 0.5 * energy / len(inputs))
+        pull = _LEARNING_RATE / (0.5 + 0.5 * energy / len(inputs))
         for place, source in enumerate(one.sources):
             # A silent partner keeps its weights for when it is back.
             if source >= 0 and members[source].believed:
                 rate = pull * (1 + _HEAD_START / (one.source_age[place] + _HEAD_START_STEPS))
                 for k in range(place * signals, (place + 1) * signals):
-                    weights[lead, k] += rate * (
-                        error * inputs[k] - _WEIGHT_DECAY * weights[lead, k]
-                    )
+                    weight = weights[lead, k]
+                    # Large weights move faster, so that a close leader is soon made full use of.
+                    eager = min(1 + (weight / _LARGE_WEIGHT) ** 4, _MOST_EAGER)
+                    weights[lead, k] += rate * (eager * error * inputs[k] - _WEIGHT_DECAY * weight)
                 one.source_age[place] += lead == pace.trial_lead
         if lead == pace.trial_lead:
             for place, trial in enumerate(one.trials):
@@ -167,7 +182,7 @@ def _learn(members: Records, one: Any, pace: Pace, inputs: Matrix) -> None:
 
 @compiled
 def _keep_score(sums: Matrix, shift: float, miss: float, pace: Pace, stride: int) -> None:
-    """Shifts are judged as they were issued, before their outcome could teach the weights."""
+    """Judge the partners' part of a shift as it was issued, before its outcome taught anything."""
     miss, kept = min(max(miss, -_LARGEST_MISS), _LARGEST_MISS), 1 - pace.skill_fade * stride
     sums[0] = kept * sums[0] + shift * miss
     sums[1] = kept * sums[1] + shift * shift
@@ -200,7 +215,10 @@ def _hint(
     for lead, steps in enumerate(pace.lead_steps):
         said[lead] = said[0]
         hint, shift, scale = said[lead], 0.0, _scale(bands, place, lead)
-        for k in range(len(inputs)):
+        for k in range(signals, len(inputs)):
+            shift += weights[lead, k] * inputs[k]
+        hint.partners_shift = shift
+        for k in range(signals):
             shift += weights[lead, k] * inputs[k]
         lowest, highest = min(lowest, shift * scale), max(highest, shift * scale)
         hint.shift, hint.shift_size, hint.scale = shift, abs(shift), scale
@@ -209,7 +227,7 @@ def _hint(
         hint.skill = sums[0] / np.sqrt(sums[1] * sums[2] + 1e-9)
         certainty = hint.skill * np.sqrt(sums[3] / steps)
         earned = min(max((certainty - _SAY_FROM) / (_SAY_FULL - _SAY_FROM), 0), 1)
-        hint.say = earned * min(4 * hint.heard, 1)
+        hint.say = earned * min(hint.heard / _ENOUGH_HEARD, 1)
         hint.gusts, hint.unrest, hint.power = one.gusts, one.unrest, power[place]
         hint.change, hint.trend = one.signals[0], one.signals[2]
         median = bands[place, lead, 2]
@@ -230,25 +248,23 @@ def _hint_of_partners(
 ) -> None:
     """Means over the partners that are heard, in which each counts as much as its weights do."""
     signals, lead = len(one.signals), pace.trial_lead
-    total = heard = gusts = change = trend = level = scale = 0.0
+    total = heard = gusts = change = trend = scale = 0.0
     for place in range(1, len(one.sources)):
         source, weight = one.sources[place], 0.0
         for k in range(place * signals, (place + 1) * signals):
             weight += one.weights[lead, k] ** 2
         total += weight
-        if source >= 0 and not np.isnan(power[source]):
-            other = members[source]
+        other = members[source]
+        if source >= 0 and not (np.isnan(power[source]) or other.tripped or _is_frozen(other)):
             heard += weight
             gusts += weight * other.gusts
             change += weight * other.signals[0]
             trend += weight * other.signals[2]
-            level += weight * power[source]
             scale += weight * _scale(bands, source, lead)
     hint.heard = heard / (total + 1e-12)
     heard += 1e-12
-    hint.partner_gusts, hint.partner_power = gusts / heard, level / heard
     hint.partner_change, hint.partner_trend = change / heard, trend / heard
-    hint.partner_scale = scale / heard
+    hint.partner_gusts, hint.partner_scale = gusts / heard, scale / heard
 
 
 @compiled
@@ -267,4 +283,4 @@ def _wait(one: Any, pace: Pace, band: Matrix, said: Records) -> None:
                 one.waiting_index[lead, slot] = one.index
                 one.waiting_median[lead, slot] = band[lead, 2]
                 one.waiting_scale[lead, slot] = said[lead].scale
-                one.waiting_shift[lead, slot] = said[lead].shift
+                one.waiting_shift[lead, slot] = said[lead].partners_shift

@@ -32,7 +32,7 @@ def fresh_members(member_ids: Sequence[str], known: Records | None = None) -> Re
     """Members that know nothing, but for those in `known`, whose order may differ."""
     members = np.zeros(len(member_ids), MEMBER)
     members["key"] = [_key(name) for name in member_ids]
-    for name in ("index", "heard_index", "waiting_index", "band_index"):
+    for name in ("index", "heard_index", "sound_index", "waiting_index", "band_index"):
         members[name] = NEVER
     members["sources"] = members["trials"] = NOBODY
     if known is not None:
