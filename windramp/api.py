@@ -7,16 +7,18 @@ forecast. Bad input raises a `WindrampError` that names the cause.
 """
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from core.evaluation.report import evaluate_scored
+from core.forecasting.fleet_ahead import FleetAhead
 from core.forecasting.scoring import Scored, score_source
+from core.reading.fleet import checked_capacities, fleet_capacities, not_for_fleets, read_fleet
 from core.reading.formats.sources import Source
 from core.reading.options import ReadOptions
 from windramp.arguments import (
@@ -62,10 +64,30 @@ def ahead(
     model: FilePath | None = None,
     start: str | datetime | None = None,
     model_step_minutes: int | None = None,
+    fleet: Mapping[str, float] | FilePath | None = None,
+    neighbours: bool = True,
     **reading: Any,
 ) -> pd.DataFrame:
-    """Forecast the next six hours in MW: a row for each step and lead, as `windramp ahead` has."""
+    """Forecast the next six hours in MW: a row for each step and lead, as `windramp ahead` has.
+
+    `fleet` gives the column and the capacity in MW of several farms. The rows are then for each
+    `site` and for their `total`, and the farms warn each other unless `neighbours` is false.
+    """
     reading |= {"forecast_column": forecast_column, "forecast_file": forecast_file}
+    if fleet is not None:
+        if isinstance(forecast_file, pd.DataFrame):
+            raise not_for_fleets("forecast_file")
+        capacities = (
+            fleet_capacities(fspath(fleet))
+            if isinstance(fleet, str | PathLike)
+            else checked_capacities(dict(fleet).items())
+        )
+        readings = read_fleet(_source(data), _options(capacity_mw, reading), capacities)
+        path = Path(model) if model else None
+        farms = FleetAhead(readings, path, model_step_minutes, neighbours=neighbours)
+        rows = pd.concat(farms.export(moment(start, farms.timezone)), ignore_index=True)
+        _warn_of([*farms.data_notes, *farms.leader_notes])
+        return rows
     scored = _scored(data, capacity_mw, model, model_step_minutes, None, "normal", reading)
     rows = pd.concat(ahead_rows(scored, start), ignore_index=True)
     _warn_of([*scored.data_notes, *(scored.ahead_notes if scored.inputs else ())])

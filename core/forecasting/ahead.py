@@ -1,10 +1,10 @@
 """The hours ahead as they were issued: the table that commands, store, scores and screens share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta
 from functools import cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -139,11 +139,11 @@ class Ahead:
         """The rows of `windramp ahead` for these steps, a piece at a time."""
         starts = starts_of(stamps)
         for first in range(0, max(len(starts), 1), _ROWS_AT_ONCE):
-            yield self._rows(self.at_steps(starts[first : first + _ROWS_AT_ONCE]))
+            yield self.table_of(self.at_steps(starts[first : first + _ROWS_AT_ONCE]))
 
     def export_newest(self) -> pd.DataFrame:
         """The same rows for the newest issue alone."""
-        return self._rows(self.issues[-1:])
+        return self.table_of(self.issues[-1:])
 
     def at_steps(self, starts: Indices) -> Issues:
         """A copy of the first issue of each of these steps, with NaN where there was none."""
@@ -157,7 +157,8 @@ class Ahead:
         found[issued] = self.issues[places[issued]]
         return found
 
-    def _rows(self, issues: Issues) -> pd.DataFrame:
+    def table_of(self, issues: Issues) -> pd.DataFrame:
+        """The rows of `windramp ahead` for any issues of this step and zone."""
         leads = self.leads_minutes
         stamps = pd.DatetimeIndex(issues["start"].repeat(len(leads)).view("M8[us]"))
         capacity_mw = issues["capacity_mw"][:, None, None]
@@ -212,19 +213,39 @@ def issue_bands(
     return issues
 
 
+def good_on_arrival(checked: CheckedSeries) -> Mask:
+    """Which steps looked good when they came, whatever was found out later."""
+    return np.asarray(
+        (checked.flags == Quality.GOOD) | (checked.settled_at > np.arange(len(checked.flags)))
+    )
+
+
+def issue_in_pieces(checked: CheckedSeries, band: Band, stops: Iterable[int]) -> Iterator[Issues]:
+    """The issues of a series up to each of some ascending rows, one piece for each."""
+    step, looked_good = checked.series.step, good_on_arrival(checked)
+    restarts = band_restarts(usable(checked.power_pu, looked_good), checked.capacity_mw)
+    retracts = np.append(False, checked.flags[:-1] == Quality.DROPOUT)
+    tracker = BandTracker(band, step)
+    for first, stop in pairwise(chain([0], stops)):
+        rows = first + np.flatnonzero(looked_good[first:stop])
+        issues, done = np.empty(len(rows), issue_record(step)), 0
+        for number, part in enumerate(np.split(rows, np.flatnonzero(restarts[rows]))):
+            if number:
+                tracker = BandTracker(band, step)
+            if len(part):
+                issues[done : done + len(part)] = issue_bands(
+                    tracker, step, Moments.of(checked, part), checked.power_pu[part], retracts[part]
+                )
+                done += len(part)
+        yield issues
+
+
 def forecast_ahead(checked: CheckedSeries, band: Band) -> Ahead:
     """Issue the hours ahead at every step of a series, exactly as a live site would have."""
-    series, places = checked.series, np.arange(len(checked.series))
-    looked_good = (checked.flags == Quality.GOOD) | (checked.settled_at > places)
-    power_pu, rows = usable(checked.power_pu, looked_good), np.flatnonzero(looked_good)
-    retracts = np.append(False, checked.flags[:-1] == Quality.DROPOUT)
-    issues = np.empty(len(rows), issue_record(series.step))
-    restarts = np.flatnonzero(band_restarts(power_pu, checked.capacity_mw)[rows]).tolist()
-    for start, stop in pairwise([0, *restarts, len(rows)]):
-        tracker = BandTracker(band, series.step)
-        for first in range(start, stop, _ROWS_AT_ONCE):
-            part = rows[first : min(first + _ROWS_AT_ONCE, stop)]
-            issues[first : first + len(part)] = issue_bands(
-                tracker, series.step, Moments.of(checked, part), power_pu[part], retracts[part]
-            )
+    series, done = checked.series, 0
+    issues = np.empty(good_on_arrival(checked).sum(), issue_record(series.step))
+    stops = range(_ROWS_AT_ONCE, len(series) + _ROWS_AT_ONCE, _ROWS_AT_ONCE)
+    for piece in issue_in_pieces(checked, band, stops):
+        issues[done : done + len(piece)] = piece
+        done += len(piece)
     return Ahead(issues, series.step, series.timezone)

@@ -141,8 +141,7 @@ def check_fleet_options(options: ReadOptions) -> None:
     """Refuse what names one site's column or capacity."""
     for option in _OF_ONE_SITE:
         if getattr(options, option) is not None:
-            cause = "is for one site, and cannot go with a fleet. Leave it out."
-            raise InputError(Advice(cause, subject=option))
+            raise not_for_fleets(option)
 
 
 def read_fleet(
@@ -157,6 +156,11 @@ def read_fleet(
         if readers.setdefault(column, name) != name:
             raise InputError(f"{readers[column]!r} and {name!r} are the same column of the fleet.")
     return _on_one_grid(readings)
+
+
+def not_for_fleets(option: str) -> InputError:
+    """The error for an option that speaks of a single site."""
+    return InputError(Advice("is for one site, not for a fleet. Leave it out.", subject=option))
 
 
 def about_farm(name: str, error: InputError) -> InputError:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from core.errors import InputError
 from core.reading.options import ReadOptions
 from windramp.commands import flags
 from windramp.commands.reading_options import reads_files, write_output
@@ -17,6 +18,10 @@ def ahead(
     reading: ReadOptions,
     model: flags.ModelPath = None,
     model_step: flags.ShippedStep = None,
+    fleet: flags.Fleet = None,
+    no_neighbours: Annotated[
+        bool, typer.Option("--no-neighbours", help="Forecast each farm of the fleet on its own.")
+    ] = False,
     start: Annotated[
         str | None, typer.Option("--from", metavar="DATE", help="Write only the rows from then on.")
     ] = None,
@@ -27,8 +32,24 @@ def ahead(
     """Write the band and the chances of a large fall and rise, for each step and lead, as CSV."""
     from core.csv_export import csv_pieces
     from core.forecasting.scoring import score_source
-    from windramp.arguments import ahead_rows
+    from windramp.arguments import ahead_rows, moment
 
+    if fleet is not None:
+        from core.forecasting.fleet_ahead import FleetAhead
+        from core.reading.fleet import fleet_capacities, read_fleet
+
+        readings = read_fleet(file, reading, fleet_capacities(fleet))
+        farms = FleetAhead(readings, model, model_step, neighbours=not no_neighbours)
+        rows = farms.export(moment(start, farms.timezone))
+        for text in farms.data_notes:
+            note(text)
+        listed = None if "=" in fleet else Path(fleet)
+        write_output(csv_pieces(rows), out, inputs=filter(None, [file, model, listed]))
+        for text in farms.leader_notes:
+            note(text)
+        return
+    if no_neighbours:
+        raise InputError("One site has no neighbours. Give --fleet, or leave out --no-neighbours.")
     scored = score_source(file, reading, model=model, step_minutes=model_step)
     rows = ahead_rows(scored, start)
     for text in (*scored.data_notes, *scored.ahead_notes):
