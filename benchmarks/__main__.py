@@ -12,13 +12,24 @@ from core.evaluation.tables import TextTable
 _FLAT = 1.15
 
 
+def _measured(data: Path) -> Path:
+    if not (data / "series.json").exists():
+        raise InputError(f"There is no measured data in {data}. Name its folder with DATA=.")
+    return data
+
+
 def _forecaster(data: Path) -> Iterator[Line]:
     from benchmarks import forecaster
     from trained_models.rebuild import read_sites
 
-    if not (data / "series.json").exists():
-        raise InputError(f"There is no measured data in {data}. Name its folder with DATA=.")
-    yield from forecaster.measure(read_sites(data)[0][0].series)
+    yield from forecaster.measure(read_sites(_measured(data))[0][0].series)
+
+
+def _neighbours(data: Path) -> Iterator[Line]:
+    from benchmarks import neighbours
+
+    yield from neighbours.cost_lines()
+    yield from neighbours.skill_lines(_measured(data))
 
 
 def _fleet(data: Path) -> Iterator[Line]:
@@ -64,6 +75,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Line]]] = {
     "screens": _screens,
     "endurance": _endurance,
     "forecaster": _forecaster,
+    "neighbours": _neighbours,
 }
 
 
