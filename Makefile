@@ -27,6 +27,7 @@ models: install
 	$(BIN)/python -m trained_models.rebuild $(DATA)
 	$(BIN)/python -m trained_models.rebuild_ten_minutes $(DATA)
 	$(BIN)/python -m trained_models.rebuild_refiner $(DATA)
+	$(BIN)/python -m trained_models.rebuild_neighbours $(DATA)
 
 scenarios: install
 	$(BIN)/python -m trained_models.fit_scenarios $(DATA)

@@ -4,12 +4,9 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks.measuring import Line, duration, under_a_second, within
+from benchmarks.measuring import FLAT, Line, duration, under_a_second, within
 from core.errors import InputError
 from core.evaluation.tables import TextTable
-
-# "Flat" and "no slower" allow for this much noise between two readings.
-_FLAT = 1.15
 
 
 def _measured(data: Path) -> Path:
@@ -35,8 +32,25 @@ def _neighbours(data: Path) -> Iterator[Line]:
 def _fleet(data: Path) -> Iterator[Line]:
     from benchmarks import fleet
 
-    work = f"One new sample at each of {fleet.SITES:,} sites, stored, with alarms"
-    yield under_a_second(work, fleet.measure())
+    yield from fleet.measure()
+
+
+def _growth(data: Path) -> Iterator[Line]:
+    from benchmarks import fleet
+
+    yield from fleet.measure_growth()
+
+
+def _telemetry(data: Path) -> Iterator[Line]:
+    from benchmarks import telemetry
+
+    yield from telemetry.measure()
+
+
+def _band(data: Path) -> Iterator[Line]:
+    from benchmarks import band_serving
+
+    yield from band_serving.measure()
 
 
 def _score(data: Path) -> Iterator[Line]:
@@ -66,12 +80,15 @@ def _endurance(data: Path) -> Iterator[Line]:
     ):
         shown = [duration(one) if "seconds" in field else f"{one:.0f} MB" for one in (early, late)]
         work = f"A year's replay, after warm-up and at its end: {part}"
-        yield Line(work, shown[0], shown[1], f"{late / early:.2f}×", "flat", late <= _FLAT * early)
+        yield Line(work, shown[0], shown[1], f"{late / early:.2f}×", "flat", late <= FLAT * early)
 
 
 GROUPS: dict[str, Callable[[Path], Iterator[Line]]] = {
     "score": _score,
+    "band": _band,
     "fleet": _fleet,
+    "growth": _growth,
+    "telemetry": _telemetry,
     "screens": _screens,
     "endurance": _endurance,
     "forecaster": _forecaster,

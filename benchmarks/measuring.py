@@ -11,6 +11,9 @@ from typing import TypeVar
 
 Returned = TypeVar("Returned")
 
+FLAT = 1.15
+"""How much noise between two readings still counts as flat."""
+
 
 @dataclass(frozen=True)
 class Line:

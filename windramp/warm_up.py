@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 from core.forecasting.ahead import forecast_ahead
 from core.forecasting.batch import forecast_series
+from core.forecasting.neighbours import with_neighbours
 from core.forecasting.scoring import score_series
 from core.forecasting.stream import ForecastStream
 from core.inputs import OUTSIDE, Input
@@ -23,7 +24,8 @@ def warm_up() -> None:
     outside = Input.of("MW", series.starts, step // TICK, series.power_mw)
     series = replace(series.with_capacity(1), inputs={OUTSIDE: outside})
     forecast_series(series, model)
-    forecast_ahead(prepare(series, step), model.band)
+    ahead = forecast_ahead(prepare(series, step), model.band)
+    with_neighbours({"one": ahead, "other": ahead})
     score_series(replace(series, step=step / 3), model).export(every_sample=True)
     stream = ForecastStream(model, capacity_mw=1)
     for position, power_mw in enumerate(series.power_mw):
