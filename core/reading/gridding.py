@@ -10,7 +10,7 @@ import pandas as pd
 from core.arrays import Floats, Indices
 from core.errors import InputError
 from core.inputs import OUTSIDE, Input, InputUnit
-from core.instants import DAY, TICK, micros_of, moment_at
+from core.instants import DAY, MINUTE, TICK, micros_of, moment_at
 from core.reading import limits
 from core.reading.columns.value_columns import CURTAILMENT
 from core.reading.layout import RowValues, held
@@ -18,8 +18,10 @@ from core.reading.merging import INCOMPLETE, distinct_rows, filled, summed
 from core.reading.options import ReadOptions
 from core.reading.times.local_time import written
 from core.sampling.averaging import average, interval_starts
+from core.sampling.compressed import held_means, step_starts
 from core.sampling.curtailment import held_back
 from core.sampling.flags import Quality
+from core.sampling.quality import flag_values
 from core.sampling.steps import Steps, find_grid, sample_lengths
 from core.series import TELEMETRY, PowerSeries, Samples, minutes
 
@@ -53,19 +55,35 @@ def on_grid(
     merged: Counter[str] = Counter()
     dropped: Counter[str] = Counter()
     step, starts, phase = steps.grid, times, 0
-    if not (steps.regular and steps.rows[0] == step and times[0] % step == 0):
+    notes: list[str] = []
+    if not steps.compressed and not (
+        steps.regular and steps.rows[0] == step and times[0] % step == 0
+    ):
         grid = find_grid(times, steps)
         starts, phase = grid.snap(times, steps.rows), grid.phase * (grid.step == step)
     rows = distinct_rows(
         values, series, options, merged, time=times, start=starts, length=steps.rows
     )
     several = bool(series.any())
+    if steps.compressed:
+        limits.check_limit(int((rows["length"] // step + 1).sum()), limits.MAX_STEPS, "steps")
+        rows = pd.concat([_weighted(one, step, options) for _, one in rows.groupby("series")])
+        notes.append(
+            "The stamps keep to no step, so each value was held until the next, for at most "
+            f"{minutes(int(steps.rows.max()) // MINUTE * MINUTE * TICK)} min, and weighted by time."
+        )
     if several:
         parts = [
             _averaged(one, step, phase, options, merged, dropped)
             for _, one in rows.groupby("series")
         ]
-        rows = summed(pd.concat(parts), merged, outside_is_power=outside_unit == "MW")
+        rows = summed(
+            pd.concat(parts),
+            merged,
+            notes,
+            outside_is_power=outside_unit == "MW",
+            scale_up=options.scale_up,
+        )
         rows = rows.assign(start=rows["time"], length=step)
         dropped[INCOMPLETE] = merged.pop(INCOMPLETE, 0)
     rows = _without_future(rows, now, dropped)
@@ -93,7 +111,28 @@ def on_grid(
     found = PowerSeries(
         moment_at(first), step * TICK, power_mw, None, capacity_mw, inputs, samples, held_back_mw
     )
-    return Gridded(found, merged, dropped, _step_notes(times, starts, steps))
+    return Gridded(found, merged, dropped, [*notes, *_step_notes(times, starts, steps)])
+
+
+def _weighted(rows: pd.DataFrame, step: int, options: ReadOptions) -> pd.DataFrame:
+    """One compressed series, with a row for each step. A faulty value stands for nothing."""
+    starts, lengths = rows["start"].to_numpy(), rows["length"].to_numpy()
+    flags = flag_values(rows["power"].to_numpy(), _capacity_of(rows, options))
+    rows = rows.assign(power=rows["power"].where(flags == Quality.GOOD))
+    grid = step_starts(starts, lengths, step)
+    means = {
+        name: held_means(starts, lengths, rows[name].to_numpy(), grid, step)
+        for name in rows.columns.difference(["time", "start", "length", "series", "code"])
+    }
+    fixed = {"time": grid, "start": grid, "length": step, "series": rows["series"].iloc[0]}
+    return pd.DataFrame(means | fixed | {"code": np.nan})
+
+
+def _capacity_of(rows: pd.DataFrame, options: ReadOptions) -> Floats:
+    """At each row, or NaN."""
+    if options.capacity_mw is None and "capacity" in rows:
+        return held(rows["capacity"].to_numpy())
+    return np.full(len(rows), options.capacity_mw or np.nan)
 
 
 def _with_held_back(rows: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
@@ -123,10 +162,8 @@ def _averaged(
     """One series, with one row for each step that has any."""
     rows = rows.sort_values("start", kind="stable")
     samples = Samples(*(rows[name].to_numpy() for name in ("start", "length", "power")))
-    capacity_mw = np.full(len(rows), options.capacity_mw or np.nan)
-    if options.capacity_mw is None and "capacity" in rows:
-        capacity_mw = held(rows["capacity"].to_numpy())
-    found, slots = average(samples, capacity_mw, step, phase), interval_starts(samples, step, phase)
+    found = average(samples, _capacity_of(rows, options), step, phase)
+    slots = interval_starts(samples, step, phase)
     groups = rows.drop(columns=["time", "start", "length"]).groupby(slots)
     means = groups.mean().assign(
         time=found.starts, power=found.power_mw, code=groups["code"].last()

@@ -16,11 +16,12 @@ from core.inputs import InputUnit
 from core.reading.formats.delimited import Dialect
 from core.reading.formats.header import HEAD_ROWS
 from core.reading.formats.json_rows import keys_of, line_record, looks_like_json, records_table
-from core.reading.formats.sources import NoRowsError, load_tables, one_table
+from core.reading.formats.sources import load_tables, one_table
 from core.reading.formats.text_encoding import Encoding, find_encoding
+from core.reading.formats.xml_rows import looks_like_xml
 from core.reading.options import ReadOptions
 from core.reading.records import Record, RecordReader
-from core.reading.table import TEXT, Table, printable
+from core.reading.table import TEXT, NoRowsError, Table, printable
 
 __all__ = ["BadLine", "LineReader", "ParsedLines", "Record", "read_records"]
 
@@ -85,6 +86,8 @@ class LineReader:
         if head.startswith(_PACKED):
             raise InputError("Only a text file can be followed as it grows. Replay this one.")
         encoding = find_encoding(head, options.encoding)
+        if looks_like_xml(encoding.decode(head[:4096])):
+            raise InputError("XML cannot be followed as it grows. Replay it, or poll it over HTTP.")
         lines, ends = _complete_lines(head, encoding)
         found = _splitter(lines)
         rows = None
@@ -137,11 +140,11 @@ class LineReader:
 def read_records(
     payload: bytes, options: ReadOptions, previous: datetime | None = None
 ) -> ParsedLines:
-    """All rows of one JSON or CSV payload, oldest first. They are not put on a grid."""
+    """All rows of one JSON, XML or CSV payload, oldest first. They are not put on a grid."""
     try:
         table = one_table(load_tables(payload, options, as_written=True), options)
     except NoRowsError:
-        if looks_like_json(payload):
+        if looks_like_json(payload) or payload.lstrip().startswith(b"<"):
             return ParsedLines([], [], len(payload))
         raise
     rows = RecordReader.learn(table, options, whole=True)

@@ -7,8 +7,10 @@ import pandas as pd
 from core.advice import Advice
 from core.arrays import Indices
 from core.reading.ambiguity import AmbiguousInputError, Choice
+from core.reading.columns.power_cells import scaled_up
 from core.reading.layout import RowValues
 from core.reading.options import ReadOptions
+from core.reading.sums import reporting_notes
 
 SAME = "repeat of a stamp, with the same value"
 REVISED = "repeat of a stamp, with another value"
@@ -38,11 +40,27 @@ def distinct_rows(
     return rows
 
 
-def summed(rows: pd.DataFrame, counts: Counter[str], *, outside_is_power: bool) -> pd.DataFrame:
-    """The total at each `time`. One that lacks a series would look like a ramp, so it is empty."""
+def summed(
+    rows: pd.DataFrame,
+    counts: Counter[str],
+    notes: list[str],
+    *,
+    outside_is_power: bool,
+    scale_up: bool,
+) -> pd.DataFrame:
+    """The total at each `time`.
+
+    One that lacks a series would look like a ramp, so it is empty, or with `scale_up` made whole.
+    """
     rows = rows[rows.groupby("series")["power"].transform("count") > 0]
-    groups = rows.groupby("time")
-    total = groups.sum(min_count=rows["series"].nunique()).assign(code=groups["code"].last())
+    groups, count = rows.groupby("time"), rows["series"].nunique()
+    total = groups.sum(min_count=count).assign(code=groups["code"].last())
+    peaks = rows.groupby("series")["power"].max().to_numpy()
+    notes += reporting_notes(groups["power"].count().to_numpy(), peaks, scale_up=scale_up)
+    for name in rows.filter(["power", "capacity", "setpoint", "available"]) if scale_up else ():
+        total[name] = scaled_up(
+            groups[name].sum().to_numpy(), groups[name].count().to_numpy(), count
+        )
     if "outside" in rows and not outside_is_power:
         total["outside"] = groups["outside"].mean()
     kept = total.index[total["power"].notna() | total["code"].notna()]

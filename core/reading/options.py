@@ -1,18 +1,24 @@
 """What a user may say about a file. Whatever is left out is detected, or asked for."""
 
 import codecs
+import re
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from core.advice import FLAGS, Advice
 from core.errors import InputError
+from core.reading.unit_text import whole_unit
 from core.section import LocalPath
 
 Unit = Literal["MW", "kW", "W", "GW", "MWh", "kWh", "Wh", "GWh", "pu", "%"]
+Multiple = Annotated[
+    str, Field(pattern=r"^([1-9][0-9]{0,9}(\.[0-9]+)?|0\.0{0,9}[1-9][0-9]*) [kMG]?Wh?$")
+]
+"""A unit with a factor, such as "10 MW"."""
 SpeedUnit = Literal["m/s", "km/h", "kn", "mph"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
@@ -37,7 +43,8 @@ _OTHER_SPELLINGS = {
 class ReadOptions(BaseModel):
     """What a user says about a file, in place of what the reader would detect.
 
-    A column is given by name or by position from 1; "A+B" joins or sums two columns.
+    A column is given by name or by position from 1; "A+B" joins or sums two columns, and
+    a * in a power column or in a value of `where` stands for any text.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
@@ -46,8 +53,16 @@ class ReadOptions(BaseModel):
     power_column: str | None = None
     where: tuple[tuple[str, str], ...] = ()
     sum_units: bool = False
+    scale_up: bool = False
+    """Where units are missing from a sum, scale it up from those that report."""
     repeats: Literal["last", "first", "mean"] | None = None
-    unit: Unit | None = None
+    unit: Unit | Multiple | None = None
+    energy: Literal["counter", "interval"] | None = None
+    """Whether energy is a meter's running total, or what each interval made."""
+    quality_column: str | None = None
+    """With "none", no column is taken to mark bad rows."""
+    good_quality: str | None = None
+    """The values of the quality column that mark good rows, between commas."""
     timezone: str | None = None
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
@@ -61,7 +76,7 @@ class ReadOptions(BaseModel):
     outlook_optional: bool = False
     forecast_file: LocalPath | None = None
     """Where `outlook_column` is, if not in the file itself."""
-    forecast_unit: Unit | SpeedUnit | None = None
+    forecast_unit: Unit | SpeedUnit | Multiple | None = None
     step_minutes: float | None = Field(default=None, ge=1 / 60, le=24 * 60)
     start: datetime | None = None
     sheet: str | None = None
@@ -108,7 +123,9 @@ class ReadOptions(BaseModel):
         if not isinstance(value, str):
             return value
         word = value.strip().lower().replace("-", "").replace("_", "")
-        return _OTHER_SPELLINGS.get(word, word)
+        if multiple := re.fullmatch(r"([0-9.]+) ?([kmg]?wh?)", word):
+            return f"{multiple[1]} {_OTHER_SPELLINGS[multiple[2]]}"
+        return _OTHER_SPELLINGS.get(word) or whole_unit(value) or word
 
     @field_validator("timezone")
     @classmethod

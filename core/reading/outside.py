@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from core.arrays import Floats, Indices
 from core.errors import InputError
@@ -13,13 +14,15 @@ from core.instants import DAY, HOUR, MINUTE, SECOND
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.column_lookup import ask_for_column, named_columns
-from core.reading.columns.series_labels import matching_rows, wanted_values
-from core.reading.columns.units import converted, input_unit
+from core.reading.columns.series_labels import find_series, matching_rows, wanted_values
+from core.reading.columns.stated_units import unit_column, unit_in_title, which_unit
+from core.reading.columns.units import converted, forecast_unit, input_unit
 from core.reading.columns.value_columns import ValueColumns, holds_numbers
 from core.reading.formats.sources import Source, load_tables, one_table
-from core.reading.layout import Layout, RowValues, Timekeeping
-from core.reading.options import ReadOptions, SpeedUnit, Unit
+from core.reading.layout import Layout, RowValues
+from core.reading.options import ReadOptions
 from core.reading.table import Table
+from core.reading.timekeeping import Timekeeping
 from core.reading.times.dates import NO_TIME
 from core.reading.times.local_time import Order, both_passes
 from core.reading.times.row_times import read_times
@@ -84,16 +87,17 @@ def issue_column(table: Table, options: ReadOptions) -> int | None:
     return min(named, key=lambda n: "issue" not in says.words(table.names[n]), default=None)
 
 
-def outside_in(
-    table: Table, options: ReadOptions, usual_unit: Unit | None = None
-) -> OutsideReading:
+def outside_in(table: Table, options: ReadOptions, usual_unit: str | None = None) -> OutsideReading:
     """The outside forecast in a table. `usual_unit` holds where its header names none."""
     whole = np.ones(len(table), bool) if table.broken is None else ~table.broken
     table = table.take(np.flatnonzero(whole & matching_rows(table, wanted_values(table, options))))
     time = find_time_columns(table, options)
     column = _value_column(table, {*time.used, *time.others}, options)
-    name, layout = table.names[column], Layout(time, ValueColumns((column,)))
-    rows = RowValues.read(table, layout, options)
+    name, taken = table.names[column], {*time.used, *time.others, column}
+    # In a file of measured power, a unit column is that power's.
+    unit_from = None if usual_unit else unit_column(table, column, taken)
+    layout = Layout(time, ValueColumns((column,), unit_from=unit_from))
+    rows = RowValues.read(table, layout, options.model_copy(update={"unit": options.forecast_unit}))
     clock = Timekeeping.find(table, layout, rows.times, options)
     issued = _issue_times(table, options, clock.zone)
     valued = ~np.isnan(rows.power)
@@ -103,23 +107,55 @@ def outside_in(
     kept = kept[np.argsort(issued[kept], kind="stable")]
     rows, issued = rows.take(kept), issued[kept]
     runs = np.unique(issued, return_inverse=True)[1]
-    times = clock.instants(rows, Order(runs))
-    lengths = _lengths(times, runs, ends=clock.ends)
+    parts = np.zeros(len(kept), np.int64)
+    if options.sums:
+        moments = pd.MultiIndex.from_arrays([runs, rows.times.micros]).factorize()[0]
+        parts = find_series(table.take(kept), moments, taken, options)[0]
+    each = runs * (parts.max() + 1) + parts
+    times = clock.instants(rows, Order(each))
+    lengths = _lengths(times, each, ends=clock.ends)
 
-    unit = options.forecast_unit or says.forecast_unit_in(name) or usual_unit
+    unit = (
+        options.forecast_unit or next(iter(rows.cells.units), None) or forecast_unit(table, column)
+    )
+    unit = unit or usual_unit or _unit_in_title(table, column)
     notes = [] if unit else [f"The outside forecast {name!r} names no unit, and is taken as MW."]
     unit = unit or _unit_by_size(name, rows.power, options.capacity_mw)
     capacity_mw = None if options.capacity_mw is None else np.full(len(kept), options.capacity_mw)
-    values = converted(rows.power, unit, lengths / HOUR, capacity_mw)
+    if input_unit(unit) == "MW":
+        values = rows.cells.converted(unit, lengths / HOUR, capacity_mw).total()
+    else:
+        values = converted(rows.power, unit, lengths / HOUR, capacity_mw)
     values[times == NO_TIME] = np.nan
     if lost := int(valued.sum() - np.isfinite(values).sum()):
         notes.append(f"{lost:,} values of {name!r} have no usable time, and were left out.")
+    if parts.any():
+        values = _summed(values, parts, runs, times, is_power=input_unit(unit) == "MW")
     found = Input.of(input_unit(unit), times - lengths * clock.ends, lengths, values, issued=issued)
     _refuse_mixed_series(found, name)
     reading = OutsideReading(found, name, clock.shown_in is not None, tuple(notes))
     return (
         reading if reading.has_issue_times else replace(reading, notes=(*notes, *leak_notes(name)))
     )
+
+
+def _unit_in_title(table: Table, column: int) -> str | None:
+    stated = unit_in_title(table, column)
+    if stated and not stated.unit:
+        raise which_unit("The title says", stated, "forecast_unit")
+    return stated.unit if stated else None
+
+
+def _summed(
+    values: Floats, parts: Indices, runs: Indices, times: Indices, *, is_power: bool
+) -> Floats:
+    """Each time's total, or its mean wind speed, in one of its rows. NaN where a part is missing."""
+    rows = pd.DataFrame({"run": runs, "time": times, "part": parts, "value": values})
+    rows = rows.drop_duplicates(["run", "time", "part"], keep="last")
+    groups, count = rows.groupby(["run", "time"])["value"], len(np.unique(parts))
+    totals = groups.transform("sum").where(groups.transform("count") == count)
+    totals = totals[~rows.duplicated(["run", "time"])].reindex(range(len(values)))
+    return totals.to_numpy() / (1 if is_power else count)
 
 
 def leak_notes(name: str) -> list[str]:
@@ -168,9 +204,9 @@ def _lengths(times: Indices, runs: Indices, *, ends: bool) -> Indices:
     return np.asarray(steps.rows).clip(MINUTE, DAY)
 
 
-def _unit_by_size(name: str, values: Floats, capacity_mw: float | None) -> Unit:
+def _unit_by_size(name: str, values: Floats, capacity_mw: float | None) -> str:
     high, size_mw = float(np.quantile(values, 0.99)), capacity_mw or np.inf
-    offer: tuple[Unit | SpeedUnit, ...]
+    offer: tuple[str, ...]
     if 0 < high <= 1.05 and size_mw > 2:
         offer = ("pu", "MW")
     elif high > 5 * size_mw:

@@ -1,5 +1,7 @@
 """Read a file or table of wind power into a PowerSeries."""
 
+import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
@@ -7,23 +9,31 @@ import numpy as np
 import pandas as pd
 
 from core.advice import Advice
+from core.arrays import Indices
 from core.errors import InputError
 from core.inputs import OUTSIDE
 from core.instants import EPOCH, TICK
+from core.reading import vocabulary as says
+from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.units import Units, find_units
+from core.reading.counters import counter_question, differences, is_counter
 from core.reading.formats.sources import Source, load_tables, one_table
 from core.reading.formats.wide_days import one_row_per_time
-from core.reading.gridding import on_grid
-from core.reading.layout import Layout, Timekeeping
+from core.reading.gridding import AVERAGED, on_grid
+from core.reading.layout import Layout
 from core.reading.options import ReadOptions
 from core.reading.outside import OutsideReading, issue_column, leak_notes, outside_in, read_outside
 from core.reading.report import Report
 from core.reading.rows import Rows, place_in_time, usable_rows
+from core.reading.table import printable
+from core.reading.timekeeping import Timekeeping
 from core.reading.times.local_time import written
+from core.sampling.error_codes import is_code
 from core.series import PowerSeries, minutes
 
 _PREVIEW_ROWS = 12
 _PREVIEW_COLUMNS = 60
+_NAMES_IN_A_SUM = 6
 
 
 @dataclass(frozen=True)
@@ -94,10 +104,9 @@ def _read(source: Source, options: ReadOptions, now: datetime | None) -> Reading
     rows, layout = usable_rows(table, options)
     clock = Timekeeping.find(rows.table, layout, rows.samples.times, options)
     times, steps = place_in_time(rows, clock, options)
-    bare = not layout.time.date
-    units = find_units(rows.table, layout.values, rows.samples.power, options, bare=bare)
-    if units.power in ("pu", "%") and rows.series.any() and rows.samples.capacity is None:
-        raise InputError("Shares of capacity cannot be summed.", "choose one series with {where}")
+    units = _units(rows, layout, options)
+    if options.energy == "counter":
+        _take_differences(rows, times + steps.rows * clock.ends, steps.rows)
     samples = rows.samples.in_mw(units, steps.rows, options.capacity_mw)
     now = now or datetime.now(UTC)
     gridded = on_grid(
@@ -113,20 +122,34 @@ def _read(source: Source, options: ReadOptions, now: datetime | None) -> Reading
 
     measured, coded = ~np.isnan(samples.power), ~np.isnan(samples.code)
     values_read = int(np.count_nonzero(measured | coded))
-    rows.dropped["no power value"] += len(measured) - values_read
-    used = int(np.count_nonzero(~np.isnan(series.power_mw)))
+    marked = int(np.count_nonzero(samples.marked_bad & ~measured & ~coded))
+    rows.dropped["marked as bad in a quality column"] += marked
+    rows.dropped["no power value"] += len(measured) - values_read - marked
+    filled = used = int(np.count_nonzero(~np.isnan(series.power_mw)))
+    merged, dropped = gridded.merged, gridded.dropped
+    if steps.compressed:
+        # One row may fill many steps, so steps and rows cannot be matched.
+        used = min(filled, values_read)
+        merged, dropped = Counter({AVERAGED: values_read - used}), Counter()
+    described = samples.power
+    if rows.series.any():
+        described = np.where(is_code(series.power_mw), np.nan, series.power_mw)
+        values_read = filled
+    if np.isnan(described).all():
+        raise InputError("No time has a value of every series.", "choose one series with {where}")
     report = Report(
         understood=_understood(rows, layout, clock, units, series),
         rows_read=len(table),
         rows_used=used,
-        merged=dict(+gridded.merged),
-        dropped=dict(rows.dropped + gridded.dropped),
+        merged=dict(+merged),
+        dropped=dict(rows.dropped + dropped),
         values_read=values_read,
-        mean_mw=float(samples.power.mean(where=measured)),
-        max_mw=float(np.nanmax(samples.power)),
+        mean_mw=float(described.mean(where=~np.isnan(described))),
+        max_mw=float(np.nanmax(described)),
         error_codes=int(np.count_nonzero(coded)),
-        empty_steps=len(series) - used,
+        empty_steps=len(series) - filled,
         notes=(*table.notes, *samples.times.notes, *rows.notes, *gridded.notes),
+        of_sums=bool(rows.series.any()) or len(layout.values.power) > 1,
     )
     if layout.values.outside is None:
         return Reading(series, report)
@@ -136,6 +159,66 @@ def _read(source: Source, options: ReadOptions, now: datetime | None) -> Reading
     if series.capacity_mw is not None:
         options = options.model_copy(update={"capacity_mw": float(series.capacity_mw[-1])})
     return _with_outside(Reading(series, report), outside_in(table, options, units.power))
+
+
+def _units(rows: Rows, layout: Layout, options: ReadOptions) -> Units:
+    """The units, unless the values are a counter's or cannot be summed."""
+    samples, columns = rows.samples, layout.values
+    name = rows.table.names[columns.power[0]]
+
+    def check_not_a_counter(unit: str | None) -> None:
+        # A tag may say what a plain column of values is.
+        tag = "" if columns.unit_from is None else rows.table.samples[columns.unit_from][0]
+        called = printable(tag) if says.RUNNING_TOTAL(tag) else name
+        values = samples.cells.values[:, 0]
+        if options.energy is None and is_counter(called, values, rows.series, unit):
+            raise counter_question(called)
+
+    try:
+        units = find_units(
+            rows.table,
+            columns,
+            samples.power,
+            samples.cells.units,
+            options,
+            bare=not layout.time.date,
+        )
+    except AmbiguousInputError:
+        check_not_a_counter("Wh" if says.ENERGY(name) else None)
+        raise
+    check_not_a_counter(None if units.source.startswith("assumed") else units.power)
+    if options.energy == "counter" and not units.power.endswith("h"):
+        question = f"A counter holds energy, and {name!r} is in {units.power}."
+        raise AmbiguousInputError(question, "unit", [Choice(one, one) for one in ("kWh", "MWh")])
+    summed = (rows.series.any() and samples.capacity is None) or len(columns.power) > 1
+    if units.power in ("pu", "%") and summed:
+        mend = (
+            "choose one series with {where}"
+            if rows.series.any()
+            else "choose one with {power_column}"
+        )
+        raise InputError("Shares of capacity cannot be summed.", mend)
+    if len(columns.power) == 1 and not (options.power_column or units.source.startswith("from")):
+        named = says.POWER(name) or says.WIND(name) or says.VALUE(name) or options.unit
+        if not named and not re.fullmatch(r"Column \d+", name):
+            rows.notes.append(
+                f"{name!r} was taken for the power only because no other column can be."
+            )
+    return units
+
+
+def _take_differences(rows: Rows, stamps: Indices, lengths: Indices) -> None:
+    cells, found = rows.samples.cells, Counter[str]()
+    if len(cells.units) > 1:
+        raise InputError("A counter's values must all be in one unit. Export it again.")
+    energy = [differences(one, stamps, rows.series, lengths, found) for one in cells.values.T]
+    nothing = np.full(len(stamps), np.nan)
+    cells = replace(cells, values=np.column_stack(energy))
+    rows.samples = replace(rows.samples, cells=cells, code=nothing)
+    rows.notes.append(
+        f"The counter's differences were taken. Roll-overs: {found['roll-over']:,}. "
+        f"Resets, each of which leaves a step empty: {found['reset']:,}."
+    )
 
 
 def _curtailed(series: PowerSeries, columns: list[str]) -> str:
@@ -169,10 +252,13 @@ def _understood(
     facts = {
         "Format": table.format + (f": {table.part[:200]}" if table.part else ""),
         "Time column": named(*layout.time.used) + how if layout.time.used else "none",
-        "Power column": named(*values.power),
+        "Power column": named(*values.power)
+        if len(values.power) <= _NAMES_IN_A_SUM
+        else f"{named(*values.power[:2])} + … + {named(values.power[-1])} ({len(values.power)} columns)",
+        "Quality column": ", ".join(table.names[n] for n in values.marks[:_NAMES_IN_A_SUM]),
         "Unit": f"{units.power} ({units.source})",
         "Decimal mark": {".": "point", ",": "comma", None: ""}[rows.samples.decimal],
-        "Sum of": f"{rows.series.max() + 1} series, by {named(*rows.labels)}"
+        "Sum of": f"{len(np.unique(rows.series[~np.isnan(rows.samples.power)]))} series, by {named(*rows.labels)}"
         if rows.labels
         else "",
         "Outside forecast": "" if values.outside is None else named(values.outside),

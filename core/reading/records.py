@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -21,16 +21,21 @@ from core.reading.columns.series_labels import (
     naming_columns,
     wanted_values,
 )
+from core.reading.columns.stated_units import row_units
 from core.reading.columns.units import Units, find_units
-from core.reading.layout import BY_OFFSET, Layout, RowValues, Timekeeping
+from core.reading.counters import is_counter
+from core.reading.layout import Layout, RowValues
 from core.reading.merging import REVISED, distinct_rows
 from core.reading.options import ReadOptions
 from core.reading.table import Table, printable
-from core.reading.times.dates import NO_TIME
+from core.reading.timekeeping import BY_OFFSET, Timekeeping
+from core.reading.times.dates import NO_TIME, lacks_year
 from core.reading.times.local_time import Order
 from core.sampling.steps import find_steps
 
 _UNITS_APART = 10 * MINUTE
+_MOST_MARKS = 1_000
+_SEND_POWER = "Send the power, or each interval's energy."
 
 
 class Record(NamedTuple):
@@ -62,6 +67,9 @@ class RecordReader:
     labels: list[int]
     step_micros: int | None
     largest: float = 0.0
+    last_mw: float = np.nan
+    marks: set[str] = field(default_factory=set)
+    """The quality marks of the rows that were taken."""
 
     @property
     def step(self) -> timedelta | None:
@@ -81,9 +89,8 @@ class RecordReader:
         table = table.take(np.flatnonzero(sound & matching_rows(table, wanted)))
         if not len(table):
             return None
-        layout = Layout.find(table, options)
-        if not layout.time.date:
-            raise InputError("A feed needs a time in each row.", "check {time_column}")
+        layout = Layout.find(table, options, feed=True)
+        _refuse_what_needs_a_file(table, layout, options)
         samples = RowValues.read(table, layout, options)
         timed = np.flatnonzero(~samples.untimed & ~samples.absurd)
         if not len(timed):
@@ -91,7 +98,9 @@ class RecordReader:
         table, samples = table.take(timed), samples.take(timed)
         series, labels = find_series(table, samples.times.micros, layout.used, options)
         clock = Timekeeping.find(table, layout, samples.times, options)
-        units = find_units(table, layout.values, samples.power, options, bare=False)
+        own = samples.cells.units or _own_units(table, layout, options)
+        units = find_units(table, layout.values, samples.power, own, options, bare=False)
+        _refuse_counter(table, layout, samples, series, units, options)
         samples.in_mw(units, SECOND, options.capacity_mw)  # Fails now if a capacity is needed.
         if options.sums and units.power in ("pu", "%") and samples.capacity is None:
             raise InputError(
@@ -137,7 +146,7 @@ class RecordReader:
         if not len(rows):
             return [], reasons
         table = table.take(rows)
-        samples = RowValues.read(table, self.layout, self.options, self.largest)
+        samples = RowValues.read(table, self.layout, self.options, self.largest, self.marks)
         for bad, reason in self._faults(table, samples):
             reasons = dict.fromkeys(rows[bad].tolist(), reason) | reasons
         good = np.flatnonzero(~np.isin(rows, list(reasons)))
@@ -152,6 +161,8 @@ class RecordReader:
             good, series, names = good[order], series[order], names[order]
         rows, samples = rows[good], samples.take(good)
         self._settle(samples)
+        for column in self.layout.values.marks if len(self.marks) < _MOST_MARKS else ():
+            self.marks.update(table.text(column).take(good).unique().to_pylist())
 
         # A payload of many rows overlaps the last one, so only its own order can be trusted.
         if whole and len(np.unique(samples.times.micros)) > 1:
@@ -160,8 +171,9 @@ class RecordReader:
         placed = refuse(times == NO_TIME, "the clocks skipped its time")
         rows, times, series, names = rows[placed], times[placed], series[placed], names[placed]
         samples = samples.take(placed).in_mw(
-            self.units, self.step_micros or SECOND, self.options.capacity_mw
+            self.units, self.step_micros or SECOND, self.options.capacity_mw, self.last_mw
         )
+        self.last_mw = float(np.append(self.last_mw, samples.power[~np.isnan(samples.power)])[-1])
         if whole:
             records = self._merged(samples, times, series, names, int(ends[0]))
         else:
@@ -184,7 +196,18 @@ class RecordReader:
             garbled[empty] |= np.array([not (is_missing(c) or is_number(c)) for c in cells], bool)
         offsets = samples.times.offset_s
         unzoned = np.ones(len(table), bool) if offsets is None else np.isnan(offsets)
+        # A lone 0 is good to one historian and bad to another, which then writes 0 for the power.
+        unjudged = samples.mark_unknown & (not self.marks and not (np.abs(samples.power) > 0).any())
+        stepless = np.zeros(len(table), bool)
+        if self.step_micros is None and samples.cells.unit_of is not None:
+            energies = [n for n, unit in enumerate(samples.cells.units) if unit.endswith("h")]
+            stepless = np.isin(samples.cells.unit_of, energies).any(axis=1)
         return [
+            (
+                unjudged & (samples.power == 0),
+                "its quality is not understood; set read.good_quality",
+            ),
+            (stepless, "it holds energy, and the rows' step is not known yet"),
             (samples.untimed, "its time cannot be read"),
             (samples.absurd, "its year is impossible"),
             (garbled, "its power is not a number"),
@@ -263,3 +286,39 @@ class RecordReader:
             for n in range(len(times))
         ]
         return list(map(Record, stamps, *values, ends.tolist(), names.tolist(), signals))
+
+
+def _refuse_what_needs_a_file(table: Table, layout: Layout, options: ReadOptions) -> None:
+    if not layout.time.date or layout.time.form in ("hour count", "time of day"):
+        raise InputError("A feed needs a time in each row.", "check {time_column}")
+    if lacks_year(table.samples[layout.time.date[0]][:20]):
+        raise InputError("A feed's dates need a year.")
+    if options.energy == "counter":
+        raise InputError(f"A feed cannot take a counter's differences. {_SEND_POWER}")
+    if options.scale_up and len(layout.values.power) == 1:
+        raise InputError("A feed scales up only a sum of columns.", "leave out {scale_up}")
+
+
+def _own_units(table: Table, layout: Layout, options: ReadOptions) -> tuple[str, ...]:
+    """The units that rows name which have no good value yet."""
+    found = row_units(table, layout.values.unit_from, np.ones(len(table), bool), options)
+    return tuple(filter(None, found.names)) if found else ()
+
+
+def _refuse_counter(
+    table: Table,
+    layout: Layout,
+    samples: RowValues,
+    series: Indices,
+    units: Units,
+    options: ReadOptions,
+) -> None:
+    name, order = table.names[layout.values.power[0]], np.lexsort((samples.times.micros, series))
+    unit = None if units.source.startswith("assumed") else units.power
+    if options.energy is None and is_counter(
+        name, samples.cells.values[order, 0], series[order], unit
+    ):
+        raise InputError(
+            f"{name!r} looks like a running energy counter, which a feed cannot use. {_SEND_POWER}",
+            "if it is no counter, set {energy} to interval",
+        )

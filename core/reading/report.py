@@ -11,7 +11,8 @@ class Report:
     """How a file was read, and whether each row was used, merged or dropped.
 
     `values_read`, `mean_mw` and `max_mw` are of the values as written, before repeats are merged;
-    the last two leave error codes out. Texts hold a user's words: show them as plain text.
+    the last two leave error codes out. With `of_sums` they describe the sum of the units.
+    Texts hold a user's words: show them as plain text.
     """
 
     understood: Mapping[str, str]
@@ -25,13 +26,17 @@ class Report:
     error_codes: int
     empty_steps: int
     notes: tuple[str, ...]
+    of_sums: bool = False
 
     def facts(self, options: Mapping[str, str] = FLAGS) -> list[tuple[str, str]]:
         """The report as pairs of a label and its text, in order. `options` gives their names."""
         figures = f"mean {self.mean_mw:,.3f} MW, maximum {self.max_mw:,.3f} MW"
         facts = [
             *self.understood.items(),
-            ("Values", f"{self.values_read:,} as written; {figures}"),
+            (
+                "Values",
+                f"{self.values_read:,} {'sums' if self.of_sums else 'as written'}; {figures}",
+            ),
             ("Rows read", f"{self.rows_read:,}"),
             ("Rows used", f"{self.rows_used:,}"),
             ("Rows merged", _reasons(self.merged, options)),

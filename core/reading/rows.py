@@ -3,6 +3,7 @@
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 import pyarrow.compute as pc
@@ -12,16 +13,18 @@ from core.arrays import Indices, Mask
 from core.errors import InputError
 from core.instants import DAY, SECOND, TICK
 from core.reading import vocabulary as says
-from core.reading.columns.number_text import is_missing, plain_numbers
+from core.reading.columns.number_text import is_missing, is_status_word, plain_numbers
 from core.reading.columns.series_labels import (
     check_values_exist,
     find_series,
     matching_rows,
     wanted_values,
 )
-from core.reading.layout import Layout, RowValues, Timekeeping
+from core.reading.layout import Layout, RowValues
 from core.reading.options import ReadOptions
+from core.reading.sums import reporting_notes, silent_units
 from core.reading.table import Table, printable
+from core.reading.timekeeping import Timekeeping
 from core.reading.times.dates import NO_TIME, read_stamps
 from core.reading.times.local_time import (
     Order,
@@ -33,7 +36,7 @@ from core.reading.times.local_time import (
     zones_with_long_day,
 )
 from core.reading.times.zone_names import COMMON_ZONES
-from core.sampling.steps import Steps, find_steps
+from core.sampling.steps import Steps, compressed_steps, find_steps
 from core.series import minutes
 
 _MOST_UNREADABLE = 0.2
@@ -95,10 +98,16 @@ def usable_rows(table: Table, options: ReadOptions) -> tuple[Rows, Layout]:
         table, RowValues.read(table, layout, options), np.zeros(len(table), np.int64), dropped
     )
     _drop_untimed(rows, layout)
-    _check_power(rows, layout)
+    layout = _without_silent_columns(rows, layout)
+    _check_power(rows, layout, options)
     rows.series, rows.labels = find_series(
         rows.table, rows.samples.times.micros, layout.used, options
     )
+    if rows.series.any():
+        heard = np.bincount(rows.series, ~np.isnan(rows.samples.power)) > 0
+        firsts = np.unique(rows.series, return_index=True)[1][~heard]
+        labels = [rows.table.text(n).take(firsts).to_pylist() for n in rows.labels]
+        rows.notes += silent_units([" ".join(names) for names in zip(*labels, strict=True)])
     return rows, layout
 
 
@@ -129,6 +138,8 @@ def place_in_time(rows: Rows, clock: Timekeeping, options: ReadOptions) -> tuple
             "use a longer file",
             "check {time_column}",
         )
+    if not steps.regular:
+        steps = compressed_steps(times, rows.series, ends=clock.ends, given=given) or steps
     if steps.grid > DAY:
         raise InputError(
             f"The rows are {minutes(steps.grid * TICK)} minutes apart, more than a day.",
@@ -174,13 +185,39 @@ def _drop_untimed(rows: Rows, layout: Layout) -> None:
     rows.drop(rows.samples.absurd, "impossible year")
 
 
-def _check_power(rows: Rows, layout: Layout) -> None:
-    empty = np.isnan(rows.samples.power) & np.isnan(rows.samples.code)
+def _without_silent_columns(rows: Rows, layout: Layout) -> Layout:
+    """A turbine that never reports would leave the whole sum empty."""
+    columns = layout.values.power
+    if len(columns) == 1 or not (heard := ~np.isnan(rows.samples.cells.values).all(axis=0)).any():
+        return layout
+    rows.notes += silent_units([rows.table.names[n] for n in compress(columns, ~heard)])
+    rows.samples = replace(rows.samples, cells=rows.samples.cells.only(heard))
+    return replace(layout, values=replace(layout.values, power=tuple(compress(columns, heard))))
+
+
+def _check_power(rows: Rows, layout: Layout, options: ReadOptions) -> None:
+    samples = rows.samples
+    empty = np.isnan(samples.power) & np.isnan(samples.code) & ~samples.marked_bad
     name = rows.table.names[layout.values.power[0]]
+    if samples.marked_bad.any() and np.isnan(samples.cells.values).all():
+        raise InputError(
+            f"{rows.table.names[layout.values.marks[0]]!r} marks every value as bad.",
+            "name its good values with {good_quality}",
+            "set {quality_column} to none",
+        )
+    if len(layout.values.power) > 1:
+        peaks = np.fmax.reduce(samples.cells.values, axis=0)
+        rows.notes += reporting_notes(samples.cells.reporting, peaks, scale_up=options.scale_up)
     if empty.any() and len(layout.values.power) == 1:
         cells = rows.table.text(layout.values.power[0]).filter(empty)
         counts = pc.value_counts(cells).to_pylist()
         odd = {one["values"]: one["counts"] for one in counts if not is_missing(one["values"])}
+        status = {one["values"]: one["counts"] for one in counts if is_status_word(one["values"])}
+        if status:
+            rows.notes.append(
+                f"{sum(status.values()):,} cells in {name!r} hold a status, such as "
+                f"{printable(next(iter(status)))!r}, and count as missing."
+            )
         numberlike = sum(count for cell, count in odd.items() if any(map(str.isdigit, cell)))
         example = printable(next(iter(odd), ""))
         if odd and (empty.all() or numberlike > max(_MOST_UNREADABLE * len(empty), 3)):
@@ -220,7 +257,10 @@ def _check_zone(rows: Rows, clock: Timekeeping) -> None:
     if not fixed or offsets is not None:
         return
     if clock.numbered:
-        beyond = (wall - samples.dates >= DAY) & ~np.isnan(samples.power)
+        beyond = wall - samples.dates >= DAY
+        if samples.times.hour_marks is not None:
+            beyond |= samples.times.hour_marks > 0
+        beyond &= ~np.isnan(samples.power)
         if beyond.any() and (zones := zones_with_long_day(samples.dates[beyond][0])):
             day = written(samples.dates[beyond][0])[:10]
             raise which_zone(f"{day} has more than 24 hours", zones)

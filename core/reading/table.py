@@ -12,11 +12,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.arrays import Indices, Mask
+from core.errors import InputError
 
 TEXT = pa.large_string()
 _SAMPLE_ROWS = 150
 _LONGEST_NAME = 200
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u200b-\u200f\u202a-\u202e\u2066-\u2069]+")
+
+
+class NoRowsError(InputError):
+    """The source is well formed, but holds no data."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +30,8 @@ class Table:
 
     A column holds trimmed text, or numbers or timestamps where there was no doubt of them. `broken`
     marks rows whose fields do not line up with the header. `point_is_usual` says that the format
-    itself speaks for a decimal point, as a comma between fields does.
+    itself speaks for a decimal point, as a comma between fields does. `inherited` names the
+    columns that come from a document's fields above its records.
     """
 
     names: Sequence[str]
@@ -36,6 +42,7 @@ class Table:
     broken: Mask | None = None
     point_is_usual: bool = True
     notes: Sequence[str] = ()
+    inherited: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0

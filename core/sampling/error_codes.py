@@ -7,12 +7,36 @@ from core.arrays import Floats, Mask
 CERTAIN_CODES = (-999, -999.9, -999.25, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -32768)
 POSSIBLE_CODES = (-99, -99.9, -32767, 9999, 9999.9, 99999, 999999, 9999999, 32767, 65535)
 SMALLEST_POSITIVE_CODE = 9999
+_LARGEST_MOVE_PU = 0.1
+"""More than a fleet of 10 GW moves from one sample to the next."""
 
 
-def is_code(values: Floats) -> Mask:
-    """Which values equal any code, whatever came before them."""
+def is_code(values: Floats, capacity_mw: Floats | float = np.nan) -> Mask:
+    """Which values in MW are a code, whatever came before them. A large fleet can make 9999 MW."""
     found = (values <= -99) | (values >= SMALLEST_POSITIVE_CODE)
-    return np.isin(values, [*CERTAIN_CODES, *POSSIBLE_CODES]) if found.any() else found
+    if not found.any():
+        return found
+    within_capacity = (values > 0) & (values <= capacity_mw)
+    return np.isin(values, [*CERTAIN_CODES, *POSSIBLE_CODES]) & ~within_capacity
+
+
+def settle_codes(
+    power_mw: Floats, code: Floats, capacity_mw: Floats, before_mw: float, *, as_written: bool
+) -> tuple[Floats, Floats]:
+    """Tell codes such as 9999 from power, on a fleet that is large enough to make that much.
+
+    If the power is `as_written`, such a number is true unless it leaps from the value before it.
+    A code becomes -9999, which no later stage can take for power.
+    """
+    if as_written:
+        written = np.where(np.isnan(code), power_mw, code)
+        doubtful = is_code(written) & ~is_code(written, capacity_mw)
+        sure = np.append(before_mw, np.where(doubtful, np.nan, power_mw))
+        last = sure[np.maximum.accumulate(np.where(np.isnan(sure), 0, np.arange(len(sure))))][:-1]
+        leaps = np.abs(written - last) > _LARGEST_MOVE_PU * capacity_mw
+        power_mw = np.where(doubtful, np.where(leaps, np.nan, written), power_mw)
+        code = np.where(doubtful, np.where(leaps, written, np.nan), code)
+    return power_mw, np.where((code > 0) & (code <= capacity_mw), -9999, code)
 
 
 def error_codes(values: Floats, largest_before: float = 0.0) -> Mask:

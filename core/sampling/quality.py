@@ -6,7 +6,7 @@ import numpy as np
 
 from core.arrays import Codes, Floats, Indices, Mask
 from core.errors import InputError
-from core.sampling.error_codes import SMALLEST_POSITIVE_CODE, is_code
+from core.sampling.error_codes import is_code
 from core.sampling.flags import Quality
 
 # A farm at standstill draws a little power, and a working capacity may be a little low.
@@ -30,16 +30,15 @@ def flag_values(power_mw: Floats, capacity_mw: Floats | float) -> Codes:
     power_pu = per_unit(power_mw, capacity_mw)
     flags = np.zeros(len(power_mw), np.int8)
     flags[power_pu > HIGHEST_PU] = Quality.ABOVE_CAPACITY.value
-    # On a large fleet an error code can lie inside the plausible range. Should it be a real
-    # value after all, one bridged sample costs less than a false ramp.
-    flags[(power_pu < LOWEST_PU) | is_code(power_mw)] = Quality.SENTINEL.value
+    # On a large fleet a code such as -999 lies inside the plausible range.
+    flags[(power_pu < LOWEST_PU) | is_code(power_mw, capacity_mw)] = Quality.SENTINEL.value
     flags[np.isnan(power_mw)] = Quality.MISSING.value
     return flags
 
 
 def flag_value(power_mw: float, capacity_mw: float) -> Quality:
     """`flag_values` for one sample, without an array's cost where it is plainly good."""
-    if 0 <= power_mw <= min(capacity_mw, SMALLEST_POSITIVE_CODE - 1):
+    if 0 <= power_mw <= capacity_mw:
         return Quality.GOOD
     return Quality(flag_values(np.array([power_mw], np.float64), capacity_mw)[0])
 

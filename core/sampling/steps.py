@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Indices
+from core.arrays import Floats, Indices
 from core.instants import DAY, HOUR, MINUTE, SECOND
 from core.series import TELEMETRY
 
@@ -17,6 +17,8 @@ _SUSTAINED_ROWS = 8
 _SUSTAINED_ROWS_AT_AN_END = 3
 _FINE_ENOUGH = 15 * MINUTE
 _OFTEN = 4 * MINUTE
+_SILENCE = 5 * MINUTE
+_FEWEST_IRREGULAR = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,8 @@ class Steps:
     regular: bool = False
     scattered: bool = False
     """They come often, and keep to no step."""
+    compressed: bool = False
+    """They come only as the value changes, so each stands for as long as `rows` says."""
 
 
 class Grid(NamedTuple):
@@ -91,6 +95,39 @@ def find_steps(times: Indices, series: Indices, *, ends: bool, given: int | None
     return Steps(given or step, rows, scattered=_scattered(exact, gap_steps))
 
 
+def compressed_steps(
+    times: Indices, series: Indices, *, ends: bool, given: int | None
+) -> Steps | None:
+    """The steps of a historian's rows, which keep to no step and leave long silences.
+
+    None for any others: also for jitter, gaps in a grid, a step that changes and fast telemetry.
+    """
+    order = np.lexsort((times, series))
+    every = np.where(np.diff(series[order]) == 0, np.diff(times[order]), 0)
+    gaps = every[every > SECOND]
+    if len(gaps) < _FEWEST_IRREGULAR:
+        return None
+    usual, silences = float(np.median(gaps)), gaps[gaps > _SILENCE]
+    often_silent = len(silences) >= _SUSTAINED_ROWS and silences.sum() > 0.3 * gaps.sum()
+    like_the_last = np.abs(np.diff(gaps)) <= gaps[1:] / 10
+    if (usual < _OFTEN and not often_silent) or usual > HOUR or like_the_last.mean() >= 0.5:
+        return None
+    for step in _USUAL_STEPS[
+        (_USUAL_STEPS >= max(usual / 4, 2 * MINUTE)) & (_USUAL_STEPS <= 2 * usual)
+    ]:
+        on_a_grid = abs(np.exp(2j * np.pi * (times % step) / step).mean()) > 0.6
+        if on_a_grid or (_off_step(gaps, step) < step / 10).mean() > 0.8:
+            return None
+    longest = max(HOUR, 3 * int(np.quantile(gaps, 0.9)))
+    # Of rows with one stamp, each takes the gap to the next stamp that differs.
+    moments = np.concatenate([[0], np.cumsum((every > 0) | (np.diff(series[order]) != 0))])
+    between = every[np.diff(moments) > 0]
+    lengths = np.empty(len(times), np.int64)
+    lengths[order] = np.concatenate([[0], between, [0]])[moments + (not ends)]
+    grid = MINUTE if usual < MINUTE else 5 * MINUTE if usual <= _FINE_ENOUGH else _FINE_ENOUGH
+    return Steps(given or grid, lengths.clip(1, longest), compressed=True)
+
+
 def sample_lengths(lengths: Indices, *, scattered: bool = False) -> Indices:
     """The rows' lengths as averaging takes them: fast or scattered ones are telemetry."""
     return np.where(scattered | (lengths < MINUTE), TELEMETRY, lengths)
@@ -115,8 +152,11 @@ def find_grid(times: Indices, steps: Steps) -> Grid:
 
 
 def _scattered(gaps: Indices, steps: Indices | int) -> bool:
-    off_step = np.abs(gaps - np.maximum(np.rint(gaps / steps), 1) * steps)
-    return bool((off_step >= steps / 10).mean() > 0.2 and np.median(gaps) < _OFTEN)
+    return bool((_off_step(gaps, steps) >= steps / 10).mean() > 0.2 and np.median(gaps) < _OFTEN)
+
+
+def _off_step(gaps: Indices, steps: Indices | int) -> Floats:
+    return np.asarray(np.abs(gaps - np.maximum(np.rint(gaps / steps), 1) * steps))
 
 
 def _rounded(gaps: Indices) -> Indices:

@@ -3,8 +3,12 @@
 import re
 from collections.abc import Iterable
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from core.reading.ambiguity import AmbiguousInputError, Choice
-from core.reading.table import Table, printable
+from core.reading.table import TEXT, Table, printable
 from core.reading.vocabulary import words
 
 
@@ -30,13 +34,23 @@ def find_column(table: Table, name: str) -> int | None:
 
 
 def named_columns(table: Table, name: str, option: str, offer: Iterable[int]) -> tuple[int, ...]:
-    """The column called `name`, or those joined in it by "+". Asks if there is none."""
+    """The column called `name`, those joined in it by "+", or powers that fit its *. Asks if there is none."""
     for parts in ([name], name.split("+")):
         found = [find_column(table, part.strip()) for part in parts]
         if None not in found:
             return tuple(dict.fromkeys(n for n in found if n is not None))
+    if "*" in name and option == "power_column":
+        fitting = np.asarray(fits_pattern(pa.array(table.names, TEXT), name))
+        if fitting.any():
+            return tuple(np.flatnonzero(fitting).tolist())
     columns = list(offer) or range(len(table.names))
     raise ask_for_column(table, f"There is no column {printable(name)!r}.", option, columns)
+
+
+def fits_pattern(texts: pa.Array, pattern: str) -> pa.Array:
+    """Which texts fit a pattern in which * stands for any text. Case does not count."""
+    literal = re.sub(r"[\\%_]", r"\\\g<0>", printable(pattern))
+    return pc.match_like(texts, literal.replace("*", "%"), ignore_case=True)
 
 
 def ask_for_column(

@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from core.arrays import Floats, Mask
+from core.arrays import Floats, Indices, Mask
 from core.errors import InputError
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.options import DecimalMark
 from core.reading.table import TEXT, Table
+from core.reading.unit_text import whole_unit
 
 _OTHER_MARK: dict[DecimalMark, DecimalMark] = {".": ",", ",": "."}
 _LONGEST_NUMBER = 80
@@ -27,12 +29,38 @@ _WRITTEN_WITH: dict[DecimalMark, str] = {
 }
 _PATTERNS = {mark: re.compile(pattern, re.ASCII) for mark, pattern in _WRITTEN_WITH.items()}
 _EITHER_WAY = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
-_UNIT_AFTER = r"\s*([kKMG]?Wh?|%)$"
+_UNIT_AFTER = r"^(?P<number>.*[0-9][.,]?) ?(?P<unit>[^0-9 .,+-][^0-9]{0,24})$"
+_MOST_UNITS = 1_000
+# What historians write in place of a value. The second kind could also be a turbine's state.
+_NO_DATA = (
+    r"i/?o.?time.?out|time.?out|bad\b.{0,30}|comm\w*.?(fail\w*|error|loss|lost)|no.?(good.?)?"
+    r"(data|sample|result|value|comm\w*).{0,30}|not.?connect(ed)?|pt.?created|scan.?off|intf.?shut"
+    r"|calc.?(failed|off)|arc.?off.?line|(over|under).?range|out.?of.?range|invalid( data)?"
+    r"|tag.?not.?found|\[-\d+\].{0,80}|欠測|欠测|결측"
+)
+_NO_DATA_OR_STATE = r"shutdown|configure|unit.?down|out.?of.?serv\w*|off.?line|error|failed"
+_SURE_STATUS = re.compile(_NO_DATA, re.IGNORECASE)
+_STATUS = re.compile(f"{_NO_DATA}|{_NO_DATA_OR_STATE}", re.IGNORECASE)
 _MISSING = re.compile(
     r"[-–—?*./\\ ]*|#.*|[+-]?(nan|inf(inity)?)|n[./]?[ade]\.?|<na>|nat|null|nil|none|missing"
-    r"|no data|bad|\\n|k\.a\.",
+    rf"|\\n|k\.a\.|{_STATUS.pattern}",
     re.IGNORECASE,
 )
+
+
+class CellUnits(NamedTuple):
+    """The units that cells name for themselves: each row's place in `names`, where "" is none."""
+
+    names: list[str]
+    places: Indices
+
+
+class Numbers(NamedTuple):
+    """A column's values, NaN where a cell is no number, and the mark and units that cells show."""
+
+    values: Floats
+    decimal: DecimalMark | None
+    units: CellUnits | None = None
 
 
 def is_number(cell: str) -> bool:
@@ -40,7 +68,8 @@ def is_number(cell: str) -> bool:
     if len(cell) > _LONGEST_NUMBER:
         return False
     cell = normalize("NFKC", cell).replace("−", "-").removeprefix("'")
-    cell = re.sub(_UNIT_AFTER, "", cell)
+    if (parts := re.match(_UNIT_AFTER, cell)) and whole_unit(parts["unit"]):
+        cell = parts["number"]
     return any(pattern.match(cell) for pattern in _PATTERNS.values())
 
 
@@ -49,10 +78,18 @@ def is_missing(cell: str) -> bool:
     return _MISSING.fullmatch(cell) is not None
 
 
-def unit_after(cell: str) -> str:
-    """The unit written behind a number, such as the "kW" of "12.5 kW". Empty without one."""
-    found = re.search(_UNIT_AFTER, cell) if is_number(cell) else None
-    return found[1] if found else ""
+def is_status_word(cell: str, *, surely_of_data: bool = False) -> bool:
+    """Whether a cell is what a historian writes for no value, such as "I/O Timeout".
+
+    `surely_of_data` leaves out words such as "Shutdown", which may be about the turbine.
+    """
+    return (_SURE_STATUS if surely_of_data else _STATUS).fullmatch(cell) is not None
+
+
+def unit_after(cell: str) -> str | None:
+    """The unit written behind a number, such as the "kW" of "12.5 kW"."""
+    parts = re.match(_UNIT_AFTER, normalize("NFKC", cell)) if is_number(cell) else None
+    return whole_unit(parts["unit"]) if parts else None
 
 
 def plain_numbers(cells: pa.Array) -> Floats:
@@ -63,19 +100,17 @@ def plain_numbers(cells: pa.Array) -> Floats:
     return _floats(cells)
 
 
-def read_numbers(
-    table: Table, column: int, decimal: DecimalMark | None
-) -> tuple[Floats, DecimalMark | None]:
-    """The values, NaN where a cell is no number, and the decimal mark if any cell shows it."""
+def read_numbers(table: Table, column: int, decimal: DecimalMark | None) -> Numbers:
+    """Parse a column of measurements. Asks if its decimal mark is in doubt."""
     cells = table.columns[column]
     if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
-        return _floats(cells), decimal
+        return Numbers(_floats(cells), decimal)
     cells = table.text(column)
     if decimal != "," and (plain := _read_plainly(table, column, decimal)):
         return plain
 
     cells = pc.replace_substring(pc.utf8_ltrim(pc.utf8_normalize(cells, "NFKC"), "'"), "−", "-")
-    cells = pc.replace_substring_regex(cells, _UNIT_AFTER, "")
+    cells, units = _without_units(cells)
     fits = {mark: _matches(cells, pattern) for mark, pattern in _WRITTEN_WITH.items()}
     # A code such as -999.9 is written the same whatever the other numbers look like.
     telling = (fits["."] != fits[","]) & ~np.asarray(pc.starts_with(cells, "-99"))
@@ -86,12 +121,24 @@ def read_numbers(
     other = _OTHER_MARK[mark or "."]
     if (fits[other] & np.isnan(values)).any():
         values = np.where(np.isnan(values), _read_with(cells, fits[other], other), values)
-    return values, mark
+    return Numbers(values, mark, units)
 
 
-def _read_plainly(
-    table: Table, column: int, decimal: DecimalMark | None
-) -> tuple[Floats, DecimalMark | None] | None:
+def _without_units(cells: pa.Array) -> tuple[pa.Array, CellUnits | None]:
+    """Take off the units that are understood. A cell with any other is left as no number."""
+    if not _matches(cells, "[0-9][.,]? ?[^0-9 .,+-][^0-9]*$").any():
+        return cells, None
+    numbers, tails = pc.extract_regex(cells, _UNIT_AFTER).flatten()
+    coded = pc.fill_null(tails, "").dictionary_encode()
+    known = [whole_unit(tail) or "" for tail in coded.dictionary[:_MOST_UNITS].to_pylist()]
+    names, places = [*known, ""], np.minimum(np.asarray(coded.indices), len(known))
+    if not any(names):
+        return cells, None
+    has_unit = np.array(list(map(bool, names)))[places]
+    return pc.if_else(has_unit, numbers, cells), CellUnits(names, places)
+
+
+def _read_plainly(table: Table, column: int, decimal: DecimalMark | None) -> Numbers | None:
     """The fast way, for numbers as programs write them. None if there is any doubt."""
     cells, sample = table.text(column), table.samples[column]
     unsure = sum(bool(re.match(_EITHER_WAY, cell)) for cell in sample)
@@ -101,7 +148,7 @@ def _read_plainly(
     if mark is None and pc.any(pc.match_substring(cells, ".")).as_py():
         return None
     try:
-        return _floats(_keep(cells, np.asarray(pc.binary_length(cells)) > 0)), mark
+        return Numbers(_floats(_keep(cells, np.asarray(pc.binary_length(cells)) > 0)), mark)
     except pa.ArrowInvalid:
         return None
 

@@ -1,6 +1,7 @@
 """Long files, in which a column says which unit or region a row belongs to."""
 
 from collections.abc import Collection
+from os.path import commonprefix
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,11 @@ from core.arrays import Indices, Mask
 from core.errors import InputError
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
-from core.reading.columns.column_lookup import find_column
+from core.reading.columns.column_lookup import find_column, fits_pattern
 from core.reading.columns.number_text import is_missing, is_number
 from core.reading.options import ReadOptions
 from core.reading.table import TEXT, Table, printable
+from core.reading.unit_text import is_other_unit
 
 _MOST_SERIES = 5_000
 _TOTALS = {"total", "all", "sum", "gesamt", "summe", "all island", "system"}
@@ -42,6 +44,8 @@ def matching_rows(table: Table, wanted: dict[int, list[str]]) -> Mask:
         coded = table.text(column).dictionary_encode()
         texts = pc.utf8_lower(coded.dictionary)
         matches = pc.is_in(texts, pc.utf8_lower(pa.array(values, TEXT)))
+        for pattern in (value for value in values if "*" in value):
+            matches = pc.or_(matches, fits_pattern(coded.dictionary, pattern))
         keep &= np.asarray(matches)[np.asarray(coded.indices)]
     return keep
 
@@ -68,6 +72,13 @@ def find_series(
     several = [n for n, values in wanted_values(table, options).items() if len(set(values)) > 1]
     series = np.zeros(len(table), np.int64)
     for column in several:
+        values = _values(table, column)
+        odd = [value for value in values if says.measures_no_power(value)]
+        if 0 < len(odd) < len(values):
+            raise InputError(
+                f"{printable(odd[0])!r} is not power, so these rows cannot be summed.",
+                "check {where}",
+            )
         series = _combined(series, _codes(table, column))
     labels = list(several)
     free = [n for n in range(len(table.names)) if n not in taken and _could_label(table, n)]
@@ -75,10 +86,12 @@ def find_series(
         label = _next_label(table, times, series, [n for n in free if n not in labels])
         if label is None:
             return series, labels
-        values = _values(table, label)
-        odd_one = next(filter(cannot_be_summed, values), None)
-        if not options.sum_units or odd_one:
-            raise _which_series(table.names[label], values, odd_one)
+        # A plant's name or area may tell the rows apart, while only its fuel says what is wind.
+        for column in sorted(set(free) - set(labels), key=lambda n: (n == label, n)):
+            if (column == label or _tells_kinds(table, column)) and _odd_one(table, column):
+                raise _which_series(table, column)
+        if not options.sum_units:
+            raise _which_series(table, label)
         labels.append(label)
         series = _combined(series, _codes(table, label))
 
@@ -86,7 +99,7 @@ def find_series(
 def names_a_series(table: Table, column: int) -> bool:
     """Whether a column's name says that it identifies a turbine, farm or region."""
     name = table.names[column]
-    measured = says.WEATHER_OR_MACHINE(name) or says.OTHER_QUANTITY(name) or says.POWER(name)
+    measured = says.WEATHER_OR_MACHINE(name) or says.is_other_quantity(name) or says.POWER(name)
     identifier = says.COUNTER(name) or "name" in says.words(name) or says.words(name) == "generator"
     return says.SERIES_LABEL(name) and not says.unit_in(name) and (identifier or not measured)
 
@@ -98,7 +111,9 @@ def naming_columns(table: Table, taken: Collection[int], *, summing: bool) -> li
         name = table.names[column]
         if says.ABOUT_UNITS(name) or not _could_label(table, column):
             return False
-        if all(map(says.is_unit, table.samples[column])):
+        if all(says.is_unit(cell) or is_other_unit(cell) for cell in table.samples[column]) and any(
+            len(cell) > 1 or cell == "W" for cell in table.samples[column]
+        ):
             return False
         # Of "turbine 7" and "device signal 7", only the first is a name.
         last = says.words(name).rpartition(" ")[2]
@@ -106,6 +121,8 @@ def naming_columns(table: Table, taken: Collection[int], *, summing: bool) -> li
         if all(map(is_number, table.samples[column])) and not any(one(last) for one in naming):
             return False
         # A plain "id" may as well number the messages, so it counts only where units are expected.
+        if says.SIGNAL_LABEL(name) and any(map(_names_a_quantity, table.samples[column][:20])):
+            return True
         return names_a_series(table, column) or (summing and says.OWN_NAME(name))
 
     found = [n for n in range(len(table.names)) if n not in taken and names_unit(n)]
@@ -128,7 +145,7 @@ def _next_label(table: Table, times: Indices, series: Indices, free: list[int]) 
     repeats = len(moments) - distinct
     merits = {}
     for column in free:
-        named = names_a_series(table, column)
+        named = names_a_series(table, column) or _tells_kinds(table, column)
         if not (named or repeats > len(moments) / 10):
             continue
         codes = _codes(table, column)
@@ -157,17 +174,64 @@ def _take_turns(times: Indices, series: Indices, codes: Indices) -> bool:
 
 
 def cannot_be_summed(value: str) -> bool:
-    """Whether a label names a total, a forecast or a capacity, and so no unit's output."""
-    return says.words(value) in _TOTALS or says.NOT_MEASURED(value) or says.CAPACITY(value)
+    """Whether a label names a total, a forecast or another quantity, and so no unit's output."""
+    topics = (says.NOT_MEASURED, says.CAPACITY, says.measures_no_power)
+    statistic = says.SPREAD(value) and (says.POWER(value) or says.unit_in(value))
+    return says.words(value) in _TOTALS or bool(statistic) or any(one(value) for one in topics)
 
 
-def _which_series(name: str, values: list[str], odd_one: str | None) -> AmbiguousInputError:
+def _names_a_quantity(value: str) -> bool:
+    return says.POWER(value) or says.measures_no_power(value)
+
+
+def _tells_kinds(table: Table, column: int) -> bool:
+    """Whether a column names fuels or quantities, of which only some are wind power."""
+    values = {cell for cell in table.samples[column] if not is_missing(cell)}
+    if len(values) < 2 or any(map(is_number, values)) or says.STATUS(table.names[column]):
+        return False
+    others = {one for one in values if says.OTHER_FUEL(one) or says.measures_no_power(one)}
+    wanted = any(says.WIND(one) or says.POWER(one) or says.unit_in(one) for one in values - others)
+    return bool(others) and wanted and not says.ABOUT_UNITS(table.names[column])
+
+
+def _odd_one(table: Table, column: int) -> str | None:
+    """A value that must not be added to the others."""
+    values = _values(table, column)
+    shared = set.intersection(*(set(says.words(value).split()) for value in values))
+    own = {v: " ".join(w for w in says.words(v).split() if w not in shared) for v in values}
+    some_wind = any(says.WIND(value) or says.POWER(value) for value in values)
+    some_power = not all(map(says.measures_no_power, values))
+    for value in reversed(values):
+        other_kind = says.OTHER_FUEL(own[value]) or says.OTHER_FLOW(own[value])
+        other_unit = len(value) > 1 and is_other_unit(value)
+        if cannot_be_summed(own[value]) or (some_wind and other_kind and not says.WIND(own[value])):
+            return value
+        if other_unit or (some_power and says.measures_no_power(value)):
+            return value
+    # Tags of one turbine, such as its power and its energy, differ in what they measure.
+    kinds = {(says.ENERGY(value), says.RUNNING_TOTAL(value)) for value in own.values()}
+    measured = [value for value in values if says.POWER(own[value])]
+    if len(kinds) > 1 or (
+        0 < len(measured) < len(values) and says.SIGNAL_LABEL(table.names[column])
+    ):
+        return next((value for value in values if value not in measured), values[-1])
+    return None
+
+
+def _which_series(table: Table, column: int) -> AmbiguousInputError:
+    name, values, odd_one = table.names[column], _values(table, column), _odd_one(table, column)
     question = f"The file holds {len(values)} series, told apart by {name!r}."
     choices = [Choice(printable(value) or "(empty)", f"{name}={value}") for value in values]
-    if odd_one:
-        question += f" They cannot be summed: {printable(odd_one)!r} is not one unit's output."
-    else:
-        choices.insert(min(len(choices), 8), Choice("the sum of all", True, "sum_units"))
+    if odd_one is None:
+        choices.insert(min(len(choices), 3), Choice("the sum of all", True, "sum_units"))
+        return AmbiguousInputError(question, "where", choices)
+    question += f" They cannot be summed: {printable(odd_one)!r} is not one unit's wind power."
+    alike = [value for value in values if says.unlikeliness(value) == says.unlikeliness(values[0])]
+    start, end = commonprefix(alike), commonprefix([value[::-1] for value in alike])[::-1]  # noqa: RUF071
+    fitting = np.count_nonzero(fits_pattern(pa.array(values, TEXT), f"{start}*{end}"))
+    if 1 < len(alike) == fitting < len(values):
+        together = Choice(f"all {len(alike)} like these, to sum", f"{name}={start}*{end}")
+        choices.insert(min(len(alike), 3), together)
     return AmbiguousInputError(question, "where", choices)
 
 
@@ -180,7 +244,9 @@ def _combined(first: Indices, second: Indices) -> Indices:
 
 
 def _values(table: Table, column: int) -> list[str]:
-    return sorted(pc.unique(table.text(column))[:_MOST_SERIES].to_pylist())
+    """The likeliest to be wind power first."""
+    values = sorted(pc.unique(table.text(column))[:_MOST_SERIES].to_pylist())
+    return sorted(values, key=says.unlikeliness)
 
 
 def _listed(texts: Collection[str]) -> str:

@@ -1,7 +1,7 @@
 """Find the unit of a column, and convert to MW."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from core.inputs import InputUnit
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.number_text import unit_after
+from core.reading.columns.stated_units import refuse_other_quantity, unit_in_title, which_unit
 from core.reading.columns.value_columns import ValueColumns
-from core.reading.options import ReadOptions, SpeedUnit, Unit
+from core.reading.options import ReadOptions
 from core.reading.table import Table
+from core.reading.unit_text import StatedUnit, per_mw, stated_unit
 
-_PER_MW = {"W": 1e6, "kW": 1e3, "MW": 1.0, "GW": 1e-3}
 _LARGEST_FLEET_MW = 150_000
 _M_PER_S: dict[str, float] = {"m/s": 1, "km/h": 1 / 3.6, "kn": 1852 / 3600, "mph": 0.44704}
 _LARGEST_FARM_MW = 1_000
@@ -25,11 +26,11 @@ _LARGEST_FARM_MW = 1_000
 class Units:
     """The unit of each value column, and in `source` how the power's was found."""
 
-    power: Unit
+    power: str
     source: str
-    outside: Unit | SpeedUnit
-    capacity: Unit
-    curtailment: dict[str, Unit]
+    outside: str
+    capacity: str
+    curtailment: dict[str, str]
     """Of the set-point and the available power."""
 
     @property
@@ -44,21 +45,21 @@ class Units:
         return any(unit.endswith("Wh") for unit in units)
 
 
-def input_unit(unit: Unit | SpeedUnit) -> InputUnit:
+def input_unit(unit: str) -> InputUnit:
     """What an outside forecast in this unit is converted to."""
     return "m/s" if unit in _M_PER_S else "MW"
 
 
 def converted(
-    values: Floats, unit: Unit | SpeedUnit, hours: Floats | float, capacity_mw: Floats | None
+    values: Floats, unit: str, hours: Floats | float, capacity_mw: Floats | None
 ) -> Floats:
     """An outside forecast in MW, or in m/s if it is of wind speed."""
     if unit in _M_PER_S:
         return values * _M_PER_S[unit]
-    return to_mw(values, cast(Unit, unit), hours, capacity_mw)
+    return to_mw(values, unit, hours, capacity_mw)
 
 
-def to_mw(values: Floats, unit: Unit, hours: Floats | float, capacity_mw: Floats | None) -> Floats:
+def to_mw(values: Floats, unit: str, hours: Floats | float, capacity_mw: Floats | None) -> Floats:
     """Convert values in `unit` to MW. Energy needs the `hours` of a row, a share the capacity."""
     if unit in ("pu", "%"):
         if capacity_mw is None:
@@ -68,61 +69,110 @@ def to_mw(values: Floats, unit: Unit, hours: Floats | float, capacity_mw: Floats
             )
         return values * capacity_mw / (100 if unit == "%" else 1)
     if unit.endswith("h"):
-        return values / (_PER_MW[unit[:-1]] * hours)
-    return values / _PER_MW[unit]
+        return values / (per_mw(unit) * hours)
+    return values / per_mw(unit)
 
 
 def find_units(
-    table: Table, columns: ValueColumns, power: Floats, options: ReadOptions, *, bare: bool
+    table: Table,
+    columns: ValueColumns,
+    power: Floats,
+    own: Sequence[str],
+    options: ReadOptions,
+    *,
+    bare: bool,
 ) -> Units:
     """Find the value columns' units from the options, the file's words or the values' size.
 
-    `power` is as written, without error codes. `bare` says that the rows have no times.
+    `power` is as written, without error codes, and `own` are the units that its rows name for
+    themselves. `bare` says that the rows have no times.
     """
-    unit, source = _power_unit(table, columns, power[~np.isnan(power)], options, bare=bare)
-    outside: Unit | SpeedUnit = "MW"
+    unit, source = _power_unit(table, columns, power[~np.isnan(power)], own, options, bare=bare)
+    outside = "MW"
     if columns.outside is not None:
-        outside = (
-            options.forecast_unit or says.forecast_unit_in(table.names[columns.outside]) or unit
-        )
-    same_size: dict[Unit, Unit] = {"kW": "kW", "kWh": "kW", "W": "W", "Wh": "W", "GW": "GW"}
-    stated = None if columns.capacity is None else says.unit_in(table.names[columns.capacity])
+        outside = options.forecast_unit or forecast_unit(table, columns.outside) or unit
+    capacity = (columns.capacity is not None and _unit_beside(table, columns.capacity)) or unit
+    if capacity in ("pu", "%", "MWh", "GWh"):
+        capacity = "MW"
     curtailment = {
-        signal: says.unit_in(table.names[column]) or unit
+        signal: _unit_beside(table, column) or unit
         for signal, column in columns.curtailment.items()
         if signal != "curtailed"
     }
-    return Units(unit, source, outside, same_size.get(stated or unit, "MW"), curtailment)
+    return Units(unit, source, outside, capacity.removesuffix("h"), curtailment)
 
 
-def _power_unit(
-    table: Table, columns: ValueColumns, power: Floats, options: ReadOptions, *, bare: bool
-) -> tuple[Unit, str]:
-    named = {says.unit_in(table.names[n]) for n in columns.power} - {None}
+def forecast_unit(table: Table, column: int) -> str | None:
+    """The unit that an outside forecast's column names. Asks if it is not understood."""
+    name = table.names[column]
+    stated = stated_unit(name)
+    if stated and not stated.unit and not says.speed_unit_in(name):
+        raise which_unit(f"{name!r} names", stated, "forecast_unit", ("MW", "kW", "m/s", "km/h"))
+    return _in_cells(table, column) or says.forecast_unit_in(name)
+
+
+def _unit_beside(table: Table, column: int) -> str | None:
+    name = table.names[column]
+    if (stated := stated_unit(name)) and not stated.unit:
+        raise InputError(
+            f"The unit of {name!r} is not fully understood. Write it in the header as MW or kW."
+        )
+    return _in_cells(table, column) or says.unit_in(name)
+
+
+def _in_cells(table: Table, column: int) -> str | None:
+    units = {unit for cell in table.samples[column] if (unit := unit_after(cell))}
+    if len(units) > 1:
+        raise InputError(
+            f"{table.names[column]!r} mixes the units {sorted(units)}. Export it in one unit."
+        )
+    return next(iter(units), None)
+
+
+def _in_headers(table: Table, columns: ValueColumns, options: ReadOptions) -> str | None:
+    names = [table.names[n] for n in columns.power]
+    named = set(map(says.unit_in, names)) - {None}
     if len(named) > 1:
         raise InputError(
             "The columns to sum have different units.", "choose one with {power_column}"
         )
+    for name in () if options.unit else names:
+        if (stated := stated_unit(name)) and not stated.unit:
+            raise which_unit(f"{name!r} names", stated)
+    return next(iter(named), None)
+
+
+def _power_unit(
+    table: Table,
+    columns: ValueColumns,
+    power: Floats,
+    own: Sequence[str],
+    options: ReadOptions,
+    *,
+    bare: bool,
+) -> tuple[str, str]:
+    unit = _in_headers(table, columns, options)
+    name = table.names[columns.power[0]]
+    in_cells = any(map(unit_after, table.samples[columns.power[0]])) or columns.unit_from is None
+    if not options.unit:
+        refuse_other_quantity(table, columns.unit_from)
+    if own:
+        where = "the cells" if in_cells else repr(table.names[columns.unit_from or 0])
+        if unit and not (options.unit or in_cells or unit in own):
+            both = StatedUnit(f"{unit} or {own[0]}")
+            raise which_unit(f"{name!r} and {where} say", both, offer=(unit, own[0]))
+        plain = options.unit or unit or own[0]
+        others = " and ".join(one for one in own if one != plain)
+        return plain, f"from {where}" + (f"; some values are in {others}" if others else "")
     if options.unit:
         return options.unit, "given"
-    name = table.names[columns.power[0]]
     high = float(np.quantile(power[:: len(power) // 10_000 + 1], 0.99)) if len(power) else 0.0
-    if (unit := named.pop() if named else None) and not (unit == "pu" and high > 2):
+    if unit and not (unit == "pu" and high > 2):
         return unit, "from the header"
-
-    in_cells = {unit_after(cell) for cell in table.samples[columns.power[0]]} - {""}
-    if len(in_cells) > 1:
-        raise InputError(f"{name!r} mixes the units {sorted(in_cells)}. Export it in one unit.")
-    if in_cells and (stated := says.unit_in(in_cells.pop())):
-        return stated, "from the cells"
-    for other, cells in zip(table.names, table.samples, strict=True):
-        filled = set(cells) - {""}
-        about_unit = "unit" in says.words(other) or says.words(other) in ("uom", "einheit")
-        if about_unit and len(filled) == 1 and says.is_unit(cell := filled.pop()):
-            return says.unit_in(cell) or "MW", f"from {other!r}"
-    in_title = {says.unit_in(line) for line in table.title} - {None, "%", "pu", "W"}
-    if len(in_title) == 1 and (stated := in_title.pop()):
-        return stated, "from the title"
+    if stated := unit_in_title(table, columns.power[0]):
+        if stated.unit is None:
+            raise which_unit("The title says", stated)
+        return stated.unit, "from the title"
 
     capacity = options.capacity_mw
     looks_per_unit = 0 < high <= 1.05 and (capacity is None or capacity > 2)
@@ -130,8 +180,8 @@ def _power_unit(
         return "pu", "assumed, as no value is above 1"
     at_a_site = any(map(says.WEATHER_OR_MACHINE, table.names))
     ceiling = 5 * capacity if capacity else _LARGEST_FARM_MW if at_a_site else _LARGEST_FLEET_MW
-    offer: tuple[Unit, ...]
-    if says.ENERGY(name):
+    offer: tuple[str, ...]
+    if says.ENERGY(name) or options.energy:
         offer = ("MWh", "kWh", "MW", "kW")
     elif unit == "pu":
         offer = ("%", "pu", "MW")

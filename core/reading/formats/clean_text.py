@@ -8,6 +8,7 @@ import pyarrow.csv as arrow_csv
 
 from core.reading import limits
 from core.reading import vocabulary as says
+from core.reading.formats.arrow_input import arrow_reader
 from core.reading.table import TEXT, Table
 
 _ISO_STAMP = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?"
@@ -22,7 +23,7 @@ def clean_columns(body: memoryview, separator: str, head: Table) -> list[pa.Arra
     types = {name: _type(name, cells) for name, cells in zip(head.names, head.samples, strict=True)}
     try:
         parsed = arrow_csv.read_csv(
-            pa.BufferReader(body),
+            arrow_reader(body),
             arrow_csv.ReadOptions(column_names=head.names),
             arrow_csv.ParseOptions(delimiter=separator, quote_char=False, ignore_empty_lines=False),
             arrow_csv.ConvertOptions(check_utf8=False, column_types=types, null_values=[""]),
@@ -31,6 +32,9 @@ def clean_columns(body: memoryview, separator: str, head: Table) -> list[pa.Arra
         return None
     limits.check_shape(*parsed.shape)
     columns = [column.combine_chunks() for column in parsed.columns]
+    # Typed columns would have failed on a second table's header. Text can hide one below a gap.
+    if all(cells.type == TEXT and pc.any(pc.equal(cells, "")).as_py() for cells in columns):
+        return None
     return [pc.utf8_trim_whitespace(cells) if cells.type == TEXT else cells for cells in columns]
 
 

@@ -4,8 +4,8 @@ import csv
 import io
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -16,10 +16,12 @@ from core.errors import InputError
 from core.reading import limits
 from core.reading.formats.clean_text import clean_columns
 from core.reading.formats.header import HEAD_ROWS, Header, find_header
+from core.reading.formats.stacked_tables import table_starts
 from core.reading.table import TEXT, Table
 
 _SEPARATORS = {
     "\t": "tab-separated text",
+    "\t\t": "text aligned with tabs",
     ";": "semicolon-separated text",
     "|": "bar-separated text",
     ",": "comma-separated text",
@@ -28,6 +30,7 @@ _SEPARATORS = {
     " ": "space-separated text",
 }
 _SPACED_FIELD = {
+    "\t\t": re.compile(r"[^\t ](?:[^\t]*[^\t ])?"),
     "  ": re.compile(r'"[^"]*"|\S+(?: \S+)*'),
     " ": re.compile(r'"[^"]*"|\S+(?: [AaPp][Mm]\b| [(\[]\S+)?'),
 }
@@ -47,17 +50,22 @@ class Dialect:
     def find(cls, head: Sequence[str]) -> "Dialect | None":
         """Detect the dialect from the first lines of a text. None if none looks like data."""
         head = [line[:_LONGEST_LINE] for line in head[:HEAD_ROWS]]
-        separators = [s for s in _SEPARATORS if s == "\n" or any(s in line for line in head)]
+        unquoted = [re.sub(r'"[^"]*"', '""', line) for line in head]
+        separators = [s for s in _SEPARATORS if s == "\n" or any(s in line for line in unquoted)]
         if head and (declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0])):
             separators, head = [declared[1]], ["", *head[1:]]
         found: list[Dialect] = []
         for separator in separators:
-            if separator in ("\n", *_SPACED_FIELD) and any(one.header.fit[0] for one in found):
+            if separator in ("\n", "  ", " ") and any(one.header.fit[0] for one in found):
                 break
             widest = max((line.count(separator) for line in head), default=0) + 1
             limits.check_limit(widest, limits.MAX_COLUMNS, "columns")
             header = find_header(_fields(line, separator) for line in head)
-            if header and not (separator == "\n" and _has_two_columns(header, head)):
+            if header and separator == "\t\t":
+                # Runs of tabs are empty cells, unless that puts values under no name.
+                if _only_aligned(header, found[0].header if found else None, head):
+                    found = [cls(separator, header)]
+            elif header and not (separator == "\n" and _has_two_columns(header, head)):
                 found.append(cls(separator, header))
         # Commas and spaces lose a tie, since they may be part of a number.
         return max(
@@ -94,7 +102,7 @@ class Dialect:
             _SEPARATORS.get(self.separator, "separated text"),
             title=self.header.title,
             broken=broken,
-            point_is_usual=self.separator not in (";", "\t"),
+            point_is_usual=self.separator not in (";", "\t", "\t\t"),
         )
 
     def check_widths(self, lines: Sequence[str]) -> None:
@@ -130,8 +138,8 @@ class Dialect:
         return pc.split_pattern(lines, _FIELD_BREAK)
 
 
-def delimited_table(text: bytes, *, as_written: bool = False) -> Table | None:
-    """Read separated UTF-8 text as a table, or None if no line looks like data.
+def delimited_tables(text: bytes, *, as_written: bool = False) -> list[Table]:
+    """Read separated UTF-8 text: mostly as one table, and as none if no line looks like data.
 
     `as_written` keeps all cells as text.
     """
@@ -146,17 +154,45 @@ def delimited_table(text: bytes, *, as_written: bool = False) -> Table | None:
         head = lines[:HEAD_ROWS].to_pylist()
     dialect = Dialect.find(head)
     if dialect is None:
-        return None
+        return []
     _check_count(text, dialect.separator, limits.MAX_CELLS, "cells")
     first = dialect.header.first_row
     rows = [line for line in head[first : first + 50] if line.strip()]
-    dialect.check_widths(rows)
-    if lines is None and dialect.separator in ",;|\t" and not as_written:
+    if lines is None and dialect.separator in (",", ";", "|", "\t") and not as_written:
         body = memoryview(text)[sum(map(len, raw_head[:first])) :]
         sample = dialect.table(pa.array(rows, TEXT))
         if columns := clean_columns(body, dialect.separator, sample):
-            return dialect.table_of(columns, None)
-    return dialect.table((_lines(text) if lines is None else lines)[first:])
+            dialect.check_widths(rows)
+            return [dialect.table_of(columns, None)]
+    lines = _lines(text) if lines is None else lines
+    starts = table_starts(lines, lambda a, b: (one := _dialect_of(lines[a:b])) and one.header)
+    if len(starts) == 1:
+        dialect.check_widths(rows)
+        return [dialect.table(lines[first:])]
+    tables: list[Table] = []
+    for start, stop in pairwise([*starts, len(lines)]):
+        if own := _dialect_of(lines[start:stop]):
+            body = lines[start + own.header.first_row : stop]
+            own.check_widths([line for line in body[:50].to_pylist() if line.strip()])
+            title = own.header.title or (tables[0].title if tables else ())
+            tables.append(replace(own.table(body), part=f"table {len(tables) + 1}", title=title))
+    return tables
+
+
+def _dialect_of(lines: pa.Array) -> Dialect | None:
+    return Dialect.find(lines[:HEAD_ROWS].to_pylist())
+
+
+def _only_aligned(aligned: Header, plain: Header | None, head: Sequence[str]) -> bool:
+    rows = [line for line in head[aligned.first_row :][:20] if line.strip()]
+    whole = [line for line in rows if len(_fields(line, "\t\t")) == aligned.stated]
+    if len(whole) <= 0.7 * len(rows) or not aligned.first_row:
+        return False
+    if plain is None or not plain.stated:
+        return True
+    unnamed = [n for n, name in enumerate(plain.names) if n and name == f"Column {n + 1}"]
+    places = {tuple(n for n, cell in enumerate(line.split("\t")) if cell.strip()) for line in whole}
+    return any(n in unnamed or n >= len(plain.names) for filled in places for n in filled)
 
 
 def _has_two_columns(header: Header, head: Sequence[str]) -> bool:

@@ -10,6 +10,8 @@ from core.reading import vocabulary
 from core.reading.columns.number_text import is_missing, is_number
 from core.reading.table import unique_names
 from core.reading.times.dates import time_kind
+from core.reading.times.day_counts import is_count
+from core.reading.unit_text import stated_unit
 
 Cells = Sequence[str]
 HEAD_ROWS = 1_000
@@ -61,7 +63,7 @@ def find_header(lines: Iterable[Cells]) -> Header | None:
         width = max(width, *(len(row.rstrip("-")) for row in data if data.count(row) > 1), 1)
     else:
         width = max(stated, Counter(len(row.rstrip("-")) for row in data).most_common(1)[0][0])
-    title = [" ".join(filter(None, row)) for row in above[:position] if any(row)]
+    title = [", ".join(filter(None, row)) for row in above[:position] if any(row)]
 
     values = sum(row.count("t") + row.count("n") for row in data)
     share = values / sum(len(row) - row.count("-") for row in data)
@@ -78,7 +80,11 @@ def _head(lines: Iterable[Cells]) -> tuple[list[Cells], list[str]]:
     data_rows = 0
     for row in islice(lines, HEAD_ROWS):
         rows.append(row)
-        kinds.append("".join(map(_kind, row)))
+        own = "".join(map(_kind, row))
+        # Some reports write the date only on the first row of each day.
+        if kinds and not any(row[:1]) and "n" in own and kinds[-1] == f"t{own[1:]}":
+            own = kinds[-1]
+        kinds.append(own)
         data_rows += "t" in kinds[-1] or kinds[-1].count("n") > kinds[-1].count("x")
         if data_rows == _ENOUGH_DATA_ROWS:
             break
@@ -89,7 +95,9 @@ def _head(lines: Iterable[Cells]) -> tuple[list[Cells], list[str]]:
 def _kind(cell: str) -> str:
     if not any(map(str.isdigit, cell[:40])):
         return "-" if is_missing(cell) else "x"
-    return "n" if is_number(cell) else "t" if time_kind(cell) else "x"
+    if is_number(cell) or (cell[0].isdigit() and not cell.isascii() and is_count(cell)):
+        return "n"
+    return "t" if time_kind(cell) else "-" if is_missing(cell) else "x"
 
 
 def _anchor(kinds: str) -> tuple[int, str]:
@@ -160,11 +168,17 @@ def _names(rows: list[list[str]], position: int) -> list[str]:
             group = (upper[column] if column < len(upper) else "") or group
             names[column] = f"{group} {names[column]}".strip()
     for lower in rows[position + 1 :]:
-        if any(map(vocabulary.is_unit, lower)) or (any(lower) and not lower[0]):
+        if any(map(_is_a_unit, lower)) or (any(lower) and not lower[0]):
             for column, cell in enumerate(lower[: len(names)]):
                 if cell:
                     names[column] = f"{names[column]} ({cell.strip('()[]')})"
     return names
+
+
+def _is_a_unit(cell: str) -> bool:
+    """Of power or of anything else, and also one that is not fully understood."""
+    stated = len(cell) < 15 and stated_unit(f"({cell.strip('()[]')})", prose=True)
+    return vocabulary.is_unit(cell) or bool(stated and len(cell) > 1 and not vocabulary.POWER(cell))
 
 
 def _aligned(names: list[str], kinds: str) -> list[str]:

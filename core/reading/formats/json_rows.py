@@ -4,15 +4,21 @@ import json
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from core.errors import InputError
 from core.reading import limits
+from core.reading.columns.number_text import is_number
+from core.reading.formats.even_arrays import PLACE, with_times
+from core.reading.options import ReadOptions
 from core.reading.table import Table, text_column, unique_names
 from core.reading.times.dates import time_kind
-from core.reading.vocabulary import TIME
+from core.reading.vocabulary import NOT_MEASURED, TIME
 
 JsonObject = dict[str, Any]
+_INHERITED = "\0inherited"
+"""The key under which a record lists the fields that it has from the objects above it."""
 
 
 def looks_like_json(text: bytes) -> bool:
@@ -20,19 +26,31 @@ def looks_like_json(text: bytes) -> bool:
     return re.match(rb'\s*(\{\s*["}]|\[\s*([{\["\]]|-?\d[\d.]*\s*[,\]]))', text) is not None
 
 
-def json_table(text: str) -> Table:
+def json_table(text: str, options: ReadOptions) -> Table:
     """Read the records of one JSON document, or of one document on each line, as a table."""
+    if "\\u0000" in text:  # Keys that start with it are this module's own.
+        text = re.sub(r'"\\u0000', '"', text)
     limits.check_limit(text.count("{") + text.count("["), limits.MAX_ROWS, "records")
     try:
         try:
-            records = _records(json.loads(text))
+            return document_table(json.loads(text), options)
         except json.JSONDecodeError:
             records = [line_record(line) or {} for line in text.splitlines() if line.strip()]
             if 2 * sum(map(bool, records)) <= len(records):
                 raise
+    except InputError:
+        raise
     except (ValueError, RecursionError) as error:
         raise InputError(f"The JSON is damaged ({error}). Download it again.") from None
     return records_table(records, keys_of(records))
+
+
+def document_table(document: Any, options: ReadOptions) -> Table:
+    """The records of nested objects and lists, as JSON and XML hold them."""
+    records = _records(document)
+    inherited = frozenset().union(*{record.pop(_INHERITED, frozenset()) for record in records})
+    records = with_times(records, options)
+    return replace(records_table(records, keys_of(records)), inherited=inherited)
 
 
 def line_record(line: str) -> JsonObject | None:
@@ -64,14 +82,21 @@ def _records(node: Any) -> list[JsonObject]:
     own = _scalars(node)
     if rows := _keyed_by_time(node) or _named_rows(node):
         return rows
-    nested = [_records(value) for value in node.values() if _holds_records(value)]
-    rows = max([*nested, _parallel_lists(node)], key=lambda rows: (_timed(rows[:1]), len(rows)))
+    nested = {key: _records(value) for key, value in node.items() if _holds_records(value)}
+    # A forecast beside the measurements may well be the longer list.
+    measured = [rows for key, rows in nested.items() if rows and not NOT_MEASURED(key)]
+    lists = [*(measured if any(map(_timed, (rows[:1] for rows in measured))) else nested.values())]
+    rows = max([*lists, _parallel_lists(node)], key=lambda rows: (_timed(rows[:1]), len(rows)))
     if not rows:
         return [own] if own and (_timed([own]) or [] not in node.values()) else []
     # A list of tags or alarms beside a sample is not the data.
     if _timed([own]) and not _timed(rows[:1]) and not _has_numbers(rows[0]):
         return [own]
-    return [own | row for row in rows] if own else rows
+    if not own:
+        return rows
+    limits.check_shape(len(rows), len(own))
+    above = {_INHERITED: frozenset(own.keys() - rows[0].keys()) | rows[0].get(_INHERITED, set())}
+    return [own | row | above for row in rows]
 
 
 def _item_records(item: Any) -> list[JsonObject]:
@@ -134,7 +159,11 @@ def _parallel_lists(node: JsonObject) -> list[JsonObject]:
     lists = {k: v for k, v in node.items() if isinstance(v, list) and not _holds_records(v)}
     longest = max(map(len, lists.values()), default=0)
     lists = {key: cells for key, cells in lists.items() if len(cells) == longest}
-    return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
+    keys = [*(key if key not in ("data", "values") else "value" for key in lists), PLACE]
+    return [
+        dict(zip(keys, (*row, place), strict=True))
+        for place, row in enumerate(zip(*lists.values(), strict=True))
+    ]
 
 
 def _timed(records: Sequence[JsonObject]) -> bool:
@@ -142,8 +171,13 @@ def _timed(records: Sequence[JsonObject]) -> bool:
         time_kind(value) if isinstance(value, str) else TIME(key)
         for record in records
         for key, value in record.items()
+        if key not in (PLACE, _INHERITED)
     )
 
 
 def _has_numbers(record: JsonObject) -> bool:
-    return any(isinstance(value, int | float) for value in record.values())
+    return any(
+        isinstance(value, int | float) or (isinstance(value, str) and is_number(value))
+        for key, value in record.items()
+        if key != PLACE
+    )

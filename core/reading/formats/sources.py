@@ -16,23 +16,30 @@ import pyarrow.compute as pc
 from core.advice import Advice
 from core.errors import InputError
 from core.reading import limits
+from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
+from core.reading.formats.arrow_input import arrow_reader
 from core.reading.formats.containers import PackedFile, file_bytes, unpack
-from core.reading.formats.delimited import delimited_table
+from core.reading.formats.delimited import delimited_tables
 from core.reading.formats.header import find_header
 from core.reading.formats.json_rows import json_table, looks_like_json
 from core.reading.formats.text_encoding import find_encoding
+from core.reading.formats.xml_rows import declared_encoding, looks_like_xml, xml_table
 from core.reading.options import ReadOptions
-from core.reading.table import TEXT, Table, cell_text, printable, text_column, unique_names
+from core.reading.table import (
+    TEXT,
+    NoRowsError,
+    Table,
+    cell_text,
+    printable,
+    text_column,
+    unique_names,
+)
 from core.reading.times.dates import time_kind
 
 Source = Path | bytes | pd.DataFrame
 PART_COLUMN = "Sheet"
-_FORMATS = "CSV or other separated text, Excel, JSON or Parquet"
-
-
-class NoRowsError(InputError):
-    """The source is well formed, but holds no data."""
+_FORMATS = "CSV or other separated text, Excel, JSON, XML or Parquet"
 
 
 def load_tables(source: Source, options: ReadOptions, *, as_written: bool = False) -> list[Table]:
@@ -45,7 +52,7 @@ def load_tables(source: Source, options: ReadOptions, *, as_written: bool = Fals
             raise InputError("The file is empty. Export it again.")
         parts = unpack(content)
         if len(parts) > 1:
-            parts = [part for part in parts if part.kind != "text" or _is_text(part, options)]
+            parts = _with_data(parts, options)
         tables = [table for part in parts for table in _tables(part, options, as_written)]
     tables = [table for table in tables if len(table)]
     if not tables:
@@ -62,12 +69,13 @@ def one_table(tables: list[Table], options: ReadOptions) -> Table:
         return tables[0]
     wanted = [t for t in tables if options.power_column in t.names]
     wanted = wanted or [t for t in tables if _has_times(t)] or tables
+    wanted = [t for t in wanted if options.power_column or _may_hold_power(t)] or wanted
     first = wanted[0]
     if any(set(table.names) != set(first.names) for table in wanted):
         raise AmbiguousInputError(
             "The file has several parts with different columns.",
             "sheet",
-            [Choice(table.part, table.part) for table in wanted],
+            [Choice(table.part, table.part) for table in sorted(wanted, key=_unlikeliness)],
         )
     left_out = ", ".join(repr(table.part) for table in tables if table not in wanted)
     notes = [*first.notes, *([f"Parts that were not read: {left_out}."] if left_out else [])]
@@ -95,8 +103,18 @@ def _joined(columns: list[pa.Array]) -> pa.Array:
     return pa.concat_arrays(columns)
 
 
+def _may_hold_power(table: Table) -> bool:
+    return not all(
+        says.is_not_power(name) or says.TIME(name) or says.HOUR(name) for name in table.names
+    )
+
+
 def _has_times(table: Table) -> bool:
     return any(sum(bool(time_kind(cell)) for cell in cells[:20]) > 2 for cells in table.samples)
+
+
+def _unlikeliness(table: Table) -> tuple[bool, ...]:
+    return min(map(says.unlikeliness, table.names))
 
 
 def _chosen(tables: list[Table], sheet: str | None) -> list[Table]:
@@ -115,13 +133,17 @@ def _chosen(tables: list[Table], sheet: str | None) -> list[Table]:
 
 def _tables(part: PackedFile, options: ReadOptions, as_written: bool) -> Iterator[Table]:
     if part.kind == "workbook":
-        for name, rows in _sheets(part.content):
-            if table := _sheet_table(rows):
-                yield replace(table, part=printable(f"{part.name}/{name}".lstrip("/")))
+        found = [
+            (f"{name}/{table.part}", table)
+            for name, rows in _sheets(part.content)
+            for table in _sheet_tables(rows)
+        ]
     elif part.kind == "parquet":
-        yield replace(_parquet_table(part.content), part=printable(part.name))
-    elif table := _text_table(part, options, as_written):
-        yield replace(table, part=printable(part.name))
+        found = [("", _parquet_table(part.content))]
+    else:
+        found = [(table.part, table) for table in _text_tables(part, options, as_written)]
+    for name, table in found:
+        yield replace(table, part=printable(f"{part.name}/{name}".strip("/")))
 
 
 def _head(part: PackedFile, options: ReadOptions) -> str:
@@ -135,23 +157,30 @@ def _is_text(part: PackedFile, options: ReadOptions) -> bool:
     return controls <= max(len(head) / 30, 2) and not re.match(r"%PDF|\s*<[?!a-zA-Z]", head)
 
 
-def _text_table(part: PackedFile, options: ReadOptions, as_written: bool) -> Table | None:
-    if not _is_text(part, options):
-        markup = _head(part, options).lstrip().startswith("<")
-        what = "a web page or XML" if markup else "not a table"
+def _with_data(parts: list[PackedFile], options: ReadOptions) -> list[PackedFile]:
+    """The members of an archive that may hold tables. XML beside those only describes them."""
+    tables = [part for part in parts if part.kind != "text" or _is_text(part, options)]
+    documents = [one for one in parts if one.kind == "text" and looks_like_xml(_head(one, options))]
+    return [*tables, *(documents if len(documents) > len(tables) else ())]
+
+
+def _text_tables(part: PackedFile, options: ReadOptions, as_written: bool) -> list[Table]:
+    head = _head(part, options)
+    is_xml = looks_like_xml(head)
+    if not (is_xml or _is_text(part, options)):
+        what = "a web page" if head.lstrip().startswith("<") else "not a table"
         raise InputError(f"This file is {what}. Save the data as {_FORMATS}.")
-    encoding = find_encoding(part.content, options.encoding)
+    encoding = find_encoding(part.content, options.encoding or declared_encoding(part.content))
     text = encoding.as_utf8(part.content)
-    if looks_like_json(text):
-        table: Table | None = json_table(text.decode())
+    if is_xml:
+        tables = [xml_table(text, options)]
+    elif looks_like_json(text):
+        tables = [json_table(text.decode(), options)]
     else:
-        table = delimited_table(text, as_written=as_written or options.decimal == ",")
-    if table is None:
-        return None
+        tables = delimited_tables(text, as_written=as_written or options.decimal == ",")
     note = Advice(f"The text is not UTF-8; {encoding.name} was assumed.", "{encoding} changes that")
-    return replace(
-        table, format=f"{table.format}, {encoding.name}", notes=[note] if encoding.guessed else []
-    )
+    notes = [note] if encoding.guessed else []
+    return [replace(one, format=f"{one.format}, {encoding.name}", notes=notes) for one in tables]
 
 
 def _sheets(content: bytes) -> Iterator[tuple[str, Sequence[Sequence[object]]]]:
@@ -177,17 +206,17 @@ def _sheets(content: bytes) -> Iterator[tuple[str, Sequence[Sequence[object]]]]:
         ) from None
 
 
-def _sheet_table(rows: Sequence[Sequence[object]]) -> Table | None:
+def _sheet_tables(rows: Sequence[Sequence[object]]) -> list[Table]:
     if rows and len(rows[0]) == 1:
         # CSV opened in the wrong locale has each whole line in the first cell.
-        return delimited_table("\n".join(cell_text(row[0]) for row in rows).encode())
+        return delimited_tables("\n".join(cell_text(row[0]) for row in rows).encode())
     header = find_header([cell_text(cell) for cell in row] for row in rows)
     if header is None:
-        return None
+        return []
     body = rows[header.first_row :]
     columns = [text_column([row[n] for row in body]) for n in range(len(rows[0]))]
     names = unique_names([*header.names, *[""] * len(columns)][: len(columns)])
-    return Table(names, columns, "workbook", title=header.title, point_is_usual=False)
+    return [Table(names, columns, "workbook", title=header.title, point_is_usual=False)]
 
 
 def _parquet_table(content: bytes) -> Table:
@@ -195,11 +224,12 @@ def _parquet_table(content: bytes) -> Table:
 
     try:
         # Text is read as a dictionary, or one long value repeated could fill the memory.
-        about = pq.read_metadata(pa.BufferReader(content))
+        reader = arrow_reader(content)
+        about = pq.read_metadata(reader)
         limits.check_shape(about.num_rows, about.num_columns)
         size = sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
         limits.check_limit(size, limits.MAX_BYTES, "bytes when unpacked")
-        stored = pq.ParquetFile(pa.BufferReader(content), read_dictionary=about.schema.names).read()
+        stored = pq.ParquetFile(reader, read_dictionary=about.schema.names).read()
         kept = [n for n, field in enumerate(stored.schema) if not pa.types.is_nested(field.type)]
         columns = [_simple(stored.column(n)) for n in kept]
     except (pa.ArrowException, OSError, UnicodeError) as error:

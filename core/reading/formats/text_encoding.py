@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Indices
+from core.reading.vocabulary import knows
 
 # The UTF-32 marks come first, since one of them starts with a UTF-16 mark.
 _MARKS = {
@@ -17,7 +18,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _CODE_UNITS = {"utf-16-le": "<u2", "utf-16-be": ">u2", "utf-32-le": "<u4", "utf-32-be": ">u4"}
-_OTHER_SCRIPTS = ["gb18030", "cp932", "cp949", "big5", "cp1251", "cp1253"]
+_OTHER_SCRIPTS = ["gb18030", "cp932", "cp949", "big5", "euc_jp", "cp1251", "cp1253"]
+_EVERYDAY = {"gb18030": "gb2312", "cp949": "iso2022_kr"}
+_LINE_BYTES = 2_000
 _EVIDENCE_BYTES = 1 << 20
 
 
@@ -63,17 +66,43 @@ def find_encoding(content: bytes, given: str | None) -> Encoding:
     evidence = content[:_EVIDENCE_BYTES]
     text = evidence.decode("utf-8", "replace")
     damaged = text.count("\ufffd")
+    if not damaged:
+        return Encoding("utf-8")
+    lines = b"\n".join(
+        [line[:_LINE_BYTES] for line in evidence.splitlines() if not line.isascii()][:50]
+    )
+    # A short header is too little for statistics, but in the right code page it has known words.
+    known = {
+        name: _known_words(lines, name) for name in ("utf-8", "cp1252", *_OTHER_SCRIPTS, "cp1250")
+    }
+    if known[best := max(known, key=known.__getitem__)] and best != "utf-8":
+        return Encoding(best, guessed=True)
     if len(text) - len(text.encode("ascii", "ignore")) >= 2 * damaged:
         return Encoding("utf-8")
-    return Encoding(_code_page(evidence), guessed=True)
+    return Encoding(_code_page(lines), guessed=True)
 
 
-def _code_page(content: bytes) -> str:
+def _known_words(lines: bytes, encoding: str) -> int:
+    """Counts only words that are not plain ASCII, since those differ between encodings."""
+    found = dict.fromkeys(re.findall(r"[^\W\d_]+", lines.decode(encoding, "replace")))
+    foreign = [word for word in found if not word.isascii()][:200]
+    stripped = [re.sub(r"[^\x00-\x7f]", "q", word) for word in foreign]
+    return knows(" ".join(foreign)) - knows(" ".join(stripped))
+
+
+def _code_page(lines: bytes) -> str:
     """Western text has lone accents; only runs of high bytes are worth a detector's opinion."""
-    if not re.search(rb"[\x80-\xff]{4}", content):
+    if not re.search(rb"[\x80-\xff]{4}", lines):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    lines = [line for line in content.splitlines() if not line.isascii()]
-    best = from_bytes(b"\n".join(lines[:50]), cp_isolation=_OTHER_SCRIPTS).best()
+    # The wide code pages accept nearly any bytes, but real text keeps to their everyday characters.
+    likely = [name for name in _OTHER_SCRIPTS if _is_everyday(lines, name)]
+    best = from_bytes(lines, cp_isolation=likely or _OTHER_SCRIPTS).best()
     return best.encoding if best else "cp1252"
+
+
+def _is_everyday(lines: bytes, encoding: str) -> bool:
+    text = lines.decode(encoding, "replace")
+    rare = text.encode(_EVERYDAY.get(encoding, encoding), "replace").count(b"?") - text.count("?")
+    return rare + len(re.findall("[\uff61-\uff9f]", text)) <= len(text) / 200

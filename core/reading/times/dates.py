@@ -1,9 +1,10 @@
 """Parse written dates and clock times. Each distinct date and time of day is parsed only once."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
-from datetime import date, timedelta
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,10 +13,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.advice import Advice
-from core.arrays import Floats, Indices
+from core.arrays import Codes, Floats, Indices
+from core.errors import InputError
 from core.instants import DAY, HOUR, MINUTE, SECOND
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.options import DateOrder
+from core.reading.times import yearless
 from core.reading.times.zone_names import offset_seconds, zone_in
 from core.reading.vocabulary import words
 
@@ -41,7 +44,7 @@ _MONTHS = (
 _WORD = "[A-Za-zÀ-ž]{3,10}"
 _DATE = (
     r"\d{8}"
-    r"|\d{1,4}(?:[-/. _年]|\. )\d{1,2}(?:[-/. _月]|\. )\d{1,4}[日.]?"
+    r"|\d{1,4}(?:[-/. _年년]|[.년] )\d{1,2}(?:[-/. _月월]|[.월] )\d{1,4}[日일.]?"
     rf"|\d{{1,4}}(?:st|nd|rd|th|er)?[-/. ]*(?:de )?{_WORD}[-/., ]*(?:de )?\d{{1,4}}"
     rf"|{_WORD}[-/. ]*\d{{1,2}}(?:st|nd|rd|th)?[-/., ]+\d{{2,4}}"
 )
@@ -53,11 +56,12 @@ _STAMP_PATTERN = re.compile(_STAMP, re.ASCII)
 _END_DATE = rf"(?: - | ?– ?|/| to )(?:{_DATE})[T ,]+"
 _CLOCK = re.compile(
     r"[-T_,:\s]*(?:(?:at|um|à|kl|klo)\.? )?(?P<hour>\d{1,2})[AB]?"
-    r"(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?:[.,:](?P<fraction>\d+))?)?)?"
-    r"\s*(?:(?P<half>[ap])\.? ?m\b\.?|uhr|h\b)?(?P<rest>[^\d:.,].*)?",
+    r"(?:(?:[:.h時时点시]|시 )?(?P<minute>\d\d)(?:[:.分분]?(?P<second>\d\d)(?:[.,:](?P<fraction>\d+))?)?)?"
+    r"\s*(?:(?P<half>[ap])\.? ?m\b\.?|uhr|h\b|[時时点시分분秒초]台?)?(?P<rest>[^\d:.,].*)?",
     re.IGNORECASE,
 )
 _SPACES = "[\\s\u00a0\u202f\u2009]+"
+_DOT_NET = r"^\\?/Date\((?P<ms>-?\d{1,15})(?:[+-]\d{4})?\)\\?/$"
 _EPOCH = date(1970, 1, 1)
 _LONGEST_STAMP = 100
 
@@ -72,6 +76,17 @@ class WallTimes:
     date_order: DateOrder | None = None
     intervals: bool = False
     notes: tuple[str, ...] = ()
+    hour_marks: Codes | None = None
+    """Where numbered hours mark the one that autumn repeats, as in 2A."""
+
+    def take(self, rows: Indices) -> "WallTimes":
+        """Only these rows, in this order."""
+        return replace(
+            self,
+            micros=self.micros[rows],
+            offset_s=None if self.offset_s is None else self.offset_s[rows],
+            hour_marks=None if self.hour_marks is None else self.hour_marks[rows],
+        )
 
 
 class _Clock(NamedTuple):
@@ -83,19 +98,34 @@ class _Clock(NamedTuple):
 
 def time_kind(cell: str) -> str | None:
     """Whether a cell is a "stamp", a "date" (at most with midnight) or a "clock" time."""
-    if not 4 <= len(cell) <= _LONGEST_STAMP:
+    if not 3 <= len(cell) <= _LONGEST_STAMP:
         return None
+    if "Date(" in cell and re.match(_DOT_NET, cell, re.ASCII):
+        return "stamp"
     cell = re.sub(_SPACES, " ", cell)
+    cell = yearless.with_leap_year(cell) or cell
     parts = _STAMP_PATTERN.match(cell)
     if parts and not cell.isdigit() and _days(parts["date"]):
         clock = _clock(re.sub(_END_DATE, " - ", (parts["before"] or "") + parts["after"]))
         if clock:
             return "stamp" if clock.micros else "date"
-    return "clock" if re.match(r"\d\d?[AB]?(:|h\d| ?[AaPp][Mm])", cell) and _clock(cell) else None
+    like_a_clock = len(cell) > 3 and re.match(r"\d\d?[AB]?(:|[h時时点시] ?\d| ?[AaPp][Mm])", cell)
+    return "clock" if like_a_clock and _clock(cell) else None
 
 
-def read_stamps(cells: pa.Array, order: DateOrder | None) -> WallTimes:
-    """Parse a column of dates, with or without a time of day. An unreadable one is NO_TIME."""
+def lacks_year(cells: Iterable[str]) -> bool:
+    """Whether most of these cells that are dates have no year."""
+    dated = [re.sub(_SPACES, " ", cell) for cell in cells if time_kind(cell) in ("stamp", "date")]
+    return 2 * sum(yearless.with_leap_year(cell) is not None for cell in dated) > len(dated)
+
+
+def read_stamps(
+    cells: pa.Array, order: DateOrder | None, start: datetime | None = None
+) -> WallTimes:
+    """Parse a column of dates, with or without a time of day. An unreadable one is NO_TIME.
+
+    Dates with no year begin in that of `start`.
+    """
     # A failing cast is slow, so a few cells go first. Arrow takes 00:15-00:30 for an offset.
     few = pa.concat_arrays([cells[:3], cells[-3:]])
     maybe_ranges = pc.any(pc.match_substring_regex(few, r"[T ]\d\d:\d\d-")).as_py()
@@ -105,7 +135,28 @@ def read_stamps(cells: pa.Array, order: DateOrder | None) -> WallTimes:
             micros = np.asarray(cells.cast(pa.timestamp("us", zone)).cast(pa.int64()))
             return WallTimes(micros, np.zeros(len(micros)) if zone else None)
 
-    parts = pc.extract_regex(pc.replace_substring_regex(cells, _SPACES, " "), _STAMP)
+    some = cells.filter(pc.greater(pc.binary_length(cells), 0))
+    some = some.take(np.linspace(0, len(some) - 1, min(len(some), 9), dtype=int)).to_pylist()
+    if any(re.match(_DOT_NET, cell, re.ASCII) for cell in some):
+        # The number is in UTC, whatever offset follows it.
+        ms = pc.struct_field(pc.extract_regex(cells, _DOT_NET), "ms").cast(pa.int64())
+        micros = pc.fill_null(pc.multiply(ms, SECOND // 1000), NO_TIME)
+        return WallTimes(np.asarray(micros), np.zeros(len(cells)))
+    cells = pc.replace_substring_regex(cells, _SPACES, " ")
+    if not lacks_year(some):
+        return _written_stamps(cells, order)
+    if start is None:
+        raise yearless.which_year(some[0])
+    times = _written_stamps(yearless.all_with_leap_year(cells), order)
+    micros, known = times.micros.copy(), np.flatnonzero(times.micros != NO_TIME)
+    micros[known], impossible = yearless.in_real_years(micros[known], start.year)
+    if len(impossible):
+        raise InputError("The file has a 29 February, and its year has none.", "check {start}")
+    return replace(times, micros=micros)
+
+
+def _written_stamps(cells: pa.Array, order: DateOrder | None) -> WallTimes:
+    parts = pc.extract_regex(cells, _STAMP)
     before, dates, after = (pc.fill_null(part, "") for part in parts.flatten())
     clock_cells = pc.binary_join_element_wise(before, after, pa.scalar("", after.type))
     clocks = read_clocks(clock_cells, alone=False)

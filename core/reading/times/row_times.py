@@ -9,12 +9,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.arrays import Indices
-from core.instants import DAY, SECOND
+from core.instants import DAY, HOUR, SECOND
 from core.reading.columns.number_text import plain_numbers
 from core.reading.options import ReadOptions
 from core.reading.table import Table
 from core.reading.times.dates import NO_TIME, WallTimes, add_times, read_clocks, read_stamps
-from core.reading.times.time_columns import TimeColumns, counted
+from core.reading.times.day_counts import counted, hour_marks
+from core.reading.times.time_columns import TimeColumns
 from core.reading.times.time_numbers import (
     as_micros,
     midnights,
@@ -60,19 +61,21 @@ def read_times(
         values = np.where((values >= count.first) & (values <= count.most), values, np.nan)
         elapsed = as_micros(values - count.first, count.length)
         times = replace(times, micros=add_times(times.micros, elapsed))
+        if count.first and count.length == HOUR:
+            times = replace(times, hour_marks=hour_marks(table, count.column))
     return times, dates
 
 
 def _dates(table: Table, columns: TimeColumns, options: ReadOptions) -> WallTimes:
-    if not columns.date or columns.form == "day count":
+    if columns.undated:
         return _undated(table, columns, options)
     if len(columns.date) == 3:
         return WallTimes(midnights(*(plain_numbers(table.columns[n]) for n in columns.date)))
     cells = table.columns[columns.date[0]]
-    if columns.form != "text":
+    if columns.form in ("Excel days", "digits", "Unix time"):
         return read_time_numbers(plain_numbers(cells), columns.form)
     if not pa.types.is_timestamp(cells.type):
-        return read_stamps(table.text(columns.date[0]), options.date_order)
+        return read_stamps(table.text(columns.date[0]), options.date_order, options.start)
     zone = cells.type.tz
     ticks = cells.cast(pa.timestamp("us", zone), safe=False).cast(pa.int64())
     micros = np.asarray(pc.fill_null(ticks, NO_TIME))
@@ -85,15 +88,35 @@ def _dates(table: Table, columns: TimeColumns, options: ReadOptions) -> WallTime
     return WallTimes(micros, np.zeros(len(micros)), zone_in(zone))
 
 
+def _counts_on(table: Table, columns: TimeColumns) -> bool:
+    return columns.form == "hour count" and bool((counted(table, columns.date[0]) > 24).any())
+
+
+def _day_after_day(table: Table, columns: TimeColumns) -> Indices:
+    """The time since the first midnight. Where hours or clock times start again, a day has passed."""
+    if columns.form == "time of day":
+        elapsed = read_clocks(table.text(columns.date[0])).micros
+    else:
+        hours = counted(table, columns.date[0])
+        elapsed = as_micros(hours - (not (hours == 0).any()), HOUR)
+    known = np.flatnonzero(elapsed != NO_TIME)
+    elapsed[known] += DAY * np.cumsum(np.diff(elapsed[known], prepend=0) < -DAY / 2)
+    return elapsed
+
+
 def _undated(table: Table, columns: TimeColumns, options: ReadOptions) -> WallTimes:
     start = options.start or _UNDATED_START
     notes = () if options.start else ("The file has no dates; they count from 2000-01-01.",)
-    if columns.date:
+    if columns.form == "day count":
         elapsed = as_micros(plain_numbers(table.columns[columns.date[0]]) - 1, DAY)
+    elif columns.date:
+        elapsed = _day_after_day(table, columns)
+        start = start.replace(hour=0, minute=0, second=0, microsecond=0)
     else:
         elapsed = np.arange(len(table)) * round((options.step_minutes or 0) * 60) * SECOND
-        if options.timezone and not start.tzinfo:
-            start = start.replace(tzinfo=ZoneInfo(options.timezone))
+    # Rows, and hours that count on past one day, measure the time that has passed.
+    if options.timezone and not start.tzinfo and (not columns.date or _counts_on(table, columns)):
+        start = start.replace(tzinfo=ZoneInfo(options.timezone))
     first = round((start if start.tzinfo else start.replace(tzinfo=UTC)).timestamp()) * SECOND
     micros = add_times(np.full(len(table), first), elapsed)
     return WallTimes(micros, np.zeros(len(table)) if start.tzinfo else None, notes=notes)

@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from core.advice import Advice
 from core.arrays import Floats
@@ -20,11 +19,13 @@ from core.reading.columns.number_text import is_missing, plain_numbers
 from core.reading.options import ReadOptions
 from core.reading.table import TEXT, Table
 from core.reading.times.dates import NO_TIME, read_stamps, time_kind
+from core.reading.times.day_counts import counted, is_count
 from core.reading.times.time_numbers import (
     NumberForm,
     number_form,
     read_time_numbers,
 )
+from core.reading.times.title_notes import zone_in_title
 from core.reading.times.zone_names import stated_offset, zone_in
 
 Kind = Literal["stamp", "date", "clock"]
@@ -51,11 +52,13 @@ class TimeColumns:
     """
 
     date: tuple[int, ...] = ()
-    form: NumberForm | Literal["text", "day count"] = "text"
+    form: NumberForm | Literal["text", "day count", "hour count", "time of day"] = "text"
     clock: int | None = None
     clock_as_number: bool = False
     counts: tuple[Count, ...] = ()
     offset: int | None = None
+    zone: int | None = None
+    """A column that names one zone for all rows."""
     others: tuple[int, ...] = ()
 
     @property
@@ -68,6 +71,11 @@ class TimeColumns:
     def numbered(self) -> bool:
         """Whether periods are numbered from 1, so that each row's time is a start already."""
         return any(count.first for count in self.counts)
+
+    @property
+    def undated(self) -> bool:
+        """Whether the rows' times only count on from a start that the file does not give."""
+        return not self.date or self.form in ("day count", "hour count", "time of day")
 
 
 def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns:
@@ -92,6 +100,8 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns:
         found = TimeColumns((parts[2],), "day count")
     elif options.step_minutes and not given:
         return TimeColumns(others=tuple(kinds))
+    elif options.start and (found_alone := _without_dates(table, scope, kinds)):
+        return found_alone
     else:
         raise _no_dates(table, given)
 
@@ -104,7 +114,44 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns:
     # Beside a column in UTC, the zone belongs to another column of local times.
     in_utc = zone_in(table.names[found.date[0]]) == "UTC"
     offset = zones[0] if zones and not in_utc else None
-    return replace(found, offset=offset, others=(*kinds, *zones))
+    named = [n for n in everything if n not in (*kinds, *zones) and _names_a_zone(table, n)]
+    zone = named[0] if named and not in_utc else None
+    return replace(found, offset=offset, zone=zone, others=(*kinds, *zones, *named))
+
+
+def _without_dates(
+    table: Table, scope: tuple[int, ...], kinds: dict[int, Kind]
+) -> TimeColumns | None:
+    """A report of a day or more whose rows have only an hour, or a time of day."""
+    if clocks := [n for n in scope if kinds.get(n) == "clock"]:
+        return TimeColumns((clocks[0],), "time of day", others=tuple(kinds))
+    hour = _named(table, scope, says.HOUR)
+    hour = _counts_the_day(table, list(scope), hours_only=True) if hour is None else hour
+    return None if hour is None else TimeColumns((hour,), "hour count", others=tuple(kinds))
+
+
+def _counts_the_day(table: Table, columns: list[int], *, hours_only: bool = False) -> int | None:
+    """A column under any name whose values run through the hours or periods of a day."""
+    for n in columns:
+        name = table.names[n]
+        if says.SERIES_LABEL(name) or says.unit_in(name) or not _holds_numbers(table, n):
+            continue
+        values = counted(table, n)
+        values = values[~np.isnan(values)]
+        distinct = np.unique(values)
+        sizes = [(23, 25)] if hours_only else _PERIODS_A_DAY
+        if not any(low <= len(distinct) <= high for low, high in sizes):
+            continue
+        runs_through = distinct[0] in (0, 1) and (np.diff(distinct) == 1).all()
+        moves = np.diff(values)
+        if runs_through and max((moves[moves != 0] == way).mean() for way in (1, -1)) > 0.85:
+            return n
+    return None
+
+
+def _names_a_zone(table: Table, column: int) -> bool:
+    cells = set(_filled(table, column)) if says.ZONE(table.names[column]) else set()
+    return len(cells) == 1 and zone_in(cells.pop()) is not None
 
 
 def _gives_offsets(table: Table, column: int) -> bool:
@@ -158,14 +205,14 @@ def _named(table: Table, scope: tuple[int, ...] | list[int], topic: says.Topic) 
 
 def _holds_numbers(table: Table, column: int) -> bool:
     cells = _filled(table, column)
-    numbers = [cell for cell in cells if re.fullmatch(r"(HE? ?)?[0-9]+([.,][0-9]*)?[ABX*]?", cell)]
-    return len(numbers) > len(cells) / 2
+    return sum(map(is_count, cells)) > len(cells) / 2
 
 
 def _best(table: Table, dated: list[int], kinds: dict[int, Kind]) -> int:
     def merit(n: int) -> tuple[bool, ...]:
         name, cells = table.names[n], _filled(table, n)
-        zoned = zone_in(name) == "UTC" or re.search(r":\d\d.*(Z|[+-]\d\d:?\d\d)$", cells[0])
+        in_utc = zone_in(name) == "UTC" or (len(dated) > 1 and _utc_by_title(table, n))
+        zoned = in_utc or re.search(r":\d\d.*(Z|[+-]\d\d:?\d\d)$", cells[0])
         return (
             not says.NOT_THE_SAMPLE_TIME(name),
             kinds[n] == "date" or len(set(cells)) > 1 or len(cells) == 1,
@@ -183,20 +230,23 @@ def _best(table: Table, dated: list[int], kinds: dict[int, Kind]) -> int:
     return tied[0]
 
 
+def _utc_by_title(table: Table, column: int) -> bool:
+    try:
+        zone, _, its_own = zone_in_title(table, column)
+    except AmbiguousInputError:
+        return False
+    return its_own and zone == "UTC"
+
+
 def _one_interval(table: Table, columns: list[int]) -> bool:
     """Whether the first column is the same time as the others, or starts what they end."""
     try:
         first, *others = (
             read_stamps(pa.array(table.samples[n], TEXT), None).micros for n in columns
         )
-    except AmbiguousInputError:
+    except InputError:
         return False
     return all(((other - first >= 0) & (other - first <= HOUR)).mean() > 0.9 for other in others)
-
-
-def counted(table: Table, column: int) -> Floats:
-    """The numbers of hours or periods; "HE02" and "2X" are hour 2."""
-    return plain_numbers(pc.utf8_trim(table.text(column), "HEABX* "))
 
 
 def _with_time_of_day(
@@ -223,7 +273,10 @@ def _with_time_of_day(
     if hour is None:
         hour = _named(table, rest, says.TIME)
     if hour is None:
-        return found
+        period = _counts_the_day(table, rest)
+        return (
+            found if period is None else replace(found, counts=(_period(table, period, options),))
+        )
 
     hours = counted(table, hour)
     hours = hours[~np.isnan(hours)]
@@ -296,6 +349,7 @@ def _no_dates(table: Table, given: tuple[int, ...]) -> InputError:
             f"Found no dates: {table.names[named[0]]!r} holds {example!r}.",
             "write times as 2025-01-31 14:30",
             "name their column with {time_column}",
+            "give the date with {start}",
             "give {step_minutes}",
         )
     return AmbiguousInputError(

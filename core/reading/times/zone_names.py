@@ -1,9 +1,9 @@
 """Time zones and offsets as headers and cells name them."""
 
 import re
-from collections.abc import Iterable
 from zoneinfo import ZoneInfo
 
+from core.reading.times.windows_zones import hours_in_doubt, windows_zone
 from core.reading.vocabulary import words
 
 # CST and IST are left out: each means different things on different continents.
@@ -67,42 +67,37 @@ def offset_seconds(suffix: str) -> float | None:
 
 def stated_offset(cell: str) -> float | None:
     """Seconds ahead of UTC, from a column of each row's zone. There, CET is winter time only."""
+    if windows_zone(cell) or hours_in_doubt(cell) is not None:
+        return None
     return 3600.0 if cell in ("CET", "MEZ") else offset_seconds(cell)
 
 
 def zone_in(text: str) -> str | None:
     """The zone that a header names, as an IANA name."""
-    for name in re.findall(r"[A-Z][a-z]+/[A-Z]\w+(?:/\w+|[+-]\d+)?", text):
+    for name in re.findall(r"[A-Z][a-z]{1,12}/[A-Z]\w{1,30}(?:/\w{1,30}|[+-]\d+)?", text):
         try:
             return ZoneInfo(name).key
         except (KeyError, ValueError, OSError):
             continue
+    if zone := windows_zone(text):
+        return zone
     plain = words(text)
     for zone, pattern in _CHANGING.items():
         if re.search(rf"\b({pattern})\b", plain):
             return zone
     if offset := re.search(rf"(?:UTC|GMT) ?{_OFFSET}", text, re.IGNORECASE):
-        return _fixed_zone((offset_seconds(offset[0]) or 0) / 3600)
+        return fixed_zone((offset_seconds(offset[0]) or 0) / 3600)
     for word in plain.split():
         # Lower-case "est" and "west" are ordinary words.
         if word in ("utc", "gmt") or (
             word in _FIXED_HOURS and word not in ("z", "west") and word.upper() in text
         ):
-            return _fixed_zone(_FIXED_HOURS[word])
+            return fixed_zone(_FIXED_HOURS[word])
     return "UTC" if re.search(r"(utc|gmt)$|^(utc|gmt)", plain) else None
 
 
-def zone_in_title(lines: Iterable[str]) -> str | None:
-    """The zone that a file's title gives for its times, as an IANA name.
-
-    Only a line about the data's times counts: "Exported 12:00 UTC" says nothing of them.
-    """
-    about_times = r"time ?zone|zeitzone|\b(times|time ?stamps)\b|\b[a-z]+ time\b"
-    zones = (zone_in(line) for line in lines if re.search(about_times, words(line)))
-    return next(filter(None, zones), None)
-
-
-def _fixed_zone(hours: float) -> str | None:
+def fixed_zone(hours: float) -> str | None:
+    """The zone that is this far ahead of UTC all year, if there is one."""
     if hours % 1 or not -12 <= hours <= 14:
         return _ODD_OFFSETS.get(hours)
     return f"Etc/GMT{-int(hours):+}" if hours else "UTC"

@@ -1,0 +1,53 @@
+"""What a reader says about a sum of units: how many reported, and which never did."""
+
+import numpy as np
+
+from core.advice import Advice
+from core.arrays import Floats, Indices
+from core.reading.ambiguity import AmbiguousInputError, Choice
+from core.reading.columns.power_cells import FEWEST_REPORTING
+from core.reading.table import printable
+
+_NAMES_IN_A_NOTE = 8
+_ALIKE_WITHIN = 1.5
+
+
+def silent_units(names: list[str]) -> list[str]:
+    """A note that names the units with no value at all."""
+    if not names:
+        return []
+    shown = ", ".join(repr(printable(name)) for name in names[:_NAMES_IN_A_NOTE])
+    more = f" and {len(names) - _NAMES_IN_A_NOTE} more" * (len(names) > _NAMES_IN_A_NOTE)
+    return [
+        f"{shown}{more} {'have' if len(names) > 1 else 'has'} no values, and no part in the sum."
+    ]
+
+
+def reporting_notes(reporting: Indices, peaks: Floats, *, scale_up: bool) -> list[str]:
+    """Say how many of the units reported. `peaks` has each unit's highest value.
+
+    Asks if no time has them all, though a sum could be scaled up.
+    """
+    count, reporting = len(peaks), reporting[reporting > 0]
+    partial = reporting[reporting < count]
+    mendable = partial[partial >= FEWEST_REPORTING * count]
+    if not len(mendable):
+        return []
+    span = " to ".join(dict.fromkeys(map(str, (mendable.min(), mendable.max()))))
+    finding = (
+        f"At {len(mendable):,} of {len(reporting):,} times only {span} of {count} units report"
+    )
+    if scale_up:
+        notes = [f"{finding}, and their sum was scaled up."]
+        if peaks.max() > _ALIKE_WITHIN * np.median(
+            peaks
+        ) or peaks.min() * _ALIKE_WITHIN < np.median(peaks):
+            notes.append("The units differ in size, so a scaled sum can step as one drops out.")
+        return notes
+    if len(partial) == len(reporting):
+        raise AmbiguousInputError(
+            f"{finding}, and at no time all of them.",
+            "scale_up",
+            [Choice("scale the sum up from the units that report", True)],
+        )
+    return [Advice(f"{finding}, so the sum is empty.", "{scale_up} fills it from those that do")]
