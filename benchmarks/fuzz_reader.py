@@ -226,10 +226,10 @@ def fuzz(minutes: float, findings: Path, samples: list[bytes]) -> int:
     warnings.simplefilter("error")
     while time.monotonic() - started < 60 * minutes:
         content = chance.choice(samples)
-        for _ in range(chance.choice([1, 1, 2, 3, 6])):
+        for _ in range(chance.choice([1, 1, 1, 1, 2, 2, 3, 6])):
             content = _mutated(content, samples, chance)
         content = _packed(content, chance)
-        given = {key: chance.choice(own) for key, own in _OPTIONS.items() if chance.random() < 0.07}
+        given = {key: chance.choice(own) for key, own in _OPTIONS.items() if chance.random() < 0.05}
         reader = chance.choices(list(_READERS), [10, 3, 2, 2, 1])[0]
         before, megabytes = time.process_time(), _megabytes()
         signal.setitimer(signal.ITIMER_PROF, _MOST_CPU_SECONDS)

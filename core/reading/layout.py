@@ -19,7 +19,7 @@ from core.reading.columns.units import Units, converted, to_mw
 from core.reading.columns.value_columns import ValueColumns, find_value_columns
 from core.reading.options import DecimalMark, ReadOptions
 from core.reading.table import Table
-from core.reading.times.dates import NO_TIME, WallTimes
+from core.reading.times.dates import NO_TIME, WallTimes, time_kind
 from core.reading.times.row_times import read_times
 from core.reading.times.time_columns import TimeColumns, find_time_columns
 from core.sampling.error_codes import SMALLEST_POSITIVE_CODE, error_codes, settle_codes
@@ -40,6 +40,12 @@ class Layout:
     def find(cls, table: Table, options: ReadOptions, *, feed: bool = False) -> "Layout":
         """Choose the columns, or ask."""
         time = find_time_columns(table, options)
+        if len(time.date) == 1 and time.form == "text":
+            # What a footer says in a column is no evidence of what the column holds.
+            cells = table.samples[time.date[0]]
+            footer = [bool(cell) and not cell[0].isdigit() and not time_kind(cell) for cell in cells]
+            if 0 < sum(footer) < len(footer):
+                table = table.take(table.sample_rows[~np.array(footer)])
         return cls(time, find_value_columns(table, time, options, feed=feed))
 
     @property

@@ -60,14 +60,19 @@ class Table:
         return pc.fill_null(self.columns[column].cast(TEXT), "")
 
     @cached_property
-    def samples(self) -> list[list[str]]:
-        """Some cells of each column as text, from all over the table and in order."""
+    def sample_rows(self) -> Indices:
+        """Some rows from all over the table, in order."""
         # Random rather than evenly spaced, which could hit midnight every time.
         size = min(len(self), _SAMPLE_ROWS)
         rows = np.sort(np.random.default_rng(0).choice(len(self), size, replace=False))
         rows[:1] = 0
+        return rows
+
+    @cached_property
+    def samples(self) -> list[list[str]]:
+        """The cells of the `sample_rows` as text, column by column."""
         return [
-            [cell_text(cell) for cell in _plain(column.take(rows)).to_pylist()]
+            [cell_text(cell) for cell in _plain(column.take(self.sample_rows)).to_pylist()]
             for column in self.columns
         ]
 

@@ -164,7 +164,7 @@ OTHER_FLOW = Topic(
 QUALITY = Topic(
     "qualit calidad qualidade kwaliteit kvalitet jakosc laatu validity questionable 品質 质量 품질 "
     "качеств достоверн",
-    "qual qc q qf gute (is_)?(in)?valid (is_)?good (is_)?bad gultig suspect",
+    "qual qc qf gute (is_)?(in)?valid (is_)?good (is_)?bad gultig suspect",
 )
 STATUS = Topic("status zustand estado 状态 状態 상태 статус", "state flags? etat stato")
 
@@ -187,7 +187,8 @@ def is_not_power(name: str) -> bool:
 
 def unlikeliness(name: str) -> tuple[bool, ...]:
     """A key that sorts the names of columns or series with the likeliest wind power first."""
-    return is_not_power(name), not WIND(name), not (POWER(name) or unit_in(name))
+    unnamed = not (POWER(name) or unit_in(name))
+    return is_not_power(name), not WIND(name), unnamed, ENERGY(name) or RUNNING_TOTAL(name)
 
 
 def measures_no_power(name: str) -> bool:

@@ -8,6 +8,7 @@ from zoneinfo import available_timezones
 import streamlit as st
 
 from core.errors import InputError
+from core.reading.columns.quality_marks import NO_COLUMN
 from core.reading.options import ReadOptions, SpeedUnit, Unit
 from dashboard.analyst.bench import bench
 from dashboard.analyst.blocks import show_problem
@@ -17,6 +18,7 @@ from dashboard.analyst.wording import OPTION_LABELS
 _CHOICES: dict[str, dict[str, str]] = {
     "unit": {unit: unit for unit in get_args(Unit)} | {"pu": "Share of capacity (0 to 1)"},
     "forecast_unit": {unit: unit for unit in (*get_args(SpeedUnit), *get_args(Unit))},
+    "energy": {"interval": "Per interval", "counter": "A running counter"},
     "date_order": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
     "decimal": {".": "Point: 1,234.5", ",": "Comma: 1.234,5"},
     "stamps": {"start": "Start of the interval", "end": "End of the interval"},
@@ -25,15 +27,20 @@ _CHOICES: dict[str, dict[str, str]] = {
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "gb18030", "shift_jis")
 _HELP = {
     "time_column": "Type DATE+TIME to join two columns.",
-    "power_column": "The measured power. Type A+B to sum two columns.",
+    "power_column": "The measured power. Type A+B or T* Power to sum columns.",
     "timezone": "The zone of times that have no offset, and the zone that pages show.",
+    "unit": "Type a multiple such as 10 MW if the list lacks it.",
+    "energy": "Of a meter's running counter, the differences are taken.",
+    "quality_column": "It marks bad rows. Choose none to use every row.",
+    "good_quality": "The values that mark good rows, such as 0 or A,E.",
+    "scale_up": "Fills a sum from the units that report, if half of them do.",
     "where": "Keeps only the rows where a column has a value. Type COLUMN=VALUE.",
     "outlook_column": "Power or wind speed, forecast by someone else. The hours ahead need it.",
     "setpoint_column": "The limit that the site was told to keep. It shows curtailed time.",
     "available_column": "The power that the wind would allow. It shows how much was held back.",
     "curtailed_column": "1 or true while the site is curtailed.",
     "step_minutes": "Only needed for a file with no times.",
-    "start": "Only needed for a file with no times.",
+    "start": "Only needed for a file with no dates, or no year.",
     "sheet": "The sheet of a workbook, or the file in a zip.",
 }
 
@@ -49,13 +56,14 @@ def show_reading_form(upload: Upload) -> None:
 
     def choose(field: str, offered: Iterable[Any] = (), empty: str = "Automatic") -> None:
         now, fixed = getattr(options, field), _CHOICES.get(field)
-        words = fixed or {one: str(one) for one in [*offered, now] if one is not None}
+        words = {one: str(one) for one in [*(fixed or offered), now] if one is not None}
+        words |= fixed or {}
         listed = [None, *words]
         values[field] = st.selectbox(
             options=listed,
             index=listed.index(now),
             format_func=lambda one: empty if one is None else words.get(one, one),
-            accept_new_options=fixed is None,
+            accept_new_options=fixed is None or field.endswith("unit"),
             placeholder=empty,
             **about(field),
         )
@@ -83,6 +91,9 @@ def show_reading_form(upload: Upload) -> None:
                 placeholder="COLUMN=VALUE",
                 **about("where"),
             )
+            choose("energy")
+            choose("quality_column", [NO_COLUMN, *columns])
+            write("good_quality", "Automatic")
             choose("capacity_column", columns)
             choose("outlook_column", columns, empty="None")
             choose("forecast_unit")
@@ -96,6 +107,7 @@ def show_reading_form(upload: Upload) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             submitted = st.form_submit_button("Read again")
             values["sum_units"] = st.checkbox(value=options.sum_units, **about("sum_units"))
+            values["scale_up"] = st.checkbox(value=options.scale_up, **about("scale_up"))
     if submitted:
         try:
             chosen = ReadOptions.checked(**values, capacity_mw=options.capacity_mw)

@@ -25,7 +25,7 @@ from dashboard.analyst.dataset import Dataset
 SAMPLE_NAME = "Sample: a simulated year"
 
 _SAMPLE_CAPACITY_MW = 400
-_CHOOSE_THE_SITE = {"power_column", "where", "sum_units", "sheet", "capacity_column"}
+_CHOOSE_THE_SITE = {"power_column", "where", "sum_units", "sheet", "capacity_column", "energy"}
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,8 +39,8 @@ def invite_upload() -> None:
     own, other = st.columns([3, 2])
     with own, card("own_file", "Drop in a file of wind power"):
         st.write(
-            "Exactly as your grid operator or SCADA system exported it: CSV, Excel, JSON or "
-            "Parquet, also zipped. It needs times and measured power. You will be asked about "
+            "Exactly as your grid operator or SCADA system exported it: CSV, Excel, JSON, XML "
+            "or Parquet, also zipped. It needs times and measured power. You will be asked about "
             "anything unclear. The file stays with this browser tab, and is not stored."
         )
         show_uploader()

@@ -1,41 +1,73 @@
 """The one way to call a web address: for feeds, outside forecasts and webhooks."""
 
+import logging
+import re
 import time
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
+from urllib.parse import quote_plus, urlencode, urlsplit
 
 import httpx
 
 from core.errors import InputError
 from core.live.clock import wall_clock
 from core.live.feeds.feed import FeedError
+from core.live.feeds.addresses import at_time
 from core.live.tls import TlsSettings, certificate_fault, tls_context
 from core.section import secret
 
 _LARGEST_ANSWER_MB = 5
 _TIMEOUT_SECONDS = 20
 _LONGEST_RETRY_SECONDS = 3600
+_SHORTEST_SECRET = 8
+"""A shorter one could by chance be part of the data."""
+
+# At its usual level httpx logs each address, which may hold a secret.
+logging.getLogger("httpx").setLevel(logging.WARNING)
 
 
 class WebAccess:
-    """The headers and certificates of the table `key`. Bad ones are refused as it is built."""
+    """The secrets and certificates of the table `key`. Bad ones are refused as it is built."""
 
     def __init__(
-        self, key: str, tls: TlsSettings, headers_env: Mapping[str, str] | None = None
+        self,
+        key: str,
+        tls: TlsSettings,
+        headers_env: Mapping[str, str] | None = None,
+        query_env: Mapping[str, str] | None = None,
     ) -> None:
+        self._query = {
+            name: secret(variable, f"{key}.query_env")
+            for name, variable in (query_env or {}).items()
+        }
         self._headers = {
             header: secret(variable, f"{key}.headers_env")
             for header, variable in (headers_env or {}).items()
         }
         if not "".join([*self._headers, *self._headers.values()]).isascii():
             raise InputError(f"{key}.headers_env: a header's name and value must be plain ASCII.")
+        # A header such as Accept is no secret, and its value may well be in an answer.
+        tokens = [
+            one for name, one in self._headers.items() if re.search("(?i)token|key|auth", name)
+        ]
+        self._secrets = [*self._query.values(), *tokens]
         self._context = tls_context(tls, key, httpx.create_ssl_context)
 
     def client(self, timeout_seconds: float = _TIMEOUT_SECONDS) -> httpx.Client:
         """A client that follows no redirect, which would carry secret headers to another host."""
         return httpx.Client(headers=self._headers, timeout=timeout_seconds, verify=self._context)
+
+    def poll(self, client: httpx.Client, url: str) -> bytes:
+        """The answer for the present time. Should it quote a secret, that is blanked."""
+        parts = urlsplit(at_time(url, wall_clock()))
+        query = "&".join(filter(None, [parts.query, urlencode(self._query)]))
+        body = fetch(client, parts._replace(query=query).geturl())
+        for value in self._secrets:
+            for written in (value, quote_plus(value)) if len(value) >= _SHORTEST_SECRET else ():
+                body = body.replace(written.encode(), b"***")
+        return body
 
 
 def unreachable(who: str, error: Exception) -> str:

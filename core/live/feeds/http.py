@@ -1,10 +1,10 @@
-"""Polls a web address that answers with a table of recent samples, as JSON or CSV."""
+"""Polls a web address that answers with a table of recent samples, as JSON, XML or CSV."""
 
 from collections.abc import Generator
 from threading import Event
 
 from core.live.feeds.feed import Delivery, Position, unreadable_in
-from core.live.feeds.fetching import WebAccess, fetch
+from core.live.feeds.fetching import WebAccess
 from core.live.feeds.settings import HttpSettings
 from core.live.feeds.site_power import SitePower
 from core.reading.lines import read_records
@@ -20,7 +20,7 @@ class HttpFeed:
     def __init__(self, settings: HttpSettings, read: ReadOptions) -> None:
         self._settings = settings
         self._options = read
-        self._access = WebAccess("feed", settings, settings.headers_env)
+        self._access = WebAccess("feed", settings, settings.headers_env, settings.query_env)
         self._reported: set[str] = set()
 
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
@@ -28,7 +28,8 @@ class HttpFeed:
         power = SitePower(self._options, position.get("units"), self._settings.unit_count)
         with self._access.client() as client:
             while not stop.is_set():
-                parsed = read_records(fetch(client, self._settings.url), self._options)
+                answer = self._access.poll(client, self._settings.url)
+                parsed = read_records(answer, self._options)
                 unreadable = unreadable_in(parsed)
                 news = [text for text in unreadable if text not in self._reported]
                 self._reported = set(unreadable)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from core.live.feeds.addresses import PolledAddress
 from core.live.groups.settings import GroupSettings
 from core.live.tls import TlsSettings
 from core.reading.options import ReadOptions
@@ -74,8 +75,9 @@ class HttpSettings(_OfUnits, TlsSettings):
     """A web address that is polled for a table."""
 
     kind: Literal["http"] = "http"
-    url: WebAddress
+    url: PolledAddress
     headers_env: dict[str, VariableName] = Field(default_factory=dict)
+    query_env: dict[str, VariableName] = Field(default_factory=dict)
     poll_seconds: Seconds = 60
 
 

@@ -27,7 +27,7 @@ def open_outside(site: SiteSettings) -> OutsideSource | None:
             from core.live.outside.web import WebSource
 
             options = address.options(site.capacity_mw)
-            access = WebAccess("outside_forecast", address, address.headers_env)
+            access = WebAccess("outside_forecast", address, address.headers_env, address.query_env)
             return OutsideSource(
                 WebSource(
                     address.url,

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from core.live.feeds.addresses import PolledAddress
 from core.live.feeds.settings import Seconds
 from core.live.tls import TlsSettings
 from core.reading.options import ReadOptions, SpeedUnit, Unit
@@ -38,8 +39,9 @@ class RunAddress(_Table, TlsSettings):
     """A web address that answers with the newest run."""
 
     kind: Literal["http"]
-    url: WebAddress
+    url: PolledAddress
     headers_env: dict[str, VariableName] = Field(default_factory=dict)
+    query_env: dict[str, VariableName] = Field(default_factory=dict)
     poll_seconds: Seconds = 600
 
 

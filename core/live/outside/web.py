@@ -6,7 +6,7 @@ from threading import Event
 from core.errors import InputError
 from core.inputs import OUTSIDE, Input
 from core.live.feeds.feed import Delivery, FeedError, Position
-from core.live.feeds.fetching import WebAccess, fetch
+from core.live.feeds.fetching import WebAccess
 
 # Weather services ration their calls, and a run is good for hours.
 _SECONDS_AFTER_FAILURE = 120
@@ -30,7 +30,7 @@ class WebSource:
         with self._access.client() as client:
             while not stop.is_set():
                 try:
-                    run = self._parse(fetch(client, self._url))
+                    run = self._parse(self._access.poll(client, self._url))
                 except (FeedError, InputError) as error:
                     yield Delivery(problem=str(error))
                     asked = error.retry_after_seconds if isinstance(error, FeedError) else 0

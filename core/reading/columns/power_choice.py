@@ -11,8 +11,9 @@ from core.advice import Advice
 from core.errors import InputError
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
-from core.reading.columns.number_text import is_missing, is_number, plain_numbers
+from core.reading.columns.number_text import is_missing, is_number, plain_numbers, unit_after
 from core.reading.columns.series_labels import naming_columns
+from core.reading.columns.stated_units import unit_column, unit_in_title
 from core.reading.options import ReadOptions
 from core.reading.table import TEXT, Table, printable
 
@@ -112,11 +113,12 @@ def _best(
         best = plain or [*wind, *power]
         weather = [name[n] for n in measurements if says.WEATHER_OR_MACHINE(name[n])]
         speeds = any(says.speed_unit_in(one) or "speed" in says.words(one) for one in weather)
-        sure = bool(power or not weather or speeds or options.unit)
+        sure = bool(power or not weather or speeds) or _has_unit(table, best[0], options)
     elif values := [n for n in unnamed if says.VALUE(name[n])]:
         best = values
     else:
-        best, sure = unnamed, not measurements or bool(options.unit)
+        best = unnamed
+        sure = not measurements or any(_has_unit(table, n, options) for n in unnamed[:1])
     second_best: tuple[Callable[[Table, int], bool], ...]
     second_best = (_is_share, _is_counter, _is_energy)
     for lesser in second_best:
@@ -211,6 +213,13 @@ def _names_a_unit(name: str) -> bool:
     """Humidity is in per cent too, so a share needs a word that says of what."""
     unit = says.unit_in(name)
     return unit is not None and (unit != "%" or says.SHARE_OF_CAPACITY(name))
+
+
+def _has_unit(table: Table, column: int, options: ReadOptions) -> bool:
+    """Whether anything but its header gives a column a unit of power."""
+    in_cells = any(unit_after(cell) not in (None, "%") for cell in table.samples[column])
+    elsewhere = unit_in_title(table, column) or unit_column(table, column, ()) is not None
+    return bool(options.unit or in_cells or elsewhere)
 
 
 def _is_about_power(name: str) -> bool:

@@ -36,7 +36,7 @@ _GOOD = says.Topic(
 _PLAIN_MARK = re.compile(r"(?i)(opc.?)?(good|bad|uncertain)((?-i:[A-Z])\w*|[ _:,(\[-].*)?")
 _MARKS_THE_GOOD = says.Topic("validity", "valid good ok gultig")
 _MARKS_THE_BAD = says.Topic("questionable", "invalid bad suspect error")
-_FILLER = says.Topic("", r"opc data daten code details? flag indicator point signal tag value \w?")
+_NOT_OF_DATA = says.Topic("", "air luft water")
 _YES, _NO = {"1", "true", "t", "yes", "y", "ja"}, {"0", "false", "f", "no", "n", "nein"}
 
 # OPC Classic packs quality into a byte whose top two bits are set if it is good. OPC UA sets one of
@@ -57,17 +57,16 @@ def find_quality_columns(
         named = named_columns(table, options.quality_column, "quality_column", ())
         return tuple((n,) for n in named) if len(named) == len(power) else (named,) * len(power)
     free = [n for n in range(len(table.names)) if n not in taken and n not in power]
-    about = {n: _about(table, n) for n in free if _may_give_quality(table, n)}
+    marks = [n for n in free if _may_give_quality(table, n)]
+    measured = [name for n, name in enumerate(table.names) if n not in marks and n not in taken]
+    about = {n: _about(table.names[n], measured) for n in marks}
     # A name such as "Quality" that comes again and again is about the column before it.
     repeated = Counter(_unnumbered(table.names[n]) for n in about)
 
     def gives(column: int, of: int) -> bool:
         if repeated[_unnumbered(table.names[column])] > 1:
             return column > of and all(n in about for n in range(of + 1, column))
-        own = says.words(table.names[of])
-        return all(word in own.split() or not word.isascii() for word in about[column]) and all(
-            word in own for word in about[column]
-        )
+        return all(_has_word(table.names[of], word) for word in about[column])
 
     return tuple(tuple(n for n in about if gives(n, of)) for of in power)
 
@@ -103,17 +102,24 @@ def _unnumbered(name: str) -> str:
     return re.sub(r"( #\d+|\.\d+)$", "", name)
 
 
-def _about(table: Table, column: int) -> list[str]:
-    """The words of a quality column's name that say which measurement it is about."""
-    name = table.names[column]
-    if not (says.QUALITY(name) or says.STATUS(name)) and re.fullmatch(r"Column \d+", name):
-        return []
+def _about(name: str, measured: list[str]) -> list[str]:
+    """The words of a quality column's name that single out some of the `measured` columns."""
     text = says.STATUS.removed_from(says.QUALITY.removed_from(says.words(_unnumbered(name))))
-    return [word for word in text.split() if word.isdigit() or _FILLER.removed_from(word).strip()]
+    own = [] if re.fullmatch(r"Column \d+", name) else says.POWER.removed_from(text).split()
+    return [word for word in own if any(_has_word(other, word) for other in measured)]
+
+
+def _has_word(name: str, word: str) -> bool:
+    return word in says.words(name).split() or (not word.isascii() and word in says.words(name))
 
 
 def _may_give_quality(table: Table, column: int) -> bool:
     name, cells = table.names[column], set(table.samples[column]) - {""}
+    if says.measures_no_power(name) or says.NOT_MEASURED(name) or _NOT_OF_DATA(name):
+        return False
+    if says.words(name) == "q":
+        # With other numbers it is reactive power.
+        return bool(cells) and ("192" in cells or not any(map(is_number, cells)))
     if says.QUALITY(name) or says.STATUS(name):
         return not any(is_number(cell) and _code(cell) is None for cell in cells)
     return bool(cells) and all(map(_PLAIN_MARK.fullmatch, cells))
@@ -121,7 +127,8 @@ def _may_give_quality(table: Table, column: int) -> bool:
 
 def _is_named(table: Table, column: int, options: ReadOptions) -> bool:
     """Whether the column is surely about the data. A status may be about the turbine."""
-    return bool(options.quality_column) or says.QUALITY(table.names[column])
+    name = table.names[column]
+    return bool(options.quality_column) or says.QUALITY(name) or says.words(name) == "q"
 
 
 def _code(mark: str) -> int | None:
@@ -140,13 +147,17 @@ def _verdicts(
         return [mark.casefold() in good or not mark for mark in marks]
     codes = {_code(mark) for mark in every}
     usual = Counter(table.samples[column]).most_common(1)
-    classic = 192 in codes if named else "192" in every - set(marks) or usual[0][0] == "192"
+    classic = (
+        bool({192, 216} & codes) if named else "192" in every - set(marks) or usual[0][0] == "192"
+    )
     one_is_good = _MARKS_THE_GOOD(name) if _MARKS_THE_GOOD(name) != _MARKS_THE_BAD(name) else None
 
     def verdict(mark: str) -> bool | None:
         code, word = _code(mark), mark.casefold()
         if one_is_good is not None and word in _YES | _NO:
             return (word in _YES) == one_is_good
+        if named and word in ("true", "false") and "flag" not in says.words(name):
+            return word == "true"
         if code is not None:
             if abs(code) >= _UA_NOT_GOOD:
                 return False

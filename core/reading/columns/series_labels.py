@@ -111,9 +111,7 @@ def naming_columns(table: Table, taken: Collection[int], *, summing: bool) -> li
         name = table.names[column]
         if says.ABOUT_UNITS(name) or not _could_label(table, column):
             return False
-        if all(says.is_unit(cell) or is_other_unit(cell) for cell in table.samples[column]) and any(
-            len(cell) > 1 or cell == "W" for cell in table.samples[column]
-        ):
+        if _holds_units(table, column):
             return False
         # Of "turbine 7" and "device signal 7", only the first is a name.
         last = says.words(name).rpartition(" ")[2]
@@ -128,6 +126,13 @@ def naming_columns(table: Table, taken: Collection[int], *, summing: bool) -> li
     found = [n for n in range(len(table.names)) if n not in taken and names_unit(n)]
     certain = [n for n in found if says.words(table.names[n]).split()[-1:] != ["id"]]
     return [n for n in found if n in certain or names_a_series(table, n)] or found
+
+
+def _holds_units(table: Table, column: int) -> bool:
+    """Of measure, such as kW. Single letters are more likely the names of turbines."""
+    cells = set(table.samples[column])
+    lettered = all(len(cell) == 1 and cell != "W" for cell in cells)
+    return not lettered and all(says.is_unit(cell) or is_other_unit(cell) for cell in cells)
 
 
 def _could_label(table: Table, column: int) -> bool:
@@ -146,6 +151,7 @@ def _next_label(table: Table, times: Indices, series: Indices, free: list[int]) 
     merits = {}
     for column in free:
         named = names_a_series(table, column) or _tells_kinds(table, column)
+        named = named and not _holds_units(table, column)
         if not (named or repeats > len(moments) / 10):
             continue
         codes = _codes(table, column)

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from core.arrays import Indices
 from core.errors import InputError
@@ -127,14 +128,17 @@ def _block(
             raise InputError(f"The market document has a point {position} in a block of {size}.")
     given = np.array(list(map(int, points))) - 1
     order = np.argsort(given, kind="stable")
-    places = given[order]
-    if fills:
-        stop = max(size if until is None else min(size, (until - start) // step), places[-1] + 1)
-        most = min(room, _MOST_STEPS_PER_POINT * len(points))
-        limits.check_limit(stop - places[0], most, "steps for so few points")
-        places = np.arange(places[0], stop)
-        order = order[given[order].searchsorted(places, side="right") - 1]
-    quantities = pa.array(list(points.values()), TEXT).take(order)
+    stop = size if until is None else min(size, (until - start) // step)
+    stop = max(stop, int(given.max()) + 1)
+    most = min(room, _MOST_STEPS_PER_POINT * len(points))
+    limits.check_limit(stop, most, "steps for so few points")
+    # Empty rows keep the block's step plain, however few of its points are there.
+    places = np.arange(stop)
+    last = given[order].searchsorted(places, side="right") - 1
+    known = (last >= 0) & (fills | (given[order][last] == places))
+    quantities = pa.array([*points.values(), ""], TEXT).take(
+        np.where(known, order[last], len(points))
+    )
     return _Block(labels, step, start + places * step, quantities)
 
 
@@ -142,7 +146,8 @@ def _finest(blocks: list[_Block]) -> list[_Block]:
     """A series may come in two resolutions at once. The finer one holds where it has values."""
     covered: dict[tuple[str, ...], dict[int, list[Indices]]] = defaultdict(dict)
     for block in blocks:
-        covered[tuple(block.labels.values())].setdefault(block.step, []).append(block.starts)
+        valued = block.starts[np.asarray(pc.binary_length(block.quantities)) > 0]
+        covered[tuple(block.labels.values())].setdefault(block.step, []).append(valued)
     starts = {
         key: {step: np.sort(np.concatenate(parts)) for step, parts in own.items()}
         for key, own in covered.items()

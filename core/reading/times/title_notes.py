@@ -47,7 +47,7 @@ def zone_in_title(table: Table, column: int) -> tuple[str | None, str, bool]:
         for line in table.title
         if _ABOUT_TIMES.search(says.words(line)) and not _of_the_export(line)
     ]
-    every = _zones([clause for line in table.title for clause in re.split("[,;] ", line)])
+    every = _zones([clause for line in table.title for clause in re.split("[,;] | and ", line)])
     clauses = own or [clause for clause in general if any(clause in line for line in lines)]
     if len(zones := _zones(clauses)) > 1:
         raise which_zone(f"The title names {' and '.join(zones)}", zones)
@@ -60,7 +60,8 @@ def title_says_ends(table: Table) -> bool:
     """Whether a note says that stamps end their interval. Asks if it speaks of both ends."""
     for line in table.title:
         for sentence in re.split(r"[.;] ", line):
-            if _A_MOMENT.search(sentence) and not re.search(r"(?i)e\.g|i\.e|example", line):
+            dated = _A_MOMENT.search(sentence) or re.search(r"\b(19|20)\d\d\b", sentence)
+            if dated and not re.search(r"(?i)stamp|stempel|horodat|e\.g|i\.e|example", line):
                 continue
             plain = says.words(sentence)
             convention = re.search(r"(hour|period|interval) (end(ing|ed))|intervallende", plain)

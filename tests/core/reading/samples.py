@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from core.reading.ambiguity import AmbiguousInputError
+from core.reading.lines import LineReader
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
 
@@ -24,6 +25,25 @@ def question(source, **options):
     with pytest.raises(AmbiguousInputError) as asked:
         read(source, **options)
     return asked.value
+
+
+def answered(source, choice=0, **options):
+    """The reading that one answer to the reader's question gives."""
+    asked = question(source, **options)
+    return read(source, **asked.apply(ReadOptions(**options), asked.choices[choice]).model_dump())
+
+
+def fed(source, **options):
+    """The power of a followed file that gains one line at a time, and its refused lines."""
+    head, *rest = source.encode().splitlines(keepends=True)
+    while (reader := LineReader.learn(head, ReadOptions(**options))) is None:
+        head += rest.pop(0)
+    records, refused = [], []
+    for piece in (head[reader.data_offset :], *rest):
+        parsed = reader.read(piece, records[-1].stamp if records else None)
+        records += parsed.records
+        refused += [line.reason for line in parsed.bad_lines]
+    return records, refused
 
 
 def lines(header, *columns, separator=","):

@@ -33,6 +33,37 @@ STARTS = [
     "2024-12-31 19:00",
 ]
 ZONE = "Europe/Madrid"
+# As written, how many of them make a MW or a MWh, and the true answer if the reader asks.
+UNITS = [
+    ("MW", 1, "MW"),
+    ("kW", 1000, "kW"),
+    ("MWh", 1, "MWh"),
+    ("MWh/h", 1, "MW"),
+    ("kilowatt hours", 1000, "kWh"),
+    ("x1000 kW", 1, "MW"),
+    ("万kW", 0.1, "10 MW"),
+    ("千kWh", 1, "MWh"),
+    ("кВт", 1000, "kW"),
+    ("kW x 10", 10_000, "100 W"),
+    ("hp", 1e6 / 745.7, "745.7 W"),
+]
+# A quality column's name, and its marks for good and bad.
+QUALITIES = [
+    ("Quality", "Good", "Bad"),
+    ("OPC quality", "192", "24"),
+    ("QC", "0", "1"),
+    ("Status", "OK", "Invalid"),
+]
+DECOYS = [
+    "RH [%]",
+    "Wind speed [m/s]",
+    "Reactive power [kvar]",
+    "Solar [MW]",
+    "Wind SD [MW]",
+    "Price [EUR/MWh]",
+    "Wind forecast [MW]",
+    "Foo",
+]
 
 
 def pick(random, choices):
@@ -48,7 +79,8 @@ def written_in_a_random_dialect(random):
     instants = instants.union(
         pd.date_range(instants[0], periods=360 // minutes, freq=f"{minutes}min")
     )
-    unit, per_mw = pick(random, [("MW", 1), ("kW", 1000), ("MWh", minutes / 60)])
+    unit, per_mw, plain_unit = pick(random, UNITS)
+    per_mw *= minutes / 60 if plain_unit.endswith("h") else 1
     digits = pick(random, [0, 1, 2, 3])
     numbers = np.round(random.uniform(0, pick(random, [30, 3000]), len(instants)), digits)
     numbers[1:-1][random.random(len(instants) - 2) < 0.05] = np.nan
@@ -65,9 +97,23 @@ def written_in_a_random_dialect(random):
     columns = {"Time": local.strftime(f"{date} {clock}")}
     if random.random() < 0.3:
         columns = {"Date": local.strftime(date), "Time": local.strftime(clock)}
+    values = {name: cells[::-1] for name in DECOYS if random.random() < 0.25}
+    name, title = "Wind généré", pick(random, [[], [["Wind report; north, 2024"], ["Rows", 3], []]])
+    match pick(random, ["header", "header", "title", "column", "cells"]):
+        case "title":
+            title = [[f"Values in {unit}" if unit != "hp" else "Unit: hp"]]
+        case "column":
+            values["Unit"] = [unit] * len(cells)
+        case "cells" if not any(map(str.isdigit, unit)) and unit != "hp":
+            cells = [cell if cell == missing else f"{cell} {unit}" for cell in cells]
+        case _:
+            name += f" [{unit}]"
+    values[name] = cells
+    quality, good, bad = pick(random, QUALITIES)
     if random.random() < 0.5:
-        columns[f"Wind forecast [{unit}]"] = cells[::-1]
-    columns[f"Wind généré [{unit}]"] = cells
+        marked = (random.random(len(cells)) < 0.1) & (np.arange(len(cells)) % (len(cells) - 1) > 0)
+        values[quality], numbers[marked] = np.where(marked, bad, good), np.nan
+    columns |= {str(key): values[key] for key in random.permutation(list(values))}
     rows = list(zip(*columns.values(), strict=True))[:: pick(random, [1, -1])]
 
     text = io.StringIO()
@@ -77,16 +123,18 @@ def written_in_a_random_dialect(random):
         quoting=pick(random, [csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
         lineterminator=pick(random, ["\n", "\r\n"]),
     )
-    writer.writerows(pick(random, [[], [["Wind report; north, 2024"], ["Rows", 3], []]]))
+    writer.writerows(title)
     writer.writerows([list(columns), *rows, *pick(random, [[], [[], ["End of report", count]]])])
-    content = text.getvalue().encode(pick(random, ["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
+    encodings = ["utf-8", "utf-8-sig", "utf-16", "cp1252" if unit.isascii() else "utf-8"]
+    content = text.getvalue().encode(pick(random, encodings))
     content = gzip.compress(content) if random.random() < 0.1 else content
-    return content, instants, numbers / per_mw, {"decimal": decimal, "date_order": DATES[date]}
+    answers = {"decimal": decimal, "date_order": DATES[date], "good_quality": good}
+    return content, instants, numbers / per_mw, answers | {"unit": plain_unit}
 
 
 @settings(max_examples=120)
 @given(st.integers(0, 2**32))
-def test_a_series_in_a_random_dialect_is_read_back(seed):
+def test_a_series_in_a_random_dialect_is_right_or_asks(seed):
     content, instants, power, answers = written_in_a_random_dialect(np.random.default_rng(seed))
     options = {"timezone": ZONE}
     while True:
@@ -96,7 +144,12 @@ def test_a_series_in_a_random_dialect_is_read_back(seed):
         except AmbiguousInputError as asked:
             option, offered = asked.option, [choice.value for choice in asked.choices]
         assert option not in options
-        assert answers[option] in offered
+        # A multiple is typed, and a unit that is understood needs no question.
+        assert (
+            answers[option] in ("100 W", "745.7 W")
+            if option == "unit"
+            else answers[option] in offered
+        )
         options[option] = answers[option]
     assert list(series.stamps) == list(instants)
     np.testing.assert_allclose(series.power_mw, power, rtol=1e-12)

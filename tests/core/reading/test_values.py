@@ -137,7 +137,8 @@ def test_the_measurement_is_preferred(header):
 )
 def test_an_unclear_power_column_asks(header):
     asked = question(with_power(["9,2", "8,3"], f"time,{header}"))
-    assert sorted(choice.value for choice in asked.choices) == sorted(header.split(","))
+    columns = [choice.value for choice in asked.choices if choice.option is None]
+    assert sorted(columns) == sorted(header.split(","))
 
 
 @pytest.mark.parametrize(
