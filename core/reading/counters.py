@@ -57,7 +57,7 @@ def differences(
 ) -> Floats:
     """The energy of the `lengths` that end at each reading. `found` counts resets and roll-overs.
 
-    It is NaN at a series' first reading, at a reset, and after a gap, over which only a sum is known.
+    It is NaN at a series' first reading, at a reset, and after a gap.
     """
     energy = np.full(len(readings), np.nan)
     kept = np.flatnonzero(~np.isnan(readings))

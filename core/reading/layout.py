@@ -43,7 +43,9 @@ class Layout:
         if len(time.date) == 1 and time.form == "text":
             # What a footer says in a column is no evidence of what the column holds.
             cells = table.samples[time.date[0]]
-            footer = [bool(cell) and not cell[0].isdigit() and not time_kind(cell) for cell in cells]
+            footer = [
+                bool(cell) and not cell[0].isdigit() and not time_kind(cell) for cell in cells
+            ]
             if 0 < sum(footer) < len(footer):
                 table = table.take(table.sample_rows[~np.array(footer)])
         return cls(time, find_value_columns(table, time, options, feed=feed))

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import numpy as np
 import pandas as pd
 
 from core.advice import Advice
@@ -56,10 +57,12 @@ def summed(
     groups, count = rows.groupby("time"), rows["series"].nunique()
     total = groups.sum(min_count=count).assign(code=groups["code"].last())
     peaks = rows.groupby("series")["power"].max().to_numpy()
-    notes += reporting_notes(groups["power"].count().to_numpy(), peaks, scale_up=scale_up)
-    for name in rows.filter(["power", "capacity", "setpoint", "available"]) if scale_up else ():
+    notes += reporting_notes(np.asarray(groups["power"].count()), peaks, scale_up=scale_up)
+    for name in {"power", "capacity", "setpoint", "available"} & set(
+        rows.columns if scale_up else ()
+    ):
         total[name] = scaled_up(
-            groups[name].sum().to_numpy(), groups[name].count().to_numpy(), count
+            groups[name].sum().to_numpy(), np.asarray(groups[name].count()), count
         )
     if "outside" in rows and not outside_is_power:
         total["outside"] = groups["outside"].mean()

@@ -149,7 +149,7 @@ def _unit_in_title(table: Table, column: int) -> str | None:
 def _summed(
     values: Floats, parts: Indices, runs: Indices, times: Indices, *, is_power: bool
 ) -> Floats:
-    """Each time's total, or its mean wind speed, in one of its rows. NaN where a part is missing."""
+    """Each time's total or mean wind speed, in one of its rows. NaN where a part is missing."""
     rows = pd.DataFrame({"run": runs, "time": times, "part": parts, "value": values})
     rows = rows.drop_duplicates(["run", "time", "part"], keep="last")
     groups, count = rows.groupby(["run", "time"])["value"], len(np.unique(parts))

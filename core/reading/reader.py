@@ -221,6 +221,10 @@ def _take_differences(rows: Rows, stamps: Indices, lengths: Indices) -> None:
     )
 
 
+def _series_with_values(rows: Rows) -> int:
+    return len(np.unique(rows.series[~np.isnan(rows.samples.power)]))
+
+
 def _curtailed(series: PowerSeries, columns: list[str]) -> str:
     if series.held_back_mw is None:
         return ""
@@ -254,11 +258,11 @@ def _understood(
         "Time column": named(*layout.time.used) + how if layout.time.used else "none",
         "Power column": named(*values.power)
         if len(values.power) <= _NAMES_IN_A_SUM
-        else f"{named(*values.power[:2])} + … + {named(values.power[-1])} ({len(values.power)} columns)",
+        else f"{len(values.power)} columns, {named(values.power[0])} to {named(values.power[-1])}",
         "Quality column": ", ".join(table.names[n] for n in values.marks[:_NAMES_IN_A_SUM]),
         "Unit": f"{units.power} ({units.source})",
         "Decimal mark": {".": "point", ",": "comma", None: ""}[rows.samples.decimal],
-        "Sum of": f"{len(np.unique(rows.series[~np.isnan(rows.samples.power)]))} series, by {named(*rows.labels)}"
+        "Sum of": f"{_series_with_values(rows)} series, by {named(*rows.labels)}"
         if rows.labels
         else "",
         "Outside forecast": "" if values.outside is None else named(values.outside),

@@ -201,7 +201,7 @@ class RecordReader:
         stepless = np.zeros(len(table), bool)
         if self.step_micros is None and samples.cells.unit_of is not None:
             energies = [n for n, unit in enumerate(samples.cells.units) if unit.endswith("h")]
-            stepless = np.isin(samples.cells.unit_of, energies).any(axis=1)
+            stepless |= np.isin(samples.cells.unit_of, energies).any(axis=1)
         return [
             (
                 unjudged & (samples.power == 0),

@@ -188,7 +188,10 @@ def _drop_untimed(rows: Rows, layout: Layout) -> None:
 def _without_silent_columns(rows: Rows, layout: Layout) -> Layout:
     """A turbine that never reports would leave the whole sum empty."""
     columns = layout.values.power
-    if len(columns) == 1 or not (heard := ~np.isnan(rows.samples.cells.values).all(axis=0)).any():
+    if len(columns) == 1:
+        return layout
+    heard = np.asarray(~np.isnan(rows.samples.cells.values).all(axis=0))
+    if not heard.any():
         return layout
     rows.notes += silent_units([rows.table.names[n] for n in compress(columns, ~heard)])
     rows.samples = replace(rows.samples, cells=rows.samples.cells.only(heard))

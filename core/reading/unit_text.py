@@ -12,9 +12,9 @@ _LONGEST_TEXT = 400
 _HOURS = r"h(?:ou)?rs?|stunden?|heures?|horas?|or[ae]|uur|timm?[ae]r?|h"
 _PREFIXES = {
     "k": ("kilo|quilo|chilo", "к|кило", "千瓦|瓩|キロワット|킬로와트"),
-    "M": ("m[eé]ga", "М|мега", "兆瓦|メガワット|메가와트"),
-    "G": ("giga", "Г|гига", "吉瓦|ギガワット|기가와트"),
-    "T": ("t[eé]ra", "Т|тера", "太瓦|テラワット|테라와트"),
+    "M": ("m[eé]ga", "м|мега", "兆瓦|メガワット|메가와트"),
+    "G": ("giga", "\u0433|гига", "吉瓦|ギガワット|기가와트"),
+    "T": ("t[eé]ra", "т|тера", "太瓦|テラワット|테라와트"),
     "": (r"(?<![^\W\d])", r"(?<![^\W\d])", "瓦|ワット|와트"),
 }
 _SPELLINGS = [
@@ -22,7 +22,7 @@ _SPELLINGS = [
     for prefix, (latin, cyrillic, asian) in _PREFIXES.items()
     for pattern in (
         rf"(?:{latin})[ -]?(?:watt(?:s|i|ia)?|vatios?|waty?|vat)([ -]?(?:{_HOURS}))?(?![a-z])",
-        rf"(?:{cyrillic})(?:вт|ватт)([ ·⋅*.-]?(?:час|ч|год))?(?![а-я])",
+        rf"(?:{cyrillic})(?:вт|ватт)([ ·⋅*.-]?(?:час|ч|год))?(?![\u0430-\u044f])",
         rf"(?:{asian})([·⋅ ]?(?:小?[时時]|アワー|시))?",
     )
 ]
@@ -253,7 +253,9 @@ def _multiplier(before: str, *, enclosed: bool) -> tuple[float, str]:
 def _span(text: str) -> tuple[float, str]:
     """The hours that a divisor such as "15 min" stands for, or 0, and the text after it."""
     for spelling, hours in _SPANS.items():
-        if span := re.match(rf"([1-9]\d?)?[ -]?(?:{spelling})(?![a-zа-я])", text, re.IGNORECASE):
+        if span := re.match(
+            rf"([1-9]\d?)?[ -]?(?:{spelling})(?![a-z\u0430-\u044f])", text, re.IGNORECASE
+        ):
             return hours * int(span[1] or 1), text[span.end() :]
     return 0, text
 

@@ -11,7 +11,7 @@ from core.reading.options import SpeedUnit
 from core.reading.unit_text import stated_unit, whole_unit
 
 _ASIAN = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
-_WITHOUT_STROKES = str.maketrans("łŁøØıđ", "lLoOid")  # noqa: RUF001
+_WITHOUT_STROKES = str.maketrans("łŁøØıđ", "lLoOid")
 
 
 def _unaccented(text: str) -> str:
@@ -64,7 +64,8 @@ MONTH = Topic("", "month mon mo monat mois mese mes maand miesiac 月 월 мес
 DAY = Topic("", "day dd dy tag jour giorno dia dag dzien 日 일 день")
 HOUR = Topic(
     "hour_end",
-    "hours? hr he hh stunde heures? hora ora uur godz(ina)? hodina tunti timme saat 時 时 小时 시 час",
+    "hours? hr he hh stunde heures? hora ora uur godz(ina)? hodina tunti timme saat 時 时 小时 "
+    "시 час",
 )
 MINUTE = Topic("", "minutes? min mi minuto 分 분")
 PERIOD = Topic("period interval", "sp quarter ptu isp")
@@ -86,31 +87,31 @@ WIND = Topic(
 )
 OTHER_FUEL = Topic(
     "solar solaire photovolt fotovolt fotowolt hydro hydraul hidraul hidroel idroel idric nucle "
-    "kernenerg kernkraft biomas biogas bioenerg thermal thermique termic geotherm geoterm lignit "
-    "kohle erdgas wasser vattenkraft vannkraft solkraft solcelle charbon fioul fossil pumped "
-    "pumpspeicher batter diesel 太陽光 太阳能 光伏 水力 水电 火力 火电 原子力 核电 地熱 バイオマス 揚水 "
-    "태양광 수력 화력 원자력 солнеч",
+    "kernenerg kernkraft biomas biogas bioenerg thermal thermique termic geotherm geoterm "
+    "lignit kohle erdgas wasser vattenkraft vannkraft solkraft solcelle charbon fioul fossil "
+    "pumped pumpspeicher batter diesel 太陽光 太阳能 光伏 水力 水电 火力 火电 原子力 核电 地熱 "
+    "バイオマス 揚水 태양광 수력 화력 원자력 солнеч",
     "pv gas gaz coal oil water waste peat carbon ccgt ocgt lng sun zon гэс аэс тэс сэс",
 )
 POWER = Topic(
-    r"power generat genera[cz] geracao output produ[ckzct] leistung erzeugung einspeis puissance "
+    "power generat genera[cz] geracao output produ[ckzct] leistung erzeugung einspeis puissance "
     r"poten[cz][ia]a?\b vermogen opwek measured actual metered real_time \benerg electricity "
-    r"tuotanto vykon vyroba uretim teljesitmeny putere kraft\b 功率 出力 有功 发电 發電 発電 電力 电量 "
-    "출력 발전 전력 мощность выработк генерац потужн",
-    r"gen p pwr pow effekt teho moc ist guc patv pac pact pavg pmean pout pel ptot ap "
+    r"tuotanto vykon vyroba uretim teljesitmeny putere kraft\b 功率 出力 有功 发电 發電 発電 "
+    "電力 电量 출력 발전 전력 мощность выработк генерац потужн",
+    "gen p pwr pow effekt teho moc ist guc patv pac pact pavg pmean pout pel ptot ap "
     r"\w*[a-z]pwr",
 )
 PLAIN_POWER = re.compile(r"(active |wind )?power( [kmg]?wh?)?|p( avg)?( [km]?w)?")
 ACTIVE = Topic(
-    r"\bactiv \bactief \battiv \bativa \baktiv wirk czynn 有功 有効 유효 \bактивн",
+    r"\bactiv \bactief \battiv \bativa \baktiv wirk czynn 有功 有効 유효 активн",
     "act patv pact real",
 )
 MEAN = Topic(
     "average mittel moyen promedio gemiddeld sredni 平均 평균 средн", "mean avg ave av moy medi[ao]"
 )
 SPREAD = Topic(
-    "standardabw ecart_type desviacion desvio deviazione odchylenie varian 标准差 標準偏差 표준편차 "
-    "最大 最小 최대 최소 maxim minim",
+    "standardabw ecart_type desviacion desvio deviazione odchylenie varian 标准差 標準偏差 "
+    "표준편차 最大 最小 최대 최소 maxim minim",
     r"sd std(dev)? stdev st_dev sdev dev deviation sigma (?<!\d\s)min max p(min|max|std) counts",
 )
 ONE_MOMENT = Topic(
@@ -127,12 +128,12 @@ RUNNING_TOTAL = Topic(
 )
 SHARE_OF_CAPACITY = Topic("load_factor capacity_factor per_unit", "pu p_u cf")
 NOT_MEASURED = Topic(
-    "forecast fore?cst fcst prognos prognoz previs pronost predict vorhersage voorspel pre_power "
-    "expect theor[ei] teoric potential possible psble availab disponib verfugbar schedul "
-    "base_point set_?point sollwert consign curve confidence ahead program curtail abregel lost "
-    "loss budget limit ennuste 预测 預測 予測 予想 想定 計画 计划 理论 可用 限电 弃风 制御 抑制 예측 제어 "
-    "прогноз",
-    r"pred fc plan(ned)? target hsl lsl cop stwpf wgrpp p[159]0 ref(erence)? soll",
+    "forecast fore?cst fcst prognos prognoz previs pronost predict vorhersage voorspel "
+    "pre_power expect theor[ei] teoric potential possible psble availab disponib verfugbar "
+    "schedul base_point set_?point sollwert consign curve confidence ahead program curtail "
+    "abregel lost loss budget limit ennuste 预测 預測 予測 予想 想定 計画 计划 理论 可用 限电 "
+    "弃风 制御 抑制 예측 제어 прогноз",
+    "pred fc plan(ned)? target hsl lsl cop stwpf wgrpp p[159]0 ref(erence)? soll",
 )
 CAPACITY = Topic(
     "capacit(?!y_factor) capacidad capabilit kapazit install zainstal nameplate nenn_leistung 装机 "
@@ -141,24 +142,26 @@ CAPACITY = Topic(
 )
 WEATHER_OR_MACHINE = Topic(
     "speed(?!w) geschw vitesse velocid velocita snelheid hastighet nopeus predkosc direction "
-    r"richtung richting direccion direzione kierunek temp(?!o|s|l|e\b|est) humid humed umidit feucht "
-    "vochtig wilgotn pressure pression presion luftdruck pitch rotor nacelle gondel yaw torque "
-    r"\bgust(?!a) turbulen irradia radiation strahlung precipit niederschlag density dew_point "
-    "vibrat bearing 风速 風速 风向 風向 温度 気温 气温 湿度 气压 気圧 转速 回転 풍속 풍향 기온 온도 습도 기압 "
-    "скорость направлен температ влажн давлен",
-    r"ws wd wspd wdir dir spd m_s ms mps deg rpm rh baro hpa rain w[sd][1-9]\d{1,2}m? [uv]10{1,2}m? "
-    r"(?:wind|ff)_\d{2,3}_m [ei]tmp ndir pab\d",
+    r"richtung richting direccion direzione kierunek temp(?!o|s|l|e\b|est) humid humed umidit "
+    "feucht vochtig wilgotn pressure pression presion luftdruck pitch rotor nacelle gondel yaw "
+    r"torque \bgust(?!a) turbulen irradia radiation strahlung precipit niederschlag density "
+    "dew_point vibrat bearing 风速 風速 风向 風向 温度 気温 气温 湿度 气压 気圧 转速 回転 풍속 "
+    "풍향 기온 온도 습도 기압 скорость направлен температ влажн давлен",
+    r"ws wd wspd wdir dir spd m_s ms mps deg rpm rh baro hpa rain w[sd][1-9]\d{1,2}m? "
+    r"[uv]10{1,2}m? (?:wind|ff)_\d{2,3}_m [ei]tmp ndir pab\d",
 )
 OTHER_MEASUREMENT = Topic(
     "reactiv reactief reattiv reativ reaktiv apparent aparente blind scheinleist bierna voltage "
     r"spannung \btension frequen frecuen power_factor leistungsfaktor cos_phi price preis prix "
-    "precio prezzo revenue emission duration runtime downtime penetration 无功 無効 视在 皮相 功率因 "
-    "力率 电压 電圧 电流 電流 频率 周波数 价格 価格 무효 전압 전류 주파수 реактивн напряжен частот",
-    r"[km]?varh? [km]va hz eur usd gbp current(?!_power) co2 prtv qavg react pf volts? amps? "
-    r"[qs]_(avg|mean)",
+    "precio prezzo revenue emission duration runtime downtime penetration 无功 無効 视在 皮相 "
+    "功率因 力率 电压 電圧 电流 電流 频率 周波数 价格 価格 무효 전압 전류 주파수 реактивн "
+    "напряжен частот",
+    "[km]?varh? [km]va hz eur usd gbp current(?!_power) co2 prtv qavg react pf volts? amps? "
+    "[qs]_(avg|mean)",
 )
 OTHER_FLOW = Topic(
-    "demand consum consom verbrauch netzlast zapotrzeb exchange percentage 需要 負荷 负荷 用电 수요 부하",
+    "demand consum consom verbrauch netzlast zapotrzeb exchange percentage 需要 負荷 负荷 用电 "
+    "수요 부하",
     "load(?!_factor)",
 )
 QUALITY = Topic(
@@ -269,7 +272,7 @@ def forecast_unit_in(name: str) -> str | None:
 
 
 def is_unit(cell: str) -> bool:
-    """Whether a cell is nothing but a unit, such as "kW" or "megawatt hours". "10 MW" is a value."""
+    """Whether a cell is nothing but a unit, such as "kW" or "megawatt hours", but not "10 MW"."""
     return not cell[:1].isdigit() and whole_unit(cell) is not None
 
 

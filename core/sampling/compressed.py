@@ -10,7 +10,7 @@ def step_starts(starts: Indices, lengths: Indices, step: int) -> Indices:
     firsts, lasts = starts // step, (starts + np.maximum(lengths, 1) - 1) // step
     counts = lasts - firsts + 1
     within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
-    return np.unique(np.repeat(firsts, counts) + within) * step
+    return np.asarray(np.unique(np.repeat(firsts, counts) + within) * step)
 
 
 def held_means(
@@ -30,4 +30,4 @@ def held_means(
     )
     covered = np.bincount(places, weights, len(steps))
     sums = np.bincount(places, weights * values[owners[pieces]], len(steps))
-    return np.divide(sums, covered, out=np.full(len(steps), np.nan), where=covered >= 0.5)
+    return np.where(covered >= 0.5, sums / np.maximum(covered, 0.5), np.nan)

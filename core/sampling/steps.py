@@ -112,9 +112,7 @@ def compressed_steps(
     like_the_last = np.abs(np.diff(gaps)) <= gaps[1:] / 10
     if (usual < _OFTEN and not often_silent) or usual > HOUR or like_the_last.mean() >= 0.5:
         return None
-    for step in _USUAL_STEPS[
-        (_USUAL_STEPS >= max(usual / 4, 2 * MINUTE)) & (_USUAL_STEPS <= 2 * usual)
-    ]:
+    for step in (one for one in _USUAL_STEPS if max(usual / 4, 2 * MINUTE) <= one <= 2 * usual):
         on_a_grid = abs(np.exp(2j * np.pi * (times % step) / step).mean()) > 0.6
         if on_a_grid or (_off_step(gaps, step) < step / 10).mean() > 0.8:
             return None

@@ -13,8 +13,8 @@ import httpx
 
 from core.errors import InputError
 from core.live.clock import wall_clock
-from core.live.feeds.feed import FeedError
 from core.live.feeds.addresses import at_time
+from core.live.feeds.feed import FeedError
 from core.live.tls import TlsSettings, certificate_fault, tls_context
 from core.section import secret
 

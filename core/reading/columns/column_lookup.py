@@ -34,7 +34,10 @@ def find_column(table: Table, name: str) -> int | None:
 
 
 def named_columns(table: Table, name: str, option: str, offer: Iterable[int]) -> tuple[int, ...]:
-    """The column called `name`, those joined in it by "+", or powers that fit its *. Asks if there is none."""
+    """The column called `name`, those joined in it by "+", or the powers that fit its *.
+
+    Asks if there is none.
+    """
     for parts in ([name], name.split("+")):
         found = [find_column(table, part.strip()) for part in parts]
         if None not in found:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Floats, Indices, Mask
+from core.arrays import Codes, Floats, Indices, Mask
 from core.errors import InputError
 from core.reading.columns.number_text import read_numbers
 from core.reading.columns.quality_marks import bad_rows
@@ -30,7 +30,7 @@ class PowerCells:
     values: Floats
     scale_up: bool = False
     units: tuple[str, ...] = ()
-    unit_of: Indices | None = None
+    unit_of: Codes | None = None
 
     @property
     def reporting(self) -> Indices:
@@ -112,7 +112,7 @@ def read_power(
             marked_bad |= bad & ~np.isnan(own)
             mark_unknown |= unknown
             own = np.where(bad, np.nan, own)
-        values[:, place] = own
+        np.add(own, 0.0, out=values[:, place])  # This makes 0 of a written -0.
         if (codes := error_codes(own, largest_before)).any():
             code[codes], values[codes, place] = own[codes], np.nan
         named = numbers.units or row_units(table, columns.unit_from, ~np.isnan(own), options)

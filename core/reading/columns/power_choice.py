@@ -16,6 +16,7 @@ from core.reading.columns.series_labels import naming_columns
 from core.reading.columns.stated_units import unit_column, unit_in_title
 from core.reading.options import ReadOptions
 from core.reading.table import TEXT, Table, printable
+from core.reading.unit_text import stated_unit
 
 _NAMES_IN_A_MESSAGE = 12
 
@@ -216,10 +217,10 @@ def _names_a_unit(name: str) -> bool:
 
 
 def _has_unit(table: Table, column: int, options: ReadOptions) -> bool:
-    """Whether anything but its header gives a column a unit of power."""
+    """Whether anything gives a column a unit that could be of power."""
     in_cells = any(unit_after(cell) not in (None, "%") for cell in table.samples[column])
-    elsewhere = unit_in_title(table, column) or unit_column(table, column, ()) is not None
-    return bool(options.unit or in_cells or elsewhere)
+    stated = options.unit or stated_unit(table.names[column]) or unit_in_title(table, column)
+    return bool(stated or in_cells or unit_column(table, column, ()) is not None)
 
 
 def _is_about_power(name: str) -> bool:

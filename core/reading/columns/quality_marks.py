@@ -18,14 +18,15 @@ from core.reading.table import Table, printable
 NO_COLUMN = "none"
 
 _BAD = says.Topic(
-    r"\bbad invalid uncertain questionable doubtful not_(good|valid|ok) no_good unreliab schlecht "
-    "ungultig unsicher fehlerhaft mauvais incertain douteu dudos ongeldig 不良 無効 无效 欠測 坏 불량 "
-    "недостоверн плох",
+    r"\bbad invalid uncertain questionable doubtful not_(good|valid|ok) no_good unreliab "
+    "schlecht ungultig unsicher fehlerhaft mauvais incertain douteu dudos ongeldig 不良 無効 "
+    "无效 欠測 坏 불량 недостоверн плох",
     "suspect stale nok mal[oa] no_valid[oa] non_valid[eoa] ogiltig",
 )
 # In a status column these would be the turbine's own state, and its zero would be true.
 _BAD_IN_A_QUALITY_COLUMN = says.Topic(
-    "error fault fail fehler gestor storung erreur defaut missing offline 异常 異常 故障 오류 비정상 ошибк",
+    "error fault fail fehler gestor storung erreur defaut missing offline 异常 異常 故障 오류 "
+    "비정상 ошибк",
     "err poor ng",
 )
 _GOOD = says.Topic(

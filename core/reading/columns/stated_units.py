@@ -19,8 +19,8 @@ from core.reading.unit_text import StatedUnit, is_other_unit, stated_unit, whole
 
 _MOST_NAMES = 5_000
 _SAYS_UNIT = re.compile(
-    r"(?i)\W*(?:units?|einheit|unité|unidad|单位|単位|단위)\s*[:：=,]\s*(\S.{0,15})"
-)  # noqa: RUF001
+    r"(?i)\W*(?:units?|einheit|unité|unidad|单位|単位|단위)\s*[:\uff1a=,]\s*(\S.{0,15})"
+)
 
 
 def unit_column(table: Table, power: int, taken: Collection[int]) -> int | None:

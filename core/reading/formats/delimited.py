@@ -165,7 +165,7 @@ def delimited_tables(text: bytes, *, as_written: bool = False) -> list[Table]:
             dialect.check_widths(rows)
             return [dialect.table_of(columns, None)]
     lines = _lines(text) if lines is None else lines
-    starts = table_starts(lines, lambda a, b: (one := _dialect_of(lines[a:b])) and one.header)
+    starts = table_starts(lines, lambda a, b: getattr(_dialect_of(lines[a:b]), "header", None))
     if len(starts) == 1:
         dialect.check_widths(rows)
         return [dialect.table(lines[first:])]

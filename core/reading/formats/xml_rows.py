@@ -1,4 +1,4 @@
-"""Read XML: market documents, and plain repeated records. No entity is expanded, nothing fetched."""
+"""Read market documents and plain records from XML. No entity is expanded, and nothing fetched."""
 
 import re
 from collections import Counter

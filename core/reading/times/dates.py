@@ -56,7 +56,8 @@ _STAMP_PATTERN = re.compile(_STAMP, re.ASCII)
 _END_DATE = rf"(?: - | ?– ?|/| to )(?:{_DATE})[T ,]+"
 _CLOCK = re.compile(
     r"[-T_,:\s]*(?:(?:at|um|à|kl|klo)\.? )?(?P<hour>\d{1,2})[AB]?"
-    r"(?:(?:[:.h時时点시]|시 )?(?P<minute>\d\d)(?:[:.分분]?(?P<second>\d\d)(?:[.,:](?P<fraction>\d+))?)?)?"
+    r"(?:(?:[:.h時时点시]|시 )?(?P<minute>\d\d)"
+    r"(?:[:.分분]?(?P<second>\d\d)(?:[.,:](?P<fraction>\d+))?)?)?"
     r"\s*(?:(?P<half>[ap])\.? ?m\b\.?|uhr|h\b|[時时点시分분秒초]台?)?(?P<rest>[^\d:.,].*)?",
     re.IGNORECASE,
 )

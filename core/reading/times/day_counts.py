@@ -1,13 +1,18 @@
 """Columns that count the hours or periods of a day."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.arrays import Codes, Floats, Indices
-from core.instants import HOUR
+from core.instants import HOUR, MINUTE
+from core.reading import vocabulary as says
+from core.reading.ambiguity import AmbiguousInputError, Choice
+from core.reading.columns.number_text import is_missing
+from core.reading.options import ReadOptions
 from core.reading.table import Table
 
 MARKED_A, MARKED_SECOND = 1, 2
@@ -19,6 +24,18 @@ _COUNT = re.compile(
     re.IGNORECASE,
 )
 _MOST_COUNTS = 200_000
+# The most periods a day can have, with the long day of autumn, and their length in minutes.
+_PERIODS_A_DAY = {(23, 25): 60, (46, 50): 30, (92, 100): 15, (138, 150): 10, (276, 300): 5}
+
+
+@dataclass(frozen=True)
+class Count:
+    """A column that counts through the day: it adds (value - first) * length to the date."""
+
+    column: int
+    length: int
+    first: int = 0
+    most: float = 25
 
 
 def is_count(cell: str) -> bool:
@@ -39,6 +56,70 @@ def hour_marks(table: Table, column: int) -> Codes | None:
     marks = [((one and one["mark"]) or "").lower() for one in found]
     codes = [MARKED_A if mark == "a" else MARKED_SECOND * bool(mark) for mark in marks]
     return np.array(codes, np.int8)[rows] if any(codes) else None
+
+
+def counts_the_day(table: Table, columns: list[int], *, hours_only: bool = False) -> int | None:
+    """A column under any name whose values run through the hours or periods of a day."""
+    for n in columns:
+        name = table.names[n]
+        if says.SERIES_LABEL(name) or says.unit_in(name) or not holds_counts(table, n):
+            continue
+        values = counted(table, n)
+        values = values[~np.isnan(values)]
+        distinct = np.unique(values)
+        sizes = [(23, 25)] if hours_only else _PERIODS_A_DAY
+        if not any(low <= len(distinct) <= high for low, high in sizes):
+            continue
+        runs_through = distinct[0] in (0, 1) and (np.diff(distinct) == 1).all()
+        moves = np.diff(values)
+        if runs_through and max((moves[moves != 0] == way).mean() for way in (1, -1)) > 0.85:
+            return n
+    return None
+
+
+def first_hour(name: str, hours: Floats, minute: int | None, options: ReadOptions) -> int:
+    """1 where hour 1 is the one that ends at 01:00, else 0."""
+    if hours.min() == 0 or options.stamps == "start":
+        return 0
+    if says.END(name) or (minute is None and options.stamps == "end") or hours.max() >= 24:
+        return 1
+    if minute is not None or re.search("begin|start", says.words(name)):
+        return 0
+    raise AmbiguousInputError(
+        f"In {name!r}, does hour {hours[0]:g} start or end at {hours[0]:02.0f}:00?",
+        "stamps",
+        [Choice("it starts then", "start"), Choice("it ends then", "end")],
+    )
+
+
+def period_count(table: Table, column: int, options: ReadOptions) -> Count:
+    """How a column numbers the periods of a day. Asks if their length is unclear."""
+    values = counted(table, column)
+    first = int(np.nanmin(values) > 0)
+    highest = np.nanmax(values) + 1 - first
+    lengths = [n for (low, high), n in _PERIODS_A_DAY.items() if low <= highest <= high]
+    # Settlement periods are half hours, and part of a day must not pass for 24 hours.
+    if "settlement" in says.words(table.names[column]) and highest <= 50:
+        lengths = [30]
+    minutes = options.step_minutes or next(iter(lengths), None)
+    if minutes is None:
+        raise unknown_period(table, column)
+    return Count(column, round(minutes * MINUTE), first, most=25 * 60 / minutes)
+
+
+def unknown_period(table: Table, column: int) -> AmbiguousInputError:
+    """The question, to be raised, of how long a numbered period is."""
+    return AmbiguousInputError(
+        f"How long is one {table.names[column]!r}?",
+        "step_minutes",
+        [Choice(f"{n} min", str(n)) for n in sorted(_PERIODS_A_DAY.values())],
+    )
+
+
+def holds_counts(table: Table, column: int) -> bool:
+    """Whether most of a column's cells could number an hour, a period or a part of a date."""
+    cells = [cell for cell in table.samples[column] if not is_missing(cell)]
+    return sum(map(is_count, cells)) > len(cells) / 2
 
 
 def through_the_long_day(

@@ -93,7 +93,7 @@ def _counts_on(table: Table, columns: TimeColumns) -> bool:
 
 
 def _day_after_day(table: Table, columns: TimeColumns) -> Indices:
-    """The time since the first midnight. Where hours or clock times start again, a day has passed."""
+    """The time since the first midnight. Where the hours start again, a day has passed."""
     if columns.form == "time of day":
         elapsed = read_clocks(table.text(columns.date[0])).micros
     else:

@@ -9,7 +9,6 @@ import numpy as np
 import pyarrow as pa
 
 from core.advice import Advice
-from core.arrays import Floats
 from core.errors import InputError
 from core.instants import DAY, HOUR, MINUTE
 from core.reading import vocabulary as says
@@ -19,7 +18,15 @@ from core.reading.columns.number_text import is_missing, plain_numbers
 from core.reading.options import ReadOptions
 from core.reading.table import TEXT, Table
 from core.reading.times.dates import NO_TIME, read_stamps, time_kind
-from core.reading.times.day_counts import counted, is_count
+from core.reading.times.day_counts import (
+    Count,
+    counted,
+    counts_the_day,
+    first_hour,
+    holds_counts,
+    period_count,
+    unknown_period,
+)
 from core.reading.times.time_numbers import (
     NumberForm,
     number_form,
@@ -29,18 +36,6 @@ from core.reading.times.title_notes import zone_in_title
 from core.reading.times.zone_names import stated_offset, zone_in
 
 Kind = Literal["stamp", "date", "clock"]
-# The most periods a day can have, with the long day of autumn, and their length in minutes.
-_PERIODS_A_DAY = {(23, 25): 60, (46, 50): 30, (92, 100): 15, (138, 150): 10, (276, 300): 5}
-
-
-@dataclass(frozen=True)
-class Count:
-    """A column that counts through the day: it adds (value - first) * length to the date."""
-
-    column: int
-    length: int
-    first: int = 0
-    most: float = 25
 
 
 @dataclass(frozen=True)
@@ -126,27 +121,8 @@ def _without_dates(
     if clocks := [n for n in scope if kinds.get(n) == "clock"]:
         return TimeColumns((clocks[0],), "time of day", others=tuple(kinds))
     hour = _named(table, scope, says.HOUR)
-    hour = _counts_the_day(table, list(scope), hours_only=True) if hour is None else hour
+    hour = counts_the_day(table, list(scope), hours_only=True) if hour is None else hour
     return None if hour is None else TimeColumns((hour,), "hour count", others=tuple(kinds))
-
-
-def _counts_the_day(table: Table, columns: list[int], *, hours_only: bool = False) -> int | None:
-    """A column under any name whose values run through the hours or periods of a day."""
-    for n in columns:
-        name = table.names[n]
-        if says.SERIES_LABEL(name) or says.unit_in(name) or not _holds_numbers(table, n):
-            continue
-        values = counted(table, n)
-        values = values[~np.isnan(values)]
-        distinct = np.unique(values)
-        sizes = [(23, 25)] if hours_only else _PERIODS_A_DAY
-        if not any(low <= len(distinct) <= high for low, high in sizes):
-            continue
-        runs_through = distinct[0] in (0, 1) and (np.diff(distinct) == 1).all()
-        moves = np.diff(values)
-        if runs_through and max((moves[moves != 0] == way).mean() for way in (1, -1)) > 0.85:
-            return n
-    return None
 
 
 def _names_a_zone(table: Table, column: int) -> bool:
@@ -198,14 +174,9 @@ def _named(table: Table, scope: tuple[int, ...] | list[int], topic: says.Topic) 
     for n in scope:
         name = table.names[n]
         measured = says.POWER(name) or says.WIND(name) or says.WEATHER_OR_MACHINE(name)
-        if topic(name) and not measured and not says.unit_in(name) and _holds_numbers(table, n):
+        if topic(name) and not measured and not says.unit_in(name) and holds_counts(table, n):
             return n
     return None
-
-
-def _holds_numbers(table: Table, column: int) -> bool:
-    cells = _filled(table, column)
-    return sum(map(is_count, cells)) > len(cells) / 2
 
 
 def _best(table: Table, dated: list[int], kinds: dict[int, Kind]) -> int:
@@ -265,17 +236,19 @@ def _with_time_of_day(
     rest = [n for n in rest if n != hour]
     minute, period = _named(table, rest, says.MINUTE), _named(table, rest, says.PERIOD)
     if hour is None and period is not None:
-        return replace(found, counts=(_period(table, period, options),))
-    if hour is None and forced and rest and _holds_numbers(table, rest[0]):
+        return replace(found, counts=(period_count(table, period, options),))
+    if hour is None and forced and rest and holds_counts(table, rest[0]):
         if np.nanmax(counted(table, rest[0])) in range(26, 301):
-            return replace(found, counts=(_period(table, rest[0], options),))
+            return replace(found, counts=(period_count(table, rest[0], options),))
         hour = rest[0]
     if hour is None:
         hour = _named(table, rest, says.TIME)
     if hour is None:
-        period = _counts_the_day(table, rest)
+        period = counts_the_day(table, rest)
         return (
-            found if period is None else replace(found, counts=(_period(table, period, options),))
+            found
+            if period is None
+            else replace(found, counts=(period_count(table, period, options),))
         )
 
     hours = counted(table, hour)
@@ -285,53 +258,16 @@ def _with_time_of_day(
         return replace(found, clock=hour, clock_as_number=True)
     if (hours % 1).any():
         return replace(found, counts=(Count(hour, DAY if hours.max() <= 1 else HOUR),))
-    counts = [Count(hour, HOUR, first=_first_hour(table.names[hour], hours, minute, options))]
+    counts = [Count(hour, HOUR, first=first_hour(table.names[hour], hours, minute, options))]
     if minute is not None:
         counts.append(Count(minute, MINUTE, most=60))
     elif period is not None:
         highest = np.nanmax(counted(table, period))
         if not options.step_minutes and highest not in (2, 4, 6, 12):
-            raise _unknown_period(table, period)
+            raise unknown_period(table, period)
         length = round((options.step_minutes or 60 / highest) * MINUTE)
         counts.append(Count(period, length, first=1, most=HOUR / length))
     return replace(found, counts=tuple(counts))
-
-
-def _first_hour(name: str, hours: Floats, minute: int | None, options: ReadOptions) -> int:
-    """1 where hour 1 is the one that ends at 01:00, else 0."""
-    if hours.min() == 0 or options.stamps == "start":
-        return 0
-    if says.END(name) or (minute is None and options.stamps == "end") or hours.max() >= 24:
-        return 1
-    if minute is not None or re.search("begin|start", says.words(name)):
-        return 0
-    raise AmbiguousInputError(
-        f"In {name!r}, does hour {hours[0]:g} start or end at {hours[0]:02.0f}:00?",
-        "stamps",
-        [Choice("it starts then", "start"), Choice("it ends then", "end")],
-    )
-
-
-def _period(table: Table, column: int, options: ReadOptions) -> Count:
-    values = counted(table, column)
-    first = int(np.nanmin(values) > 0)
-    highest = np.nanmax(values) + 1 - first
-    lengths = [n for (low, high), n in _PERIODS_A_DAY.items() if low <= highest <= high]
-    # Settlement periods are half hours, and part of a day must not pass for 24 hours.
-    if "settlement" in says.words(table.names[column]) and highest <= 50:
-        lengths = [30]
-    minutes = options.step_minutes or next(iter(lengths), None)
-    if minutes is None:
-        raise _unknown_period(table, column)
-    return Count(column, round(minutes * MINUTE), first, most=25 * 60 / minutes)
-
-
-def _unknown_period(table: Table, column: int) -> AmbiguousInputError:
-    return AmbiguousInputError(
-        f"How long is one {table.names[column]!r}?",
-        "step_minutes",
-        [Choice(f"{n} min", str(n)) for n in sorted(_PERIODS_A_DAY.values())],
-    )
 
 
 def _no_dates(table: Table, given: tuple[int, ...]) -> InputError:

@@ -20,8 +20,8 @@ _STAMPS = says.Topic(
     "dates?",
 )
 _INTERVAL = says.Topic(
-    "period interval zeitraum viertelstund stunde minut averag mittel tijdvak okres 期间 期間 区间 区間 "
-    "时段 時間帯 구간 интервал период",
+    "period interval zeitraum viertelstund stunde minut averag mittel tijdvak okres 期间 期間 "
+    "区间 区間 时段 時間帯 구간 интервал период",
     r"hours? heure hora ora \d*_min",
 )
 _END = says.Topic(
@@ -74,9 +74,9 @@ def title_says_ends(table: Table) -> bool:
                 continue
             if _START(sentence) or re.search(r"\b(not|nicht|pas)\b", plain):
                 raise AmbiguousInputError(
-                    f"The title says {printable(sentence)!r}. Do stamps start or end their interval?",
+                    f"The title says {printable(sentence)!r}. Which end does a stamp mark?",
                     "stamps",
-                    [Choice("they end it", "end"), Choice("they start it", "start")],
+                    [Choice("the end", "end"), Choice("the start", "start")],
                 )
             return True
     return False

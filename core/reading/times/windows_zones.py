@@ -1,4 +1,4 @@
-"""Windows' names for time zones. They give the winter offset, but stand for a clock that changes."""
+"""Windows' names for time zones. They give the winter offset, but have summer time."""
 
 import re
 from datetime import datetime, timedelta

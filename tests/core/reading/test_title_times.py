@@ -94,8 +94,8 @@ def test_a_note_that_speaks_of_both_ends_asks():
 
 @pytest.mark.parametrize(
     "written",
-    ["%b %d, %I:%M %p", "%d %b %H:%M", "%a %b %d %H:%M:%S", "%m/%d %H:%M", "%d.%m. %H:%M", "%m-%d %H:%M",
-     "%m月%d日 %H:%M", "%d-%b;%H:%M", "%m/%d;%H:%M"],
+    ["%b %d, %I:%M %p", "%d %b %H:%M", "%a %b %d %H:%M:%S", "%m/%d %H:%M", "%d.%m. %H:%M",
+     "%m-%d %H:%M", "%m月%d日 %H:%M", "%d-%b;%H:%M", "%m/%d;%H:%M"],
 )  # fmt: skip
 def test_dates_without_a_year_ask_for_it_and_run_into_the_next(written):
     times = stamps(8, "h", "2022-12-31 20:00").strftime(written)
