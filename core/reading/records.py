@@ -21,7 +21,7 @@ from core.reading.columns.series_labels import (
     naming_columns,
     wanted_values,
 )
-from core.reading.columns.stated_units import row_units
+from core.reading.columns.stated_units import other_quantity_rows, row_units
 from core.reading.columns.units import Units, find_units
 from core.reading.counters import is_counter
 from core.reading.layout import Layout, RowValues
@@ -198,6 +198,7 @@ class RecordReader:
         unzoned = np.ones(len(table), bool) if offsets is None else np.isnan(offsets)
         # A lone 0 is good to one historian and bad to another, which then writes 0 for the power.
         unjudged = samples.mark_unknown & (not self.marks and not (np.abs(samples.power) > 0).any())
+        unit_from = None if self.options.unit else self.layout.values.unit_from
         stepless = np.zeros(len(table), bool)
         if self.step_micros is None and samples.cells.unit_of is not None:
             energies = [n for n, unit in enumerate(samples.cells.units) if unit.endswith("h")]
@@ -207,6 +208,7 @@ class RecordReader:
                 unjudged & (samples.power == 0),
                 "its quality is not understood; set read.good_quality",
             ),
+            (other_quantity_rows(table, unit_from), "its unit is not one of power"),
             (stepless, "it holds energy, and the rows' step is not known yet"),
             (samples.untimed, "its time cannot be read"),
             (samples.absurd, "its year is impossible"),
@@ -291,7 +293,7 @@ class RecordReader:
 def _refuse_what_needs_a_file(table: Table, layout: Layout, options: ReadOptions) -> None:
     if not layout.time.date or layout.time.form in ("hour count", "time of day"):
         raise InputError("A feed needs a time in each row.", "check {time_column}")
-    if lacks_year(table.samples[layout.time.date[0]][:20]):
+    if len(layout.time.date) == 2 or lacks_year(table.samples[layout.time.date[0]][:20]):
         raise InputError("A feed's dates need a year.")
     if options.energy == "counter":
         raise InputError(f"A feed cannot take a counter's differences. {_SEND_POWER}")

@@ -113,6 +113,11 @@ def printable(text: str) -> str:
     return _CONTROL.sub(" ", text[:_LONGEST_NAME].encode(errors="replace").decode()).strip()
 
 
+def as_written(name: str) -> str:
+    """A column's name without the number that tells it from others of that name."""
+    return re.sub(r"( #\d+)+$", "", name)
+
+
 def unique_names(names: Sequence[str]) -> list[str]:
     """Make column names printable and distinct. An empty one becomes "Column N"."""
     unique: dict[str, None] = {}

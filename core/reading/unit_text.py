@@ -33,6 +33,7 @@ _UNIT = re.compile(
     r"(?P<hour>[ ·⋅*.-]?(?:[hH](?:ou)?rs?|[hH]|HRS?))?(?:el?|ac|AC|med|m[eé]dios?|avg)?"
     r"(?![A-Za-zÀ-ž\d])"
 )
+_GLUED_ON = r"x ?\d|(?:out|avg|tot|net|gen|del|exp|mean|sum|act|val)"
 _NUMERALS = {
     character: factor
     for characters, factor in {
@@ -54,12 +55,13 @@ _FACTOR = re.compile(
     rf"(?<![\d.,])(?P<number>{_POWER_OF_TEN}) ?[x×*]? ?$",
     re.IGNORECASE,
 )
-_SIZE = re.compile(r"(?<![^\s(\[=:,x×])\d[\d.,]* ?$")
+_SIZE = re.compile(r"(?:(?<![^\s(\[=:,x×/])\d[\d.,]* ?|\d[.,]\d+ ?|-\d+)$")
 _NUMBERED = re.compile(
     r"(?:\b(?:turbine|wtg?|wea|wec|t|unit|no|nr|#)\.? ?\d{1,3}|\b0\d+) $", re.IGNORECASE
 )
 _SCALING = re.compile(
-    r"(?<![a-z\d])(?:[x×*÷] ?(?:10+|0[.,]0*1)|10 ?\^ ?-?\d|1e-?\d|scaled?|scaling|tenths|hundreds"
+    r"[×*÷] ?(?:10+|0[.,]0*1)(?!\d)"
+    r"|(?<![a-z\d])(?:x ?(?:10+|0[.,]0*1)|10 ?\^ ?-?\d|1e-?\d|scaled?|scaling|tenths|hundreds"
     r"|thousands?|millions?|crores?|billions?|mrd|млрд)(?![a-z\d])|[万萬亿億]\s*[)\]]",
     re.IGNORECASE,
 )
@@ -172,7 +174,8 @@ def _abbreviated(text: str) -> str:
         text = spelling.sub(partial(_spelled_short, short), text)
     text = re.sub(r"\b(MAW|KWT)\b", lambda code: _CODES[code[0]], text)
     text = re.sub(r"(?<=[a-z])(?=(?:[KMG][Ww]|kW)[hH]?(?![a-z]))", "_", text)
-    text = re.sub(r"(?<=[a-z]{3})(?=[mk]wh?\s*(?:$|[(\[]))", "_", text, flags=re.IGNORECASE)
+    text = re.sub(r"(?<=[a-z]{3})(?=[mk]wh?(?![^\W_]))", "_", text, flags=re.IGNORECASE)
+    text = re.sub(rf"(?i)(?<![a-z])([km]wh?)(?={_GLUED_ON})", r"\1_", text)
     text = re.sub(r"([kKMG]Wh?)(?=[A-Z][a-z])", r"\1_", text)
     # After an underscore, a number is part of a name and no size.
     text = re.sub(r"(?<=_)(\d{1,3})_(?=[kKmMgG]?[wW])", r"0\1 ", text)
@@ -222,6 +225,7 @@ def _around(
     scaled = _SCALING.search(f"{before} {after}" if factor != 1 or prose else text)
     # A milliwatt is unlikely, and "kW_h" may be an hourly mean.
     doubtful = match[0].startswith("mW") or (not bracket and match[0].endswith((" h", " H")))
+    doubtful = doubtful or (energy and re.match(r"(?i) h\b", after) is not None)
     if not factor or leftover or scaled or doubtful:
         return unclear
     watts = factor * {**_WATTS, "T": 1e12}["k" if prefix in ("k", "K") else prefix.upper()]

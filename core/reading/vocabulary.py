@@ -69,7 +69,11 @@ HOUR = Topic(
 )
 MINUTE = Topic("", "minutes? min mi minuto 分 분")
 PERIOD = Topic("period interval", "sp quarter ptu isp")
-END = Topic("hour_?end ending end_time end_date", "end ende to bis fin fine until he")
+END = Topic(
+    "hour_?end ending end_time end_date (intervall|perioden|zeitraum)ende endzeit "
+    "終了 结束 종료 конец",
+    "end ende to bis fin fine until he",
+)
 NOT_THE_SAMPLE_TIME = Topic(
     "publish creat updat modif changed issue receiv ingest insert retriev download export "
     "init_time reference_time run_time"
@@ -156,7 +160,8 @@ OTHER_MEASUREMENT = Topic(
     "precio prezzo revenue emission duration runtime downtime penetration 无功 無効 视在 皮相 "
     "功率因 力率 电压 電圧 电流 電流 频率 周波数 价格 価格 무효 전압 전류 주파수 реактивн "
     "напряжен частот",
-    "[km]?varh? [km]va hz eur usd gbp current(?!_power) co2 prtv qavg react pf volts? amps? "
+    "[km]?varh? [km]va hz eur usd gbp current(?!_(power|wind|gen|out)) "
+    r"co2 prtv qavg react pf volts? amps? "
     "[qs]_(avg|mean)",
 )
 OTHER_FLOW = Topic(
@@ -165,21 +170,29 @@ OTHER_FLOW = Topic(
     "load(?!_factor)",
 )
 QUALITY = Topic(
-    "qualit calidad qualidade kwaliteit kvalitet jakosc laatu validity questionable 品質 质量 품질 "
+    "qualit calidad qualidade kwaliteit kvalitet jakosc laatu validity integrity questionable "
+    "品質 质量 품질 "
     "качеств достоверн",
     "qual qc qf gute (is_)?(in)?valid (is_)?good (is_)?bad gultig suspect",
 )
 STATUS = Topic("status zustand estado 状态 状態 상태 статус", "state flags? etat stato")
 
 
+_PLACE = Topic("", "hills? ridge creek valley mountain lake river county bay island canyon springs")
+
+
+def is_other_fuel(name: str) -> bool:
+    """Whether a name is of solar, gas or the like. A wind farm may be called Coal Creek."""
+    a_place = _PLACE(name) and not re.search("hydro|solar|nuclear", words(name))
+    return OTHER_FUEL(name) and not (a_place or (WIND(name) and WHOLE_SITE(name)))
+
+
 def is_other_quantity(name: str) -> bool:
     """Whether a name is of something that is neither wind power nor weather."""
     stated = stated_unit(name)
-    # A farm may be called Coal Creek Wind.
-    fuel = OTHER_FUEL(name) and not (WIND(name) and SERIES_LABEL(name))
-    marks = STATUS(name) or (QUALITY(name) and not unit_in(name))
+    marks = (STATUS(name) or QUALITY(name)) and not unit_in(name)
     other_unit = stated is not None and stated.other_quantity
-    return OTHER_MEASUREMENT(name) or OTHER_FLOW(name) or fuel or marks or other_unit
+    return OTHER_MEASUREMENT(name) or OTHER_FLOW(name) or is_other_fuel(name) or marks or other_unit
 
 
 def is_not_power(name: str) -> bool:

@@ -38,14 +38,14 @@ def named_columns(table: Table, name: str, option: str, offer: Iterable[int]) ->
 
     Asks if there is none.
     """
+    if "*" in name and option == "power_column" and name not in table.names:
+        fitting = np.asarray(fits_pattern(pa.array(table.names, TEXT), name))
+        if fitting.any():
+            return tuple(np.flatnonzero(fitting).tolist())
     for parts in ([name], name.split("+")):
         found = [find_column(table, part.strip()) for part in parts]
         if None not in found:
             return tuple(dict.fromkeys(n for n in found if n is not None))
-    if "*" in name and option == "power_column":
-        fitting = np.asarray(fits_pattern(pa.array(table.names, TEXT), name))
-        if fitting.any():
-            return tuple(np.flatnonzero(fitting).tolist())
     columns = list(offer) or range(len(table.names))
     raise ask_for_column(table, f"There is no column {printable(name)!r}.", option, columns)
 

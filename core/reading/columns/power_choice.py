@@ -15,7 +15,7 @@ from core.reading.columns.number_text import is_missing, is_number, plain_number
 from core.reading.columns.series_labels import naming_columns
 from core.reading.columns.stated_units import unit_column, unit_in_title
 from core.reading.options import ReadOptions
-from core.reading.table import TEXT, Table, printable
+from core.reading.table import TEXT, Table, as_written, printable
 from core.reading.unit_text import stated_unit
 
 _NAMES_IN_A_MESSAGE = 12
@@ -104,8 +104,8 @@ def _best(
     """The likeliest columns, and whether there is evidence that they are power at all."""
     name = table.names
     measurements = [n for n in numeric if says.measures_no_power(name[n])]
-    among_fuels = any(says.OTHER_FUEL(name[n]) and n not in measurements for n in numeric)
-    plain = [n for n in power if says.PLAIN_POWER.fullmatch(says.words(name[n]))]
+    among_fuels = any(says.is_other_fuel(name[n]) and n not in measurements for n in numeric)
+    plain = [n for n in power if says.PLAIN_POWER.fullmatch(says.words(as_written(name[n])))]
     sure = True
     if set(wind) & set(power) or (wind and among_fuels and not plain):
         best = wind
@@ -116,7 +116,7 @@ def _best(
         speeds = any(says.speed_unit_in(one) or "speed" in says.words(one) for one in weather)
         sure = bool(power or not weather or speeds) or _has_unit(table, best[0], options)
     elif values := [n for n in unnamed if says.VALUE(name[n])]:
-        best = values
+        best = [n for n in values if says.words(as_written(name[n])) == "value"] or values
     else:
         best = unnamed
         sure = not measurements or any(_has_unit(table, n, options) for n in unnamed[:1])
@@ -144,7 +144,7 @@ def _best_of_each_subject(table: Table, columns: list[int]) -> list[int]:
 
 def _units_among(table: Table, columns: list[int], *, feed: bool) -> list[int]:
     """The columns that each hold another turbine or farm. Empty unless that is clear."""
-    subjects = {n: says.subject(table.names[n]) for n in columns}
+    subjects = {n: says.subject(as_written(table.names[n])) for n in columns}
     if len(columns) < 2:
         return []
     shared = frozenset.intersection(*subjects.values())
@@ -157,7 +157,8 @@ def _units_among(table: Table, columns: list[int], *, feed: bool) -> list[int]:
         return named and not numbers[n]
 
     units = [n for n in columns if not is_total(n)]
-    units = [n for n in units if n != _sum_of_the_others(table, units)]
+    total = _sum_of_the_others(table, units)
+    units = [n for n in units if n != total]
     again = Counter(numbers[n] for n in units if numbers[n]) + Counter(subjects[n] for n in units)
     if len(units) < 2 or max(again.values()) > 1 or any(subjects[n] == shared for n in units):
         return []
@@ -178,7 +179,8 @@ def _sum_of_the_others(table: Table, columns: list[int]) -> int | None:
     """A total under any name shows in its values."""
     if len(columns) < 3:
         return None
-    values = np.array([plain_numbers(pa.array(table.samples[n], TEXT)) for n in columns])
+    cells = pa.array([cell for n in columns for cell in table.samples[n]], TEXT)
+    values = plain_numbers(cells).reshape(len(columns), -1)
     values = values[:, ~np.isnan(values).any(axis=0)]
     values = values[:, values.sum(axis=0) > 0]
     if values.shape[1] < 3:
@@ -197,7 +199,10 @@ def _which_column(
         question = "No column is clearly the measured wind power."
         return AmbiguousInputError(question, "power_column", choices)
     question = "Several columns could be the measured wind power."
-    families = Counter(re.sub(r"\d+", "*", table.names[n], count=1) for n in best)
+    names = [as_written(table.names[n]) for n in best]
+    families = Counter(
+        f"{one}*" if names.count(one) > 1 else re.sub(r"\d+", "*", one, count=1) for one in names
+    )
     sums = [Choice(f"the sum of {n} columns", one) for one, n in families.items() if n > 1]
     if units:
         sums = [Choice(f"the sum of {len(units)} columns", True, "sum_units")]

@@ -13,7 +13,7 @@ from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.column_lookup import named_columns
 from core.reading.columns.number_text import is_missing, is_number, is_status_word
 from core.reading.options import ReadOptions
-from core.reading.table import Table, printable
+from core.reading.table import Table, as_written, printable
 
 NO_COLUMN = "none"
 
@@ -34,7 +34,7 @@ _GOOD = says.Topic(
     "ok gut bon(ne)? buen[oa] buon[oa] bo[ma] goed geldig normal actual measured raw real final "
     "provisional estimated substituted interpolated calculated manual corrected",
 )
-_PLAIN_MARK = re.compile(r"(?i)(opc.?)?(good|bad|uncertain)((?-i:[A-Z])\w*|[ _:,(\[-].*)?")
+_PLAIN_MARK = re.compile(r"(?i)(opc.?)?(good|bad|uncertain)((?-i:[A-Z])\w*| ?[_:,(\[-].*)?")
 _MARKS_THE_GOOD = says.Topic("validity", "valid good ok gultig")
 _MARKS_THE_BAD = says.Topic("questionable", "invalid bad suspect error")
 _NOT_OF_DATA = says.Topic("", "air luft water")
@@ -100,7 +100,8 @@ def bad_rows(
 
 
 def _unnumbered(name: str) -> str:
-    return re.sub(r"( #\d+|\.\d+)$", "", name)
+    """pandas writes Quality.1 for the second column of that name."""
+    return re.sub(r"\.\d+$", "", as_written(name))
 
 
 def _about(name: str, measured: list[str]) -> list[str]:
@@ -123,7 +124,8 @@ def _may_give_quality(table: Table, column: int) -> bool:
         return bool(cells) and ("192" in cells or not any(map(is_number, cells)))
     if says.QUALITY(name) or says.STATUS(name):
         return not any(is_number(cell) and _code(cell) is None for cell in cells)
-    return bool(cells) and all(map(_PLAIN_MARK.fullmatch, cells))
+    plain = set(filter(_PLAIN_MARK.fullmatch, cells))
+    return bool(plain) and all(map(is_status_word, cells - plain))
 
 
 def _is_named(table: Table, column: int, options: ReadOptions) -> bool:
@@ -157,6 +159,8 @@ def _verdicts(
         code, word = _code(mark), mark.casefold()
         if one_is_good is not None and word in _YES | _NO:
             return (word in _YES) == one_is_good
+        if "G" in every and every <= {"G", "B", "U"}:
+            return mark in ("G", "")
         if named and word in ("true", "false") and "flag" not in says.words(name):
             return word == "true"
         if code is not None:

@@ -1,5 +1,6 @@
 """Long files, in which a column says which unit or region a row belongs to."""
 
+import re
 from collections.abc import Collection
 from os.path import commonprefix
 
@@ -19,6 +20,7 @@ from core.reading.table import TEXT, Table, printable
 from core.reading.unit_text import is_other_unit
 
 _MOST_SERIES = 5_000
+_JUST_WIND = re.compile(r"wi?nd|vind|eoli(en|enne|c[ao])|wiatr|tuuli|风电|风力|風力|풍력|ветер")
 _TOTALS = {"total", "all", "sum", "gesamt", "summe", "all island", "system"}
 
 
@@ -190,12 +192,20 @@ def _names_a_quantity(value: str) -> bool:
     return says.POWER(value) or says.measures_no_power(value)
 
 
+def _is_just_wind(value: str) -> bool:
+    """Then the values beside it are other fuels, whatever they are called."""
+    own = says.subject(value) - {"onshore", "offshore"}
+    return len(own) == 1 and bool(_JUST_WIND.fullmatch(min(own)))
+
+
 def _tells_kinds(table: Table, column: int) -> bool:
     """Whether a column names fuels or quantities, of which only some are wind power."""
     values = {cell for cell in table.samples[column] if not is_missing(cell)}
     if len(values) < 2 or any(map(is_number, values)) or says.STATUS(table.names[column]):
         return False
-    others = {one for one in values if says.OTHER_FUEL(one) or says.measures_no_power(one)}
+    others = {one for one in values if says.is_other_fuel(one) or says.measures_no_power(one)}
+    if any(map(_is_just_wind, values)):
+        others |= {one for one in values if not says.WIND(one)}
     wanted = any(says.WIND(one) or says.POWER(one) or says.unit_in(one) for one in values - others)
     return bool(others) and wanted and not says.ABOUT_UNITS(table.names[column])
 
@@ -207,8 +217,9 @@ def _odd_one(table: Table, column: int) -> str | None:
     own = {v: " ".join(w for w in says.words(v).split() if w not in shared) for v in values}
     some_wind = any(says.WIND(value) or says.POWER(value) for value in values)
     some_power = not all(map(says.measures_no_power, values))
+    fuels = any(map(_is_just_wind, own.values()))
     for value in reversed(values):
-        other_kind = says.OTHER_FUEL(own[value]) or says.OTHER_FLOW(own[value])
+        other_kind = fuels or says.is_other_fuel(own[value]) or says.OTHER_FLOW(own[value])
         other_unit = len(value) > 1 and is_other_unit(value)
         if cannot_be_summed(own[value]) or (some_wind and other_kind and not says.WIND(own[value])):
             return value

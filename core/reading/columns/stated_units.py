@@ -92,6 +92,16 @@ def refuse_other_quantity(table: Table, column: int | None) -> None:
             )
 
 
+def other_quantity_rows(table: Table, column: int | None) -> Mask:
+    """The rows that a `unit_column` gives a unit such as "m/s"."""
+    if column is None:
+        return np.zeros(len(table), bool)
+    coded = table.text(column).dictionary_encode()
+    stated = map(_in_cell, coded.dictionary.to_pylist())
+    other = np.array([one is not None and one.other_quantity for one in stated], bool)
+    return np.asarray(other[np.asarray(coded.indices)])
+
+
 def unit_in_title(table: Table, column: int) -> StatedUnit | None:
     """The unit that the title gives for a column, or for all of them."""
     for clauses in clauses_about(table, column):

@@ -114,6 +114,8 @@ def _step(
     if options.step_minutes:
         return round(options.step_minutes * 60) * SECOND
     likely = [step for step in fitting or readings if SECOND <= step <= DAY]
+    if len(likely) == 1:
+        return likely[0]
     likely = sorted(likely, key=lambda step: not MINUTE <= step <= 60 * MINUTE)
     offer = [step * TICK / timedelta(minutes=1) for step in likely] or [5, 10, 15, 30, 60]
     raise AmbiguousInputError(

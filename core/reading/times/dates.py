@@ -14,7 +14,6 @@ import pyarrow.compute as pc
 
 from core.advice import Advice
 from core.arrays import Codes, Floats, Indices
-from core.errors import InputError
 from core.instants import DAY, HOUR, MINUTE, SECOND
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.options import DateOrder
@@ -149,10 +148,7 @@ def read_stamps(
     if start is None:
         raise yearless.which_year(some[0])
     times = _written_stamps(yearless.all_with_leap_year(cells), order)
-    micros, known = times.micros.copy(), np.flatnonzero(times.micros != NO_TIME)
-    micros[known], impossible = yearless.in_real_years(micros[known], start.year)
-    if len(impossible):
-        raise InputError("The file has a 29 February, and its year has none.", "check {start}")
+    micros = yearless.in_real_years(times.micros, times.micros != NO_TIME, start.year)
     return replace(times, micros=micros)
 
 

@@ -20,7 +20,8 @@ MARKED_A, MARKED_SECOND = 1, 2
 
 _COUNT = re.compile(
     r"(?:(?:he|hb|hr?|hour|hora|ora|stunde|sp|[pq]|第)[ ._]?)?(?P<number>[0-9]{1,4}(?:[.,][0-9]*)?)"
-    r" ?(?:(?P<mark>[abx*'′]|bis)|hr?s?\.?|uhr|std\.?|u|[時时点點시][台間间]?|コマ|ч\.?|[°ºª])?",  # noqa: RUF001
+    r"\s?(?:(?P<mark>[abx*'\u2032]|bis)|[-–]\s?[0-2]?[0-9]|hr?s?\.?|uhr"
+    r"|std\.?|u|[時时点點시][台間间]?|コマ|ч\.?|[°ºª])?",
     re.IGNORECASE,
 )
 _MOST_COUNTS = 200_000
@@ -62,7 +63,8 @@ def counts_the_day(table: Table, columns: list[int], *, hours_only: bool = False
     """A column under any name whose values run through the hours or periods of a day."""
     for n in columns:
         name = table.names[n]
-        if says.SERIES_LABEL(name) or says.unit_in(name) or not holds_counts(table, n):
+        measured = says.POWER(name) or says.WIND(name) or says.VALUE(name) or says.unit_in(name)
+        if says.SERIES_LABEL(name) or measured or not holds_counts(table, n):
             continue
         values = counted(table, n)
         values = values[~np.isnan(values)]

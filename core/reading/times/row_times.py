@@ -21,6 +21,7 @@ from core.reading.times.time_numbers import (
     midnights,
     read_time_numbers,
 )
+from core.reading.times.yearless import LEAP_YEAR, in_real_years, which_year
 from core.reading.times.zone_names import stated_offset, zone_in
 
 _UNDATED_START = datetime(2000, 1, 1)  # noqa: DTZ001
@@ -71,6 +72,14 @@ def _dates(table: Table, columns: TimeColumns, options: ReadOptions) -> WallTime
         return _undated(table, columns, options)
     if len(columns.date) == 3:
         return WallTimes(midnights(*(plain_numbers(table.columns[n]) for n in columns.date)))
+    if len(columns.date) == 2:
+        if options.start is None:
+            raise which_year(
+                ", ".join(f"{table.names[n]} {table.samples[n][0]}" for n in columns.date)
+            )
+        year = np.full(len(table), float(LEAP_YEAR))
+        days = midnights(year, *(plain_numbers(table.columns[n]) for n in columns.date))
+        return WallTimes(in_real_years(days, days != NO_TIME, options.start.year))
     cells = table.columns[columns.date[0]]
     if columns.form in ("Excel days", "digits", "Unix time"):
         return read_time_numbers(plain_numbers(cells), columns.form)

@@ -42,7 +42,7 @@ Kind = Literal["stamp", "date", "clock"]
 class TimeColumns:
     """Which columns make up a row's time, and in what form.
 
-    `date` is one column, or year, month and day, or empty where rows have no times. `others` are
+    `date` is one column, or (year,) month and day, or empty where rows have no times. `others` are
     all that look like times or zones, and so hold no values.
     """
 
@@ -91,6 +91,8 @@ def find_time_columns(table: Table, options: ReadOptions) -> TimeColumns:
         found = TimeColumns((main,), _form(table, main))
     elif None not in parts and len(set(parts)) == 3:
         found = TimeColumns(tuple(n for n in parts if n is not None))
+    elif parts[1] is not None and parts[2] not in (None, parts[1]):
+        found = TimeColumns(tuple(n for n in parts[1:] if n is not None))
     elif parts[2] is not None and "clock" in kinds.values():
         found = TimeColumns((parts[2],), "day count")
     elif options.step_minutes and not given:

@@ -8,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.advice import Advice
-from core.arrays import Indices
+from core.arrays import Indices, Mask
+from core.errors import InputError
 from core.instants import DAY
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.table import printable
@@ -52,19 +53,23 @@ def all_with_leap_year(cells: pa.Array) -> pa.Array:
     return cells
 
 
-def in_real_years(micros: Indices, first_year: int) -> tuple[Indices, Indices]:
-    """Move stamps from `LEAP_YEAR` to their own years, and list those that have no such day.
+def in_real_years(micros: Indices, known: Mask, first_year: int) -> Indices:
+    """Move the `known` stamps from `LEAP_YEAR` to their own years.
 
     The year goes up where the rows pass from December to January.
     """
-    moves = np.diff(micros, prepend=micros[:1])
+    moves = np.diff(micros[known], prepend=micros[known][:1])
     years = np.cumsum((moves < -_HALF_A_YEAR).astype(np.int64) - (moves > _HALF_A_YEAR))
     years += first_year - years.min(initial=0)
-    dates = micros.view("M8[us]")
+    dates = micros[known].view("M8[us]")
     months = dates.astype("M8[M]")
     moved = months + (years - LEAP_YEAR) * 12
     real = moved.astype("M8[us]") + (dates - months)
-    return real.view(np.int64), np.flatnonzero(real.astype("M8[M]") != moved)
+    if (real.astype("M8[M]") != moved).any():
+        raise InputError("The file has a 29 February, and its year has none.", "check {start}")
+    micros = micros.copy()
+    micros[known] = real.view(np.int64)
+    return micros
 
 
 def which_year(example: str) -> AmbiguousInputError:

@@ -25,6 +25,7 @@ from tests.core.reading.samples import (
         "RH (%);Patv",
         "Xyz (%);Output",
         "Prtv;Patv",
+        "vValue;Value",
         "wtc_ActPower_stddev;wtc_ActPower_mean",
         "wtc_ActPower_endvalue;wtc_ActPower_mean",
         "Grd_Prod_ReactPwr_Avg;Grd_Prod_Pwr_Avg",
@@ -112,6 +113,11 @@ def test_two_measures_of_each_turbine_are_never_summed_together():
     assert_series(answered(content, sum_units=True), [3, 3])
 
 
+def test_columns_of_one_name_ask_and_can_be_summed():
+    content = with_power(["1,2,4"] * 2, "time,Power (MW),Power (MW),Power (MW)")
+    assert_series(answered(content, sum_units=True), [7, 7])
+
+
 def test_two_measures_in_a_turbines_message_are_not_summed():
     message = b'{"time": "2025-01-20T12:00Z", "left_power": 2, "right_power": 3}'
     with pytest.raises(AmbiguousInputError):
@@ -164,6 +170,8 @@ def tagged(*tags, label="tag"):
         ("Wind", "Solar"),
         ("Éolien", "Nucléaire"),
         ("Power", "Foo"),
+        ("WND", "COL"),
+        ("Wind Onshore", "Marine"),
     ],
 )
 def test_unlike_series_are_never_summed_and_the_power_comes_first(tags):

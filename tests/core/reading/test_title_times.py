@@ -108,6 +108,12 @@ def test_dates_without_a_year_ask_for_it_and_run_into_the_next(written):
         fed(content, start="2022-01-01")
 
 
+def test_columns_of_month_and_day_need_the_year_too():
+    content = lines("Month,Day,Hour,power", [6] * 3, [5] * 3, [0, 1, 2], [2, 3, 4])
+    assert question(content).option == "start"
+    assert_series(read(content, start="2021-01-01"), [2, 3, 4], "2021-06-05", 60)
+
+
 def test_a_leap_day_needs_a_leap_year():
     content = lines("time,power", stamps(4, "12h", "2024-02-28").strftime("%b %d %H:%M"), range(4))
     assert len(read(content, start="2024-01-01").series) == 4
@@ -153,6 +159,7 @@ def test_the_extra_autumn_hour_in_a_feed(night):
         ("Hour", "H{:02}", 1, 24),
         ("Óra", "{}", 1, 24),
         ("xyz", "{}", 0, 24),
+        ("Hours", "{0:02} - {1:02}", 0, 24),
         ("Kvart", "{}", 1, 96),
         ("コマ", "{}", 1, 48),
     ],
@@ -163,7 +170,7 @@ def test_a_column_that_counts_through_the_day(name, form, first, a_day, dated_on
     days = [
         f"2025-01-{20 + n // a_day}" * (not dated_once or n % a_day == 0) for n in places.tolist()
     ]
-    counts = [form.format(n % a_day + first) for n in places]
+    counts = [form.format(n % a_day + first, (n + 1) % a_day) for n in places]
     content = lines(f"date,{name},Wind (MW)", days, counts, places % 7)
     assert_series(read(content), places % 7, "2025-01-20", 24 * 60 // a_day)
 

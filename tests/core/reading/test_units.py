@@ -49,6 +49,9 @@ from tests.core.reading.samples import (
         ("Potencia (kilovatios)", 0.02),
         ("Ertrag (Kilowattstunden)", 0.08),
         ("P/kW", 0.02),
+        ("powerkw_avg", 0.02),
+        ("kwout", 0.02),
+        ("Water Hill (MW)", 20),
         ("Turbine 1 kW", 0.02),
         ("WTG_10_kW", 0.02),
         ("Power (10 min avg) [kW]", 0.02),
@@ -77,6 +80,9 @@ def test_a_header_is_parsed_whole(name, mw):
         "Power (kW/turbine)",
         "Power (dozen kW)",
         "Power (x100)",
+        "出力(MW×10)",
+        "Power_kWx10",
+        "Power_kWh_h",
         "出力(万)",
     ],
 )
@@ -156,6 +162,20 @@ def test_a_cell_in_an_unknown_unit_is_no_value():
 def test_rows_of_another_quantity_are_no_power(cells):
     with pytest.raises(InputError, match=r"no power|not power"):
         read(with_power([cells] * 3, "time,value,tag,unit"))
+
+
+def test_a_feeds_later_row_of_another_quantity_is_refused():
+    records, refused = fed(with_power(["2,MW", "7,m/s", "3,MW"], "time,value,unit"))
+    assert ([one.power_mw for one in records], refused) == (
+        [2, 3],
+        ["its unit is not one of power"],
+    )
+
+
+@pytest.mark.parametrize("model", ["V90-2.0MW", "GE1.5MW", "SWT-3MW", "Farm 50 MW"])
+def test_a_size_in_a_name_is_no_unit(model):
+    content = with_power([f"1500,{model}"] * 2, "time,power,type")
+    assert question(content, capacity_mw=3).option == "unit"
 
 
 def test_columns_beside_the_power_have_their_own_units():
