@@ -131,11 +131,11 @@ def _read(source: Source, options: ReadOptions, now: datetime | None) -> Reading
         # One row may fill many steps, so steps and rows cannot be matched.
         used = min(filled, values_read)
         merged, dropped = Counter({AVERAGED: values_read - used}), Counter()
-    described = samples.power
+    described, valued = samples.power, measured
     if rows.series.any():
         described = np.where(is_code(series.power_mw), np.nan, series.power_mw)
-        values_read = filled
-    if np.isnan(described).all():
+        values_read, valued = filled, ~np.isnan(described)
+    if not valued.any():
         raise InputError("No time has a value of every series.", "choose one series with {where}")
     report = Report(
         understood=_understood(rows, layout, clock, units, series),
@@ -144,7 +144,7 @@ def _read(source: Source, options: ReadOptions, now: datetime | None) -> Reading
         merged=dict(+merged),
         dropped=dict(rows.dropped + dropped),
         values_read=values_read,
-        mean_mw=float(described.mean(where=~np.isnan(described))),
+        mean_mw=float(described.mean(where=valued)),
         max_mw=float(np.nanmax(described)),
         error_codes=int(np.count_nonzero(coded)),
         empty_steps=len(series) - filled,

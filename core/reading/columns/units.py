@@ -70,7 +70,7 @@ def to_mw(values: Floats, unit: str, hours: Floats | float, capacity_mw: Floats 
         return values * capacity_mw / (100 if unit == "%" else 1)
     if unit.endswith("h"):
         return values / (per_mw(unit) * hours)
-    return values / per_mw(unit)
+    return values if unit == "MW" else values / per_mw(unit)
 
 
 def find_units(

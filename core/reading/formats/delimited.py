@@ -50,8 +50,8 @@ class Dialect:
     def find(cls, head: Sequence[str]) -> "Dialect | None":
         """Detect the dialect from the first lines of a text. None if none looks like data."""
         head = [line[:_LONGEST_LINE] for line in head[:HEAD_ROWS]]
-        unquoted = [re.sub(r'"[^"]*"', '""', line) for line in head]
-        separators = [s for s in _SEPARATORS if s == "\n" or any(s in line for line in unquoted)]
+        unquoted = re.sub(r'"[^"\n]*"', '""', "\n".join(head))
+        separators = [s for s in _SEPARATORS if s == "\n" or s in unquoted]
         if head and (declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0])):
             separators, head = [declared[1]], ["", *head[1:]]
         found: list[Dialect] = []

@@ -150,6 +150,9 @@ def _kind(table: Table, column: int, *, forced: bool) -> Kind | None:
         if kinds["clock"] > kinds["stamp"] + kinds["date"] or cells[0].startswith("1899-12-3"):
             return "clock"
         return "stamp" if kinds["stamp"] else "date"
+    named = forced or ((says.TIME(name) or says.DAY(name)) and not says.POWER(name))
+    if not (named or re.fullmatch(r"Column \d+|index|x", name)):
+        return None
     numbers = plain_numbers(pa.array(cells, TEXT))
     form = number_form(numbers)
     if form is None:
@@ -160,9 +163,7 @@ def _kind(table: Table, column: int, *, forced: bool) -> Kind | None:
     in_order = abs(rising.sum()) >= 0.9 * np.abs(rising).sum() and (
         form != "Excel days" or (column == 0 < len(table.names) - 1 and bool((numbers % 1).any()))
     )
-    named = says.TIME(name) or says.DAY(name)
-    unnamed = re.fullmatch(r"Column \d+|index|x", name) is not None
-    if forced or (named and not says.POWER(name)) or (unnamed and in_order):
+    if named or in_order:
         return "stamp" if (micros[micros != NO_TIME] % DAY).any() or form == "Unix time" else "date"
     return None
 
