@@ -9,6 +9,7 @@ from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
 
 _FEWEST_RISES_UNNAMED = 12
+_FEWEST_RISES_CREEPING = 6
 _DAYS_OF_OUTPUT = 200
 """In usual rises. A value this large that only ever creeps up is no power."""
 _LONGEST_GAP_IN_STEPS = 1.5
@@ -31,7 +32,11 @@ def is_counter(name: str, values: Floats, series: Indices, unit: str | None) -> 
     # A reset falls by far more than any rise, and a net meter runs back a little at a standstill.
     resets = (before + moves < before / 2) & (moves < -3 * usual)
     falls = np.count_nonzero((moves < -usual / 10) & ~resets)
-    creeps = len(rises) >= 3 and np.median(values) > _DAYS_OF_OUTPUT * usual and not falls
+    creeps = (
+        len(rises) >= _FEWEST_RISES_CREEPING
+        and np.median(values) > _DAYS_OF_OUTPUT * usual
+        and not falls
+    )
     if named:
         return bool(falls <= len(moves) / 10)
     if unit is None:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from core.arrays import Floats, Indices, Mask
 from core.errors import InputError
 from core.instants import EPOCH, MINUTE, SECOND, TICK
+from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.number_text import is_missing, is_number
 from core.reading.columns.series_labels import (
@@ -31,6 +32,7 @@ from core.reading.table import Table, printable
 from core.reading.timekeeping import BY_OFFSET, Timekeeping
 from core.reading.times.dates import NO_TIME, lacks_year
 from core.reading.times.local_time import Order
+from core.sampling.quality import HIGHEST_PU
 from core.sampling.steps import find_steps
 
 _UNITS_APART = 10 * MINUTE
@@ -100,7 +102,6 @@ class RecordReader:
         clock = Timekeeping.find(table, layout, samples.times, options)
         own = samples.cells.units or _own_units(table, layout, options)
         units = find_units(table, layout.values, samples.power, own, options, bare=False)
-        _refuse_counter(table, layout, samples, series, units, options)
         samples.in_mw(units, SECOND, options.capacity_mw)  # Fails now if a capacity is needed.
         if options.sums and units.power in ("pu", "%") and samples.capacity is None:
             raise InputError(
@@ -122,6 +123,11 @@ class RecordReader:
                 "stamps need.",
                 "set step_minutes ({step_minutes})",
             )
+        # A real ramp also only rises, and a feed must not fail just then.
+        power_mw = samples.in_mw(units, step or SECOND, options.capacity_mw).power
+        plausible = not (power_mw > HIGHEST_PU * (options.capacity_mw or np.inf)).any()
+        if says.RUNNING_TOTAL(table.names[layout.values.power[0]]) or not plausible:
+            _refuse_counter(table, layout, samples, series, units, options)
         listed = [n for n, values in wanted.items() if len(set(values)) > 1]
         named = naming_columns(table, layout.used | set(wanted), summing=options.sum_units)
         labels = sorted({*labels, *listed, *named})

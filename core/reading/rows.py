@@ -22,7 +22,7 @@ from core.reading.columns.series_labels import (
 )
 from core.reading.layout import Layout, RowValues
 from core.reading.options import ReadOptions
-from core.reading.sums import reporting_notes, silent_units
+from core.reading.sums import columns_left_out, reporting_notes, silent_units
 from core.reading.table import Table, printable
 from core.reading.timekeeping import Timekeeping
 from core.reading.times.dates import NO_TIME, read_stamps
@@ -98,6 +98,8 @@ def usable_rows(table: Table, options: ReadOptions) -> tuple[Rows, Layout]:
         table, RowValues.read(table, layout, options), np.zeros(len(table), np.int64), dropped
     )
     _drop_untimed(rows, layout)
+    if len(layout.values.power) > 1 and not options.power_column:
+        rows.notes += columns_left_out(table, layout.values.power, layout.used)
     layout = _without_silent_columns(rows, layout)
     _check_power(rows, layout, options)
     rows.series, rows.labels = find_series(

@@ -4,9 +4,11 @@ import numpy as np
 
 from core.advice import Advice
 from core.arrays import Floats, Indices
+from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
+from core.reading.columns.number_text import is_number
 from core.reading.columns.power_cells import FEWEST_REPORTING
-from core.reading.table import printable
+from core.reading.table import Table, printable
 
 _NAMES_IN_A_NOTE = 8
 _ALIKE_WITHIN = 1.5
@@ -16,11 +18,25 @@ def silent_units(names: list[str]) -> list[str]:
     """A note that names the units with no value at all."""
     if not names:
         return []
-    shown = ", ".join(repr(printable(name)) for name in names[:_NAMES_IN_A_NOTE])
-    more = f" and {len(names) - _NAMES_IN_A_NOTE} more" * (len(names) > _NAMES_IN_A_NOTE)
     return [
-        f"{shown}{more} {'have' if len(names) > 1 else 'has'} no values, and no part in the sum."
+        f"{_listed(names)} {'have' if len(names) > 1 else 'has'} no values, and no part in the sum."
     ]
+
+
+def columns_left_out(table: Table, summed: tuple[int, ...], used: set[int]) -> list[str]:
+    """A note that names the columns which are in the unit of a sum, and yet no part of it."""
+    unit = says.unit_in(table.names[summed[0]])
+    names = [
+        name
+        for n, name in enumerate(table.names)
+        if n not in used and says.unit_in(name) == unit and any(map(is_number, table.samples[n]))
+    ]
+    return [f"Not in the sum: {_listed(names)}."] if names else []
+
+
+def _listed(names: list[str]) -> str:
+    shown = ", ".join(repr(printable(name)) for name in names[:_NAMES_IN_A_NOTE])
+    return shown + f" and {len(names) - _NAMES_IN_A_NOTE} more" * (len(names) > _NAMES_IN_A_NOTE)
 
 
 def reporting_notes(reporting: Indices, peaks: Floats, *, scale_up: bool) -> list[str]:
@@ -39,9 +55,8 @@ def reporting_notes(reporting: Indices, peaks: Floats, *, scale_up: bool) -> lis
     )
     if scale_up:
         notes = [f"{finding}, and their sum was scaled up."]
-        if peaks.max() > _ALIKE_WITHIN * np.median(
-            peaks
-        ) or peaks.min() * _ALIKE_WITHIN < np.median(peaks):
+        usual = np.median(peaks)
+        if peaks.max() > _ALIKE_WITHIN * usual or peaks.min() * _ALIKE_WITHIN < usual:
             notes.append("The units differ in size, so a scaled sum can step as one drops out.")
         return notes
     if len(partial) == len(reporting):

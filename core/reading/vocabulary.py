@@ -151,8 +151,8 @@ WEATHER_OR_MACHINE = Topic(
     r"torque \bgust(?!a) turbulen irradia radiation strahlung precipit niederschlag density "
     "dew_point vibrat bearing 风速 風速 风向 風向 温度 気温 气温 湿度 气压 気圧 转速 回転 풍속 "
     "풍향 기온 온도 습도 기압 скорость направлен температ влажн давлен",
-    r"ws wd wspd wdir dir spd m_s ms mps deg rpm rh baro hpa rain w[sd][1-9]\d{1,2}m? "
-    r"[uv]10{1,2}m? (?:wind|ff)_\d{2,3}_m [ei]tmp ndir pab\d",
+    r"ws wd wspd wdir dir spd m_s ms mps deg rpm rh baro hpa rain w[sd](\d+m|1\d0) "
+    r"[uv](10m|100m?) (?:wind|ff)_\d{2,3}_m [ei]tmp ndir pab\d",
 )
 OTHER_MEASUREMENT = Topic(
     "reactiv reactief reattiv reativ reaktiv apparent aparente blind scheinleist bierna voltage "

@@ -14,7 +14,7 @@ from dashboard.analyst.blocks import card, show_problem
 from dashboard.analyst.file_settings import LEAST_CAPACITY_MW, show_evidence
 from dashboard.analyst.reading_form import show_reading_form
 from dashboard.analyst.upload import Upload, sample
-from dashboard.analyst.wording import on_page
+from dashboard.analyst.wording import CONTROLS, on_page
 from dashboard.text import plain
 
 _MOST_BUTTONS = 6
@@ -71,7 +71,7 @@ def settle(upload: Upload) -> bool:
         if problem is None or "capacity_mw" in named:
             _confirm_capacity(upload)
         if upload.content:
-            with st.expander("Reading options", expanded=bool(named)):
+            with st.expander("Reading options", expanded=bool(named & CONTROLS.keys())):
                 show_reading_form(upload)
     with evidence:
         show_evidence(upload)

@@ -126,9 +126,14 @@ def test_a_counter_is_named_in_files_and_feeds(name, start):
     content = counter(start + np.cumsum([0, *GAINS]), name)
     assert question(content).option == "energy"
     with pytest.raises(InputError, match="counter"):
-        read_records(content.encode(), ReadOptions(unit="kWh"))
+        read_records(content.encode(), ReadOptions(unit="kWh", capacity_mw=4))
     reading = read(content, energy="counter", unit="kWh")
     assert_series(reading, [NAN, *GAINS_MW], start="2025-01-20 11:45")
+
+
+def test_a_feed_does_not_take_a_long_ramp_for_a_counter():
+    content = counter(range(100, 900, 50)).encode()
+    assert len(read_records(content, ReadOptions(capacity_mw=4)).records) == 16
 
 
 @pytest.mark.parametrize("size", [100_000, 2**16, 2**32])

@@ -94,6 +94,8 @@ def test_the_only_column_is_taken_with_a_note():
         ("1号风机有功功率(kW),2号风机有功功率(kW),1号风机无功功率", "1000,2000,50"),
         ("T1_P_avg,T1_P_max,T1_P_last,T2_P_avg,T2_P_max,T2_P_last", "1,5,4,2,5,4"),
         ("Turbine 1,Turbine 2", "1,2"),
+        ("U9 (MW),U10 (MW)", "1,2"),
+        ("WD11,WD12", "1,2"),
         ("north,south,Total", "1,2,3"),
         ("north (MW),south (MW),Moorend (MW)", "1,2,3"),
         ("Wind onshore,Wind offshore,Solar", "1,2,9"),
@@ -105,6 +107,11 @@ def test_a_column_for_each_turbine_is_summed(header, row):
     asked = question(content)
     assert "--sum" in str(asked)
     assert "--fleet" in asked.question
+
+
+def test_a_column_that_is_left_out_of_a_sum_is_named():
+    content = with_power(["1,2,4"] * 2, "time,North (MW),South (MW),Max Farm (MW)")
+    assert read(content, sum_units=True).report.notes == ("Not in the sum: 'Max Farm (MW)'.",)
 
 
 def test_two_measures_of_each_turbine_are_never_summed_together():
