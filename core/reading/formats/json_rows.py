@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from core.errors import InputError
@@ -17,8 +17,22 @@ from core.reading.times.dates import time_kind
 from core.reading.vocabulary import NOT_MEASURED, TIME
 
 JsonObject = dict[str, Any]
+_COPIES_IN_ANY_DOCUMENT = 2_000_000
+_COPIES_PER_CHARACTER = 5
 _INHERITED = "\0inherited"
 """The key under which a record lists the fields that it has from the objects above it."""
+
+
+@dataclass
+class _Copies:
+    """Fields above a list go into each of its records, which could fill the memory."""
+
+    most: int
+    made: int = 0
+
+    def add(self, count: int) -> None:
+        self.made += count
+        limits.check_limit(self.made, self.most, "fields to repeat in its records")
 
 
 def looks_like_json(text: bytes) -> bool:
@@ -33,7 +47,7 @@ def json_table(text: str, options: ReadOptions) -> Table:
     limits.check_limit(text.count("{") + text.count("["), limits.MAX_ROWS, "records")
     try:
         try:
-            return document_table(json.loads(text), options)
+            return document_table(json.loads(text), len(text), options)
         except json.JSONDecodeError:
             records = [line_record(line) or {} for line in text.splitlines() if line.strip()]
             if 2 * sum(map(bool, records)) <= len(records):
@@ -45,9 +59,9 @@ def json_table(text: str, options: ReadOptions) -> Table:
     return records_table(records, keys_of(records))
 
 
-def document_table(document: Any, options: ReadOptions) -> Table:
-    """The records of nested objects and lists, as JSON and XML hold them."""
-    records = _records(document)
+def document_table(document: Any, size: int, options: ReadOptions) -> Table:
+    """The records of nested objects and lists, as JSON and XML of this `size` hold them."""
+    records = _records(document, _Copies(_COPIES_IN_ANY_DOCUMENT + _COPIES_PER_CHARACTER * size))
     inherited = frozenset().union(*{record.pop(_INHERITED, frozenset()) for record in records})
     records = with_times(records, options)
     return replace(records_table(records, keys_of(records)), inherited=inherited)
@@ -73,16 +87,16 @@ def records_table(records: Sequence[JsonObject], keys: Sequence[str]) -> Table:
     return Table(unique_names(keys), columns, "JSON")
 
 
-def _records(node: Any) -> list[JsonObject]:
+def _records(node: Any, copies: _Copies) -> list[JsonObject]:
     """The longest list of records under `node`. Each inherits the plain fields above it."""
     if isinstance(node, list):
-        return [record for item in node for record in _item_records(item)]
+        return [record for item in node for record in _item_records(item, copies)]
     if not isinstance(node, dict):
         return []
     own = _scalars(node)
     if rows := _keyed_by_time(node) or _named_rows(node):
         return rows
-    nested = {key: _records(value) for key, value in node.items() if _holds_records(value)}
+    nested = {key: _records(value, copies) for key, value in node.items() if _holds_records(value)}
     # A forecast beside the measurements may well be the longer list.
     measured = [rows for key, rows in nested.items() if rows and not NOT_MEASURED(key)]
     lists = [*(measured if any(map(_timed, (rows[:1] for rows in measured))) else nested.values())]
@@ -94,17 +108,19 @@ def _records(node: Any) -> list[JsonObject]:
         return [own]
     if not own:
         return rows
-    limits.check_shape(len(rows), len(own))
+    copies.add(len(rows) * (len(own) + len(rows[0].get(_INHERITED, ()))))
     above = {_INHERITED: frozenset(own.keys() - rows[0].keys()) | rows[0].get(_INHERITED, set())}
     return [own | row | above for row in rows]
 
 
-def _item_records(item: Any) -> list[JsonObject]:
+def _item_records(item: Any, copies: _Copies) -> list[JsonObject]:
     if isinstance(item, list):
         return [{f"Column {n}": cell for n, cell in enumerate(item, start=1)}]
     if not isinstance(item, dict):
         return [{"value": item}]
-    return _records(item) if any(isinstance(v, list | dict) for v in item.values()) else [item]
+    return (
+        _records(item, copies) if any(isinstance(v, list | dict) for v in item.values()) else [item]
+    )
 
 
 def _holds_records(value: Any) -> bool:

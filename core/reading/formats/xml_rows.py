@@ -51,7 +51,7 @@ def xml_table(text: bytes, options: ReadOptions) -> Table:
         for tag, count in Counter(child.tag for child in parent).items()
         if count > 1
     }
-    return replace(document_table(_fields(root, repeated), options), format="XML")
+    return replace(document_table(_fields(root, repeated), len(text), options), format="XML")
 
 
 def _parsed(text: bytes) -> Element:

@@ -130,6 +130,11 @@ def test_a_start_an_interval_and_an_array(content):
     assert_series(read(json.dumps(content)), [2, NAN, 4])
 
 
+def test_a_small_document_cannot_unfold_without_bound():
+    with pytest.raises(InputError, match="limit"):
+        read(json.dumps({**{f"key{n}": 1 for n in range(1000)}, "data": [1] * 5000}))
+
+
 def test_an_interval_without_a_unit_asks():
     assert_series(answered(json.dumps({"start": NOON, "interval": 15, "data": [2, 3]})), [2, 3])
 
