@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
@@ -20,13 +20,15 @@ from core.reading.formats.sources import load_tables, one_table
 from core.reading.formats.text_encoding import Encoding, find_encoding
 from core.reading.formats.xml_rows import looks_like_xml
 from core.reading.options import ReadOptions
+from core.reading.plain_rows import PlainRows, json_cells
 from core.reading.records import Record, RecordReader
 from core.reading.table import TEXT, NoRowsError, Table, printable
 
-__all__ = ["BadLine", "LineReader", "ParsedLines", "Record", "read_records"]
+__all__ = ["BadLine", "LineReader", "MessageReader", "ParsedLines", "Record", "read_records"]
 
 _PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1")
 _LONGEST_TITLE = 10
+_MOST_PLAIN_LINES = 50
 _LONGEST_HEAD_BYTES = 1_000_000
 
 
@@ -50,13 +52,22 @@ class ParsedLines:
     """The stamps name no zone and none was given, so they were taken as UTC."""
 
 
+class _Splitter(NamedTuple):
+    """How lines become a table, and how one with no quotes becomes names and cells."""
+
+    table: Callable[[Sequence[str]], Table]
+    cells: Callable[[str], tuple[Sequence[str], Sequence[str]] | None]
+    first: int
+    """The first line that holds data."""
+
+
 class LineReader:
     """Reads a text file piece by piece, with the layout learnt from its first lines."""
 
     def __init__(
         self,
         encoding: Encoding,
-        split: Callable[[Sequence[str]], Table],
+        split: _Splitter,
         rows: RecordReader,
         data_offset: int,
         header_lines: Sequence[str],
@@ -64,7 +75,7 @@ class LineReader:
         self.data_offset = data_offset
         self._encoding = encoding
         self._split = split
-        self._rows = rows
+        self._rows, self._plain = rows, PlainRows()
         self._header_lines = {"", *header_lines}
 
     @property
@@ -89,14 +100,12 @@ class LineReader:
         if looks_like_xml(encoding.decode(head[:4096])):
             raise InputError("XML cannot be followed as it grows. Replay it, or poll it over HTTP.")
         lines, ends = _complete_lines(head, encoding)
-        found = _splitter(lines)
-        rows = None
-        if found:
-            split, first = found
-            rows = RecordReader.learn(split([line for line in lines[first:] if line]), options)
-        if found and rows:
-            offset = int(ends[first - 1]) if first else encoding.mark_bytes
-            return cls(encoding, split, rows, offset, lines[:first])
+        if split := _splitter(lines):
+            first = split.first
+            table = split.table([line for line in lines[first:] if line])
+            if rows := RecordReader.learn(table, options):
+                offset = int(ends[first - 1]) if first else encoding.mark_bytes
+                return cls(encoding, split, rows, offset, lines[:first])
         if len(lines) >= HEAD_ROWS or (not lines and len(head) >= _LONGEST_HEAD_BYTES):
             raise InputError(
                 "The start of the file has no lines with a time and a power value. "
@@ -121,8 +130,11 @@ class LineReader:
     ) -> tuple[list[Record], list[BadLine]]:
         if not lines:
             return [], []
+        if plain := self._read_plain(lines, ends):
+            return plain, []
         try:
-            records, reasons = self._rows.read(self._split(lines), ends, previous)
+            table = self._split.table(lines)
+            records, reasons = self._rows.read(table, ends, previous)
         except InputError as error:
             if len(lines) == 1:
                 return [], [BadLine(printable(lines[0]), str(error), int(ends[0]))]
@@ -132,24 +144,66 @@ class LineReader:
             last = records[-1].stamp if records else previous
             more, more_bad = self._parse(lines[half:], ends[half:], last)
             return records + more, bad_lines + more_bad
+        if len(lines) == len(records) <= _MOST_PLAIN_LINES:
+            for line, record in zip(lines, records, strict=True):
+                if (row := self._split.cells(line)) and list(row[0]) == list(table.names):
+                    self._plain.learn(self._rows, *row, record)
         return records, [
             BadLine(printable(lines[n]), reason, int(ends[n])) for n, reason in reasons.items()
         ]
+
+    def _read_plain(self, lines: list[str], ends: Indices) -> list[Record] | None:
+        rows = self._rows
+        if rows.step is None or len(lines) > _MOST_PLAIN_LINES:
+            return None
+        records, before = [], (rows.largest, rows.last_mw)
+        for line, end in zip(lines, ends.tolist(), strict=True):
+            row = self._split.cells(line)
+            if (record := row and self._plain.read(*row, end)) is None:
+                rows.largest, rows.last_mw = before
+                return None
+            records.append(record)
+        return records
+
+
+class MessageReader:
+    """Reads payloads that each stand alone, and is quick on those that are like an earlier one."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self._options, self._plain = options, PlainRows()
+        self._like = ParsedLines([], [], 0)
+
+    def read(self, payload: bytes, previous: datetime | None) -> ParsedLines:
+        """The same as `read_records`."""
+        row = json_cells(payload)
+        if record := row and self._plain.read(*row, len(payload)):
+            return replace(self._like, records=[record], consumed=len(payload))
+        parsed, rows, names = _read_whole(payload, self._options, previous)
+        if row and rows and len(parsed.records) == 1 and row[0] == list(names):
+            self._plain.learn(rows, *row, parsed.records[0])
+            self._like = parsed
+        return parsed
 
 
 def read_records(
     payload: bytes, options: ReadOptions, previous: datetime | None = None
 ) -> ParsedLines:
     """All rows of one JSON, XML or CSV payload, oldest first. They are not put on a grid."""
+    return _read_whole(payload, options, previous)[0]
+
+
+def _read_whole(
+    payload: bytes, options: ReadOptions, previous: datetime | None
+) -> tuple[ParsedLines, RecordReader | None, Sequence[str]]:
     try:
         table = one_table(load_tables(payload, options, as_written=True), options)
     except NoRowsError:
         if looks_like_json(payload) or payload.lstrip().startswith(b"<"):
-            return ParsedLines([], [], len(payload))
+            return ParsedLines([], [], len(payload)), None, ()
         raise
     rows = RecordReader.learn(table, options, whole=True)
     if rows is None:
-        return ParsedLines([], [], len(payload))
+        return ParsedLines([], [], len(payload)), None, ()
     ends = np.full(len(table), len(payload))
     records, reasons = rows.read(table, ends, previous, whole=True)
     texts = [table.text(column) for column in range(len(table.names))] if reasons else []
@@ -158,7 +212,8 @@ def read_records(
         for n, reason in reasons.items()
     ]
     zone_assumed = rows.clock.shown_in is None
-    return ParsedLines(records, bad_lines, len(payload), rows.units.outside_unit, zone_assumed)
+    parsed = ParsedLines(records, bad_lines, len(payload), rows.units.outside_unit, zone_assumed)
+    return parsed, rows, table.names
 
 
 def _complete_lines(content: bytes, encoding: Encoding) -> tuple[list[str], Indices]:
@@ -167,12 +222,15 @@ def _complete_lines(content: bytes, encoding: Encoding) -> tuple[list[str], Indi
     return [encoding.decode(content[a:b]).strip("\r\n") for a, b in bounds], ends
 
 
-def _splitter(lines: list[str]) -> tuple[Callable[[Sequence[str]], Table], int] | None:
-    """How lines become a table, and which is the first data line."""
+def _splitter(lines: list[str]) -> _Splitter | None:
     objects = [found for line in lines[:HEAD_ROWS] if (found := line_record(line))]
     if objects and 2 * len(objects) >= sum(map(bool, lines[:HEAD_ROWS])):
         keys = keys_of(objects)
-        return (lambda data: records_table([line_record(line) or {} for line in data], keys)), 0
+        return _Splitter(
+            lambda data: records_table([line_record(line) or {} for line in data], keys),
+            json_cells,
+            0,
+        )
     dialect = Dialect.find(lines)
     if dialect is None:
         return None
@@ -183,4 +241,10 @@ def _splitter(lines: list[str]) -> tuple[Callable[[Sequence[str]], Table], int] 
         return None
     if len(lines) > first + 1:
         dialect.check_widths([line for line in lines[first : first + 50] if line])
-    return (lambda data: dialect.table(pa.array(data, TEXT))), first
+    names = dialect.table(pa.array(lines[first : first + 1], TEXT)).names
+
+    def cells(line: str) -> tuple[Sequence[str], Sequence[str]] | None:
+        plain = dialect.separator in (",", ";", "\t") and '"' not in line
+        return (names, line.split(dialect.separator)) if plain else None
+
+    return _Splitter(lambda data: dialect.table(pa.array(data, TEXT)), cells, first)

@@ -14,7 +14,7 @@ from core.live.feeds.feed import MW_PER_UNIT, NO_STEP, Delivery, Position, Sampl
 from core.live.feeds.settings import MqttSettings
 from core.live.feeds.site_power import SitePower
 from core.reading.ambiguity import AmbiguousInputError
-from core.reading.lines import ParsedLines, Record, read_records
+from core.reading.lines import MessageReader, ParsedLines, Record
 from core.reading.options import ReadOptions
 from core.reading.table import printable
 from core.sampling.error_codes import CERTAIN_CODES
@@ -36,6 +36,7 @@ class Messages:
 
     def __init__(self, settings: MqttSettings, read: ReadOptions, position: Position) -> None:
         self._settings, self._options = settings, read
+        self._reader = MessageReader(read)
         self._holds = settings.report_by_exception
         self._power = SitePower(read, position.get("units"), settings.unit_count, holds=self._holds)
         previous = position.get("previous")
@@ -113,7 +114,7 @@ class Messages:
         if len(payload := bytes(message.payload)) > _LARGEST_MESSAGE_BYTES:
             raise InputError("a message of more than a megabyte")
         if (power_mw := self._bare_power_mw(payload)) is None:
-            parsed = read_records(payload, self._options, self._previous)
+            parsed = self._reader.read(payload, self._previous)
         else:
             # A retained or resent number may be of any age, unless it stands until the next.
             current = (self._holds and not self._gone) or not (message.retain or message.dup)
