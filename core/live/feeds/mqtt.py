@@ -1,6 +1,7 @@
 """Subscribes to an MQTT topic, and acknowledges a message only once it is committed."""
 
 from collections.abc import Generator
+from contextlib import closing
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Event
@@ -12,8 +13,8 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from core.live.clock import Clock
 from core.live.feeds.feed import Delivery, FeedError, Position
-from core.live.feeds.mqtt_messages import Heard, Messages
-from core.live.feeds.mqtt_session import Session, resume_session
+from core.live.feeds.mqtt_messages import Heard, Messages, unshared
+from core.live.feeds.mqtt_session import Session, resume_session, visit
 from core.live.feeds.settings import MqttSettings
 from core.live.tls import certificate_fault, tls_context
 from core.reading.options import ReadOptions
@@ -31,8 +32,13 @@ class MqttFeed:
     """A topic as a feed. Its messages are JSON, CSV or bare numbers."""
 
     def __init__(
-        self, settings: MqttSettings, read: ReadOptions, clock: Clock, session_file: Path
+        self, settings: MqttSettings, read: ReadOptions, clock: Clock, session_file: Path | None
     ) -> None:
+        """With no `session_file` it only visits: see `as_visitor`."""
+        if session_file is None:
+            settings = settings.model_copy(
+                update={"client_id": None, "topic": unshared(settings.topic)}
+            )
         self._settings = settings
         self._options = read
         self._clock = clock
@@ -43,24 +49,43 @@ class MqttFeed:
         encrypted = urlsplit(settings.url).scheme == "mqtts"
         self._tls = tls_context(settings, "feed") if encrypted else None
 
+    def as_visitor(self) -> "MqttFeed":
+        """The same feed for a look that leaves a running server alone.
+
+        Under the server's client id it would put the server off the broker and take its queue, and
+        in its shared subscription a part of its messages. A visitor also leaves no session behind.
+        """
+        return MqttFeed(self._settings, self._options, self._clock, None)
+
     def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
         """The messages that have arrived, a batch at a time."""
-        session = resume_session(self._session_file, self._topics, position.get("client_id"))
         reader = Messages(self._settings, self._options, position)
+        with closing(self._batches(position.get("client_id"), stop)) as batches:
+            for batch in batches:
+                if any(isinstance(one, ConnectFlags) and not one.session_present for one in batch):
+                    reader.session_lost()
+                if any(isinstance(one, Heard | ReasonCode) for one in batch):
+                    yield reader.delivery([one for one in batch if isinstance(one, Heard)])
+
+    def first_payload(self, stop: Event) -> bytes | None:
+        """A visitor's first message, unread, to learn its form from. None if none comes."""
+        with closing(self.as_visitor()._batches(None, stop)) as batches:
+            heard = (one for batch in batches for one in batch if isinstance(one, Heard))
+            return next((bytes(one.message.payload) for one in heard), None)
+
+    def _batches(self, former_id: str | None, stop: Event) -> Generator[list[_News], None, None]:
+        """A batch's messages are acknowledged when the next is asked for."""
+        file, topics = self._session_file, self._topics
+        session = resume_session(file, topics, former_id) if file else visit(topics)
         news: SimpleQueue[_News] = SimpleQueue()
         client = self._connect(session, news)
         try:
             while not stop.is_set():
                 batch = _waiting(news)
-                if any(isinstance(one, ConnectFlags) and not one.session_present for one in batch):
-                    reader.session_lost()
-                answers = [one for one in batch if isinstance(one, ReasonCode)]
-                if any(one.is_failure for one in answers):
+                if any(isinstance(one, ReasonCode) and one.is_failure for one in batch):
                     raise FeedError("The broker refused the subscription. Check the topic.")
-                messages = [one for one in batch if isinstance(one, Heard)]
-                if messages or answers:
-                    yield reader.delivery(messages)
-                for message, _ in messages:
+                yield batch
+                for message, _ in (one for one in batch if isinstance(one, Heard)):
                     client.ack(message.mid, message.qos)
                 if ends := [one for one in batch if isinstance(one, FeedError)]:
                     raise ends[0]
@@ -73,7 +98,7 @@ class MqttFeed:
         client = Client(
             CallbackAPIVersion.VERSION2,
             settings.client_id or session.client_id,
-            clean_session=False,
+            clean_session=self._session_file is None,
             reconnect_on_failure=False,
             manual_ack=True,
         )

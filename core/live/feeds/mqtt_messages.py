@@ -98,10 +98,7 @@ class Messages:
         )
 
     def _is_ours(self, topic: str) -> bool:
-        wanted = self._settings.topic
-        # A shared subscription, $share/GROUP/TOPIC, gets its messages under TOPIC.
-        wanted = wanted.split("/", 2)[-1] if wanted.startswith("$share/") else wanted
-        return topic_matches_sub(wanted, topic)
+        return topic_matches_sub(unshared(self._settings.topic), topic)
 
     def _hear_status(self, payload: bytes) -> None:
         said, given = payload.decode(errors="replace").strip(), self._settings.online_payload
@@ -136,6 +133,11 @@ class Messages:
             raise InputError(f"a bare number must be finite, and in {' or '.join(MW_PER_UNIT)}")
         # Once scaled, an error code would pass for power.
         return value if value in CERTAIN_CODES else value * MW_PER_UNIT[unit]
+
+
+def unshared(topic: str) -> str:
+    """A shared subscription, $share/GROUP/TOPIC, gets its messages under TOPIC."""
+    return topic.split("/", 2)[-1] if topic.startswith("$share/") else topic
 
 
 def _lacks_power(parsed: ParsedLines) -> bool:

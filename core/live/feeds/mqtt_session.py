@@ -24,7 +24,7 @@ def resume_session(path: Path, topics: list[str], former_id: str | None) -> Sess
     try:
         kept = Session.model_validate_json(path.read_bytes()) if path.exists() else None
         session = Session(
-            client_id=kept.client_id if kept else former_id or f"windramp{uuid.uuid4().hex[:15]}",
+            client_id=kept.client_id if kept else former_id or _new_id(),
             topics=sorted({*topics, *(kept.topics if kept else ())}),
         )
         if session != kept:
@@ -37,3 +37,12 @@ def resume_session(path: Path, topics: list[str], former_id: str | None) -> Sess
             f"{path.name} in the state folder is damaged. Delete it to start a new session."
         ) from None
     return session
+
+
+def visit(topics: list[str]) -> Session:
+    """A session under a name that no one has, which is kept nowhere."""
+    return Session(client_id=_new_id(), topics=topics)
+
+
+def _new_id() -> str:
+    return f"windramp{uuid.uuid4().hex[:15]}"
