@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from contextlib import closing
 from pathlib import Path
-from queue import Empty, SimpleQueue
+from queue import SimpleQueue
 from threading import Event
 from urllib.parse import urlsplit
 
@@ -14,12 +14,14 @@ from paho.mqtt.reasoncodes import ReasonCode
 from core.live.clock import Clock
 from core.live.feeds.feed import Delivery, FeedError, Position
 from core.live.feeds.mqtt_messages import Heard, Messages, unshared
+from core.live.feeds.mqtt_network import Link
 from core.live.feeds.mqtt_session import Session, resume_session, visit
 from core.live.feeds.settings import MqttSettings
 from core.live.tls import certificate_fault, tls_context
 from core.reading.options import ReadOptions
 from core.section import secret
 
+_LOST = "The broker's connection was lost."
 _MOST_AT_ONCE = 200
 _KEEPALIVE_SECONDS = 10
 """A link that dies without a word is noticed within twice this."""
@@ -78,20 +80,15 @@ class MqttFeed:
         file, topics = self._session_file, self._topics
         session = resume_session(file, topics, former_id) if file else visit(topics)
         news: SimpleQueue[_News] = SimpleQueue()
-        client = self._connect(session, news)
-        try:
-            while not stop.is_set():
-                batch = _waiting(news)
+        link = Link(self._connect(session, news), stop, lambda: news.put(FeedError(_LOST)))
+        with closing(link):
+            while (batch := _waiting(news)) and not stop.is_set():
                 if any(isinstance(one, ReasonCode) and one.is_failure for one in batch):
                     raise FeedError("The broker refused the subscription. Check the topic.")
                 yield batch
-                for message, _ in (one for one in batch if isinstance(one, Heard)):
-                    client.ack(message.mid, message.qos)
+                link.acknowledge([one.message for one in batch if isinstance(one, Heard)])
                 if ends := [one for one in batch if isinstance(one, FeedError)]:
                     raise ends[0]
-        finally:
-            client.disconnect()
-            client.loop_stop()
 
     def _connect(self, session: Session, news: SimpleQueue[_News]) -> Client:
         settings, address = self._settings, urlsplit(self._settings.url)
@@ -114,7 +111,7 @@ class MqttFeed:
             if reason.is_failure:
                 news.put(FeedError(f"The broker refused the connection: {reason}."))
                 return
-            lost = "The broker's connection was lost."
+            lost = _LOST
             news.put(flags)
             if former := [topic for topic in session.topics if topic not in self._topics]:
                 client.unsubscribe(former)
@@ -135,15 +132,11 @@ class MqttFeed:
         except OSError as error:
             cause = certificate_fault(error) or f"{error.strerror or error}."
             raise FeedError(f"The broker cannot be reached: {cause}") from None
-        client.loop_start()
         return client
 
 
 def _waiting(news: SimpleQueue[_News]) -> list[_News]:
-    try:
-        batch = [news.get(timeout=0.2)]
-    except Empty:
-        return []
+    batch = [news.get()]
     while len(batch) < _MOST_AT_ONCE and not news.empty():
         batch.append(news.get())
     return batch

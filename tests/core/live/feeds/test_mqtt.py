@@ -1,10 +1,11 @@
 import getpass
 import json
 import os
+import resource
 import shutil
 import socket
 import subprocess
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from threading import Event, Thread
 
 import pytest
@@ -249,3 +250,14 @@ def test_an_upgrade_keeps_the_queue_and_a_former_topic_feeds_nothing(broker, tmp
         broker.publish(*rows(2, 3))
         broker.publish(*rows(4, 5), topic="new")
         assert wait_until(lambda: heard.power) == [51]
+
+
+def test_it_listens_when_over_a_thousand_descriptors_are_open(broker, tmp_path):
+    broker.publish(f'{{"time": "{START:%Y-%m-%dT%H:%MZ}", "power_mw": 42}}', retain=True)
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 2000), hard))
+    with ExitStack() as files:
+        for _ in range(1100):
+            files.enter_context(open(os.devnull))  # noqa: PTH123
+        with Monitor(settings_of(broker, tmp_path), HandClock()) as monitor:
+            wait_until(lambda: monitor.status("main").power_mw == 42)
