@@ -17,6 +17,7 @@ from dashboard import text
 from dashboard.charts.theme import Figure
 from dashboard.palette import FAULT, RAMP_COLOURS, caption
 from dashboard.push.alarm_rows import condition_words
+from dashboard.push.groups import Gathered, Groups
 
 TimeWriter = Callable[[datetime | None, str | None], str]
 
@@ -40,6 +41,9 @@ _ALARM_COLUMNS = [
     "Acknowledged",
     "Note",
     "Data",
+    "Moved MW",
+    "Turns",
+    "Part of",
 ]
 _ACTION_COLUMNS = ["When", "Who", "What", "Number", "Site", "Alarm", "Note"]
 
@@ -76,22 +80,36 @@ def site_history(store: Store, status: SiteStatus, period: timedelta) -> SiteHis
     return SiteHistory(status, max(since, first_seen), alarms, events, verdicts, watches)
 
 
+def counted_alarms(histories: Sequence[SiteHistory]) -> list[Alarm]:
+    """The alarms of these sites, where a group's and those gathered under it count as one."""
+    return [entry.alarm for entry in _gathered(histories)]
+
+
+def _gathered(histories: Sequence[SiteHistory]) -> list[Gathered]:
+    groups = Groups(history.status for history in histories)
+    return groups.gather(alarm for history in histories for alarm in history.alarms)
+
+
 def alarms_per_day(histories: Sequence[SiteHistory]) -> float | None:
     """How many alarms a day one operator of all these sites gets. None under a day."""
-    rates = [len(history.alarms) / history.days for history in histories if history.days >= 1]
+    counts = Counter(alarm.site_id for alarm in counted_alarms(histories))
+    rates = [counts[one.status.id] / one.days for one in histories if one.days >= 1]
     return sum(rates) if rates else None
 
 
 def ramps_that_came(histories: Sequence[SiteHistory]) -> tuple[int, int]:
     """How many ramp alarms were in time for a ramp, and of how many. Repeats do not count."""
-    counts = Counter(verdict for history in histories for verdict in history.verdicts.values())
+    verdicts = {key: verdict for one in histories for key, verdict in one.verdicts.items()}
+    counts = Counter(verdicts[one.id] for one in counted_alarms(histories) if one.id in verdicts)
     return counts[Verdict.HIT], counts.total() - counts[Verdict.REPEAT] - counts[Verdict.OPEN]
 
 
 def alarm_table(histories: Sequence[SiteHistory], write_time: TimeWriter) -> pd.DataFrame:
-    """One row for each alarm, newest first."""
-    found = [(alarm, history) for history in histories for alarm in history.alarms]
-    found.sort(key=lambda pair: (pair[0].raised_at, pair[0].id), reverse=True)
+    """One row for each alarm, newest first. Members' alarms follow that of their group."""
+    by_site = {history.status.id: history for history in histories}
+    entries = _gathered(histories)
+    entries.sort(key=lambda entry: (entry.alarm.raised_at, entry.alarm.id), reverse=True)
+    found = [(one, by_site[one.site_id], entry.alarm) for entry in entries for one in entry.alarms]
     rows = [
         (
             alarm.id,
@@ -105,10 +123,14 @@ def alarm_table(histories: Sequence[SiteHistory], write_time: TimeWriter) -> pd.
             write_time(alarm.acknowledged_at, history.status.timezone or "UTC"),
             alarm.note,
             history.status.source.capitalize() + (", backfilled" if alarm.backfilled else ""),
+            round(alarm.size.moved_mw, 1) if alarm.size else None,
+            alarm.turns if alarm.size else None,
+            None if head is alarm else head.id,
         )
-        for alarm, history in found
+        for alarm, history, head in found
     ]
-    return pd.DataFrame(rows, columns=_ALARM_COLUMNS)
+    numbers = {"Moved MW": "Float64", "Turns": "Int64", "Part of": "Int64"}
+    return pd.DataFrame(rows, columns=_ALARM_COLUMNS).astype(numbers)
 
 
 def watch_table(histories: Sequence[SiteHistory], write_time: TimeWriter) -> pd.DataFrame:
@@ -150,11 +172,11 @@ def action_table(histories: Sequence[SiteHistory], write_time: TimeWriter) -> pd
 def daily_figure(histories: Sequence[SiteHistory]) -> Figure:
     """Bars of alarms a day, by their condition."""
     counts: dict[RampClass | None, Counter[date]] = {}
-    for history in histories:
-        for alarm in history.alarms:
-            ramp = alarm.condition if isinstance(alarm.condition, RampClass) else None
-            day = text.local(alarm.raised_at, history.status.timezone).date()
-            counts.setdefault(ramp, Counter())[day] += 1
+    zones = {history.status.id: history.status.timezone for history in histories}
+    for alarm in counted_alarms(histories):
+        ramp = alarm.condition if isinstance(alarm.condition, RampClass) else None
+        day = text.local(alarm.raised_at, zones[alarm.site_id]).date()
+        counts.setdefault(ramp, Counter())[day] += 1
     bars = [
         {
             "type": "bar",

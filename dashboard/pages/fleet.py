@@ -1,4 +1,4 @@
-"""Fleet: every site's state, worst first."""
+"""Fleet: the totals, and every site's state and next hours."""
 
 from dashboard.push.screen import show_screen
 

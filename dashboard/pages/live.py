@@ -12,7 +12,8 @@ _LAST_SITE = "live_site"
 
 def show() -> None:
     """Draw the site that the address names, or else the one last seen, or else the first."""
-    names = {site.id: site.name or site.id for site in session.monitor().settings.sites}
+    sites = session.monitor().settings.sites
+    names = {site.id: site.name or site.id for site in sites}
     site_id = st.query_params.get("site") or st.session_state.get(_LAST_SITE) or next(iter(names))
     if site_id not in names:
         # Showing another site in its place could be taken for the one that was asked for.
@@ -22,4 +23,5 @@ def show() -> None:
     st.session_state[_LAST_SITE] = site_id
     if site_id != next(iter(names)) and "site" not in st.query_params:
         st.query_params["site"] = site_id  # So that a reload stays on this site.
-    show_screen("live", site_id, sites=list(names.items()))
+    groups_first = sorted(sites, key=lambda site: str(site.feed.kind) != "group")
+    show_screen("live", site_id, sites=[(site.id, names[site.id]) for site in groups_first])

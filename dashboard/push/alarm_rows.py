@@ -1,7 +1,8 @@
-"""Open alarms as rows for a screen."""
+"""Open alarms as rows for a screen, and as the count that every page shows."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
+from typing import NamedTuple
 
 from core.alarms.records import Alarm, AlarmState, Condition, Watch
 from core.labeling.classes import RampClass
@@ -9,11 +10,31 @@ from core.live.status import SiteStatus
 from dashboard import text
 from dashboard.palette import caption, watch_caption
 from dashboard.panel.picture import Parts
+from dashboard.push.groups import Gathered, Groups
+
+_MOST_ROWS = 300
+
+
+class Urgency(NamedTuple):
+    """A key by which the entry to show first sorts last."""
+
+    heeded: bool
+    """Not shelved."""
+    active: bool
+    waiting: bool
+    loud: bool
+    """Anything but a ramp that is too small to ask for an operator."""
+    newest: int
 
 
 def needs_operator(alarm: Alarm) -> bool:
     """Whether an alarm waits to be acknowledged, even if it has cleared."""
     return alarm.state in (AlarmState.UNACKNOWLEDGED, AlarmState.CLEARED_UNACKNOWLEDGED)
+
+
+def waits(entry: Gathered) -> bool:
+    """Whether an alarm, or any that is gathered under it, needs an operator."""
+    return any(map(needs_operator, entry.alarms))
 
 
 def condition_words(condition: Condition) -> str:
@@ -23,39 +44,95 @@ def condition_words(condition: Condition) -> str:
     return caption(condition) if isinstance(condition, RampClass) else f"✕ {condition.words}"
 
 
-def alarm_list(statuses: Iterable[SiteStatus], most: int) -> Parts:
-    """Count these sites' open alarms, and give rows for at most `most` of them.
+def urgency(entry: Gathered) -> Urgency:
+    """Where an entry belongs in a list. A member that waits lends it its own newness."""
+    alarm, waiting = entry.alarm, waits(entry)
+    heeded = alarm.state is not AlarmState.SHELVED
+    newest = max(one.id for one in entry.alarms if one is alarm or needs_operator(one))
+    return Urgency(heeded, alarm.cleared_at is None, waiting, waiting or not _quiet(alarm), newest)
 
-    Those that need an operator come first, and shelved ones last.
+
+def alarm_count(groups: Groups, entries: Sequence[Gathered]) -> Parts:
+    """How many entries wait and how many are active, with the first of those that wait."""
+    waiting = [entry for entry in entries if waits(entry)]
+    active = [key for key in map(urgency, entries) if key.heeded and key.active]
+    count = {"waiting": len(waiting), "active": len(active), "tone": "", "words": ""}
+    if not waiting:
+        return count
+    first = max(waiting, key=urgency).alarm
+    words = f"{'Cleared: ' * bool(first.cleared_at)}{condition_words(first.condition)}"
+    where = f" · {groups.sites[first.site_id].name}" if len(groups.sites) > 1 else ""
+    return count | {"tone": _tone(first), "words": words + where}
+
+
+def alarm_list(
+    groups: Groups, entries: Sequence[Gathered], under: dict[int, str] | None = None
+) -> Parts:
+    """Count some entries, and give rows for the first few hundred.
+
+    `under` is from `gathered_under`, for a list that leaves the groups' own alarms out.
     """
-    found = [(alarm, status) for status in statuses for alarm in status.alarms]
-    found.sort(key=lambda pair: _urgency(pair[0]), reverse=True)
-    return {"count": len(found), "rows": [_row(alarm, status) for alarm, status in found[:most]]}
+    rows = []
+    for entry in sorted(entries, key=urgency, reverse=True)[:_MOST_ROWS]:
+        row = _row(entry.alarm, groups.sites[entry.alarm.site_id])
+        if under and entry.alarm.id in under:
+            row["state"] += f" · Part of the alarm of {under[entry.alarm.id]}"
+        members = sorted(entry.members, key=lambda one: urgency(Gathered(one)), reverse=True)
+        gathered = [_row(member, groups.sites[member.site_id]) for member in members]
+        urgent = waits(entry)
+        rows.append(
+            row | {"members": gathered, "urgent": urgent, "quiet": row["quiet"] and not urgent}
+        )
+    return {"count": len(entries), "rows": rows}
 
 
-def alarm_summary(alarms: Sequence[Alarm]) -> Parts:
-    """The most urgent of a site's alarms."""
-    if not alarms:
-        return {"tone": "", "words": "None", "state": "", "urgent": False}
-    worst = max(alarms, key=_urgency)
-    more = f", and {len(alarms) - 1} more" if len(alarms) > 1 else ""
+def gathered_under(groups: Groups, entries: Sequence[Gathered]) -> dict[int, str]:
+    """For the id of each member's alarm among these entries, the name of its group."""
     return {
-        "tone": _tone(worst),
-        "words": condition_words(worst.condition),
-        "state": worst.state.words + more,
-        "urgent": needs_operator(worst),
+        member.id: groups.sites[entry.alarm.site_id].name
+        for entry in entries
+        for member in entry.members
     }
 
 
-def _urgency(alarm: Alarm) -> tuple[bool, bool, bool, bool, int]:
-    heeded = alarm.state is not AlarmState.SHELVED
-    return heeded, needs_operator(alarm), alarm.cleared_at is None, alarm.critical, alarm.id
+def alarm_summary(entries: Sequence[Gathered], under: dict[int, str]) -> Parts | None:
+    """The first of a site's entries, if it has any. One that a group has taken gives way."""
+    if not entries:
+        return None
+    first = max(entries, key=lambda entry: (entry.alarm.id not in under, urgency(entry)))
+    alarm, taken = first.alarm, first.alarm.id in under
+    state = f"with {under[alarm.id]}" if taken else alarm.state.words.lower()
+    if waits(first) and not needs_operator(alarm) and not taken:
+        state = "members unacknowledged"
+    facts = [alarm.size.words] if alarm.size else []
+    facts += [state, *[f"{len(entries) - 1} more"] * (len(entries) > 1)]
+    return {
+        "tone": _tone(alarm),
+        "words": condition_words(alarm.condition),
+        "state": _capital(" · ".join(facts)),
+        "urgent": waits(first) and not taken,
+        "quiet": taken or alarm.state is AlarmState.SHELVED or (_quiet(alarm) and not waits(first)),
+    }
+
+
+def _quiet(alarm: Alarm) -> bool:
+    """A ramp too small to have asked for anyone. A bad feed is never quiet."""
+    asked = alarm.large or alarm.awaits_acknowledgement or alarm.acknowledged_at is not None
+    return alarm.kind == "ramp" and not asked
 
 
 def _tone(alarm: Alarm) -> str:
+    if alarm.cleared_at is not None:
+        return "cleared"
     if isinstance(alarm.condition, Watch):
         return "up" if alarm.condition.direction > 0 else "down"
     return alarm.condition.key if alarm.kind == "ramp" else "fault"
+
+
+def _size_words(alarm: Alarm) -> str:
+    words = [alarm.size.words] if alarm.size else []
+    words += [text.counted(alarm.turns, "turn")] * bool(alarm.turns)
+    return _capital(" · ".join(words))
 
 
 def _row(alarm: Alarm, status: SiteStatus) -> Parts:
@@ -69,19 +146,27 @@ def _row(alarm: Alarm, status: SiteStatus) -> Parts:
     # The banner has a feed alarm's cause.
     if alarm.detail and alarm.kind in ("ramp", "notification"):
         state += f" · {alarm.detail}"
+    raised = f"{text.local(alarm.raised_at, None):%Y-%m-%dT%H:%MZ}"
     return {
         "id": alarm.id,
         "site": status.name,
         "condition": alarm.condition.key,
         "tone": _tone(alarm),
         "words": condition_words(alarm.condition),
+        "size": _size_words(alarm),
         "raised": _when(alarm.raised_at, zone),
         "state": state,
-        "urgent": needs_operator(alarm),
-        "acknowledged": alarm.acknowledged_at is not None and not alarm.awaits_acknowledgement,
+        # A notification is timed by the server's clock, and is not about the power.
+        "replay": "" if alarm.kind == "notification" else f"/replay?site={status.id}&at={raised}",
+        "waiting": needs_operator(alarm),
+        "quiet": _quiet(alarm),
         "cleared": alarm.cleared_at is not None,
         "shelved": alarm.state is AlarmState.SHELVED,
     }
+
+
+def _capital(words: str) -> str:
+    return words[:1].upper() + words[1:]
 
 
 def _when(moment: datetime, zone: str | None) -> str:

@@ -1,63 +1,98 @@
-"""The Fleet page's rows."""
+"""The Fleet page: the totals, and a row with a strip for every site."""
 
-from datetime import datetime, timedelta
-from functools import lru_cache
+from collections.abc import Sequence
+from datetime import timedelta
 
 from core.live.status import SiteStatus
 from core.live.store.store import Store
-from dashboard.charts.power_chart import json_numbers, trusted_power
 from dashboard.palette import watch_caption
 from dashboard.panel.picture import Parts
 from dashboard.panel.present import curtailed_words
-from dashboard.push.alarm_rows import alarm_summary
+from dashboard.push.alarm_rows import alarm_summary, gathered_under, urgency
+from dashboard.push.groups import Gathered, Groups
+from dashboard.push.kin import drivers, sum_words
 from dashboard.push.site_state import headline, marks, site_readings
+from dashboard.push.strips import SHOWN_AHEAD, SHOWN_BEFORE, Nexts, Pasts, minutes
 
-_TREND = timedelta(hours=6)
-_SITES_WITH_TREND = 30
+_SAME_CLOCK = timedelta(hours=1)
 
 
 class Fleet:
-    """Builds a row for each site, keeping the parts that are slow to make."""
+    """Builds the page's parts. Each site has its own, so that only what has changed is sent."""
 
     def __init__(self, store: Store) -> None:
-        self._store = store
-        # Stored rows change only when a newer one arrives, so its stamp tells when to redo this.
-        self._trend = lru_cache(maxsize=2 * _SITES_WITH_TREND)(self._read_trend)
+        self._pasts, self._nexts = Pasts(store), Nexts()
 
-    def rows(self, statuses: list[SiteStatus]) -> list[Parts]:
-        """Worst first."""
-        worst_first = sorted(statuses, key=lambda status: status.urgency, reverse=True)
-        rows = [fleet_row(status) for status in worst_first]
-        for row, status in zip(rows[:_SITES_WITH_TREND], worst_first, strict=False):
-            if status.latest:
-                row["trend"] = self._trend(status.id, status.latest.stamp)
-            if present := status.between_rows:
-                row["trend"] = [*row["trend"], present.sample.power_mw / present.sample.capacity_mw]
-        return rows
+    def parts(self, groups: Groups, entries: Sequence[Gathered]) -> Parts:
+        """All of them. `entries` are the open alarms of all sites."""
+        sites, under = groups.sites, gathered_under(groups, entries)
+        own: dict[str, list[Gathered]] = {key: [] for key in sites}
+        for entry in entries:
+            own[entry.alarm.site_id].append(entry)
+            for member in entry.members:
+                own[member.site_id].append(Gathered(member))
+        totals = groups.outline()
+        single = [key for key, status in sites.items() if not status.members]
+        rows = {key: _row(groups, key, alarm_summary(own[key], under)) for key in sites}
+        # These change in every row at once, so they travel together.
+        ages = {key: row.pop("age") for key, row in rows.items()}
+        pasts = self._pasts.of(list(sites.values()))
+        return {
+            "order": {"totals": totals, "sites": single},
+            "worst": sorted(single, key=lambda key: _badness(sites[key], own[key]), reverse=True),
+            "axis": _axis(list(sites.values())),
+            "ages": ages,
+            **{f"site:{key}": row for key, row in rows.items()},
+            **{f"past:{key}": past for key, past in pasts.items()},
+            **{f"next:{key}": self._nexts.of(status) for key, status in sites.items()},
+        }
 
-    def _read_trend(self, site_id: str, stamp: datetime) -> list[float | None]:
-        """Power per unit of capacity."""
-        timeline = self._store.timeline(site_id, start=stamp - _TREND)
-        assert timeline is not None
-        return json_numbers(trusted_power(timeline) / timeline.floats("capacity_mw"))
+
+def _badness(status: SiteStatus, entries: Sequence[Gathered]) -> tuple[int, ...]:
+    """First the newest alarm that waits, then large ones and faults, then what cleared unseen."""
+    heeded = [key for key in map(urgency, entries) if key.heeded]
+    return (
+        max((key.newest for key in heeded if key.active and key.waiting), default=0),
+        any(key.active and key.loud for key in heeded),
+        any(key.waiting for key in heeded),
+        *status.urgency,
+    )
 
 
-def fleet_row(status: SiteStatus) -> Parts:
-    """A site's line on the Fleet page. The view fills in its small chart of power."""
+def _axis(statuses: Sequence[SiteStatus]) -> Parts:
+    """One "now" for all. A site on another clock, such as a replay, has its own under `apart`."""
+    with_data = [status for status in statuses if status.latest] or statuses
+    middle = sorted(with_data, key=lambda status: status.now)[len(with_data) // 2]
+    apart = [status for status in with_data if abs(status.now - middle.now) > _SAME_CLOCK]
+    zones = {status.timezone for status in with_data}
+    zone = middle.timezone if len(zones) == 1 else "UTC"
+    return {
+        "now": minutes(middle.now),
+        "before": SHOWN_BEFORE // timedelta(minutes=1),
+        "ahead": SHOWN_AHEAD // timedelta(minutes=1),
+        "zone": zone,
+        "apart": {status.id: minutes(status.now) for status in apart},
+    }
+
+
+def _row(groups: Groups, site_id: str, alarm: Parts | None) -> Parts:
+    status = groups.sites[site_id]
     said, capacity_mw = headline(status), status.capacity_mw or 0
-    tone, state = said["tone"], said["title"]
-    if status.watch and tone == "no_ramp":
-        state = f"{state} · {watch_caption(status.watch)}"
+    tone, state, watch = said["tone"], said["title"], status.watch
+    if watch and tone == "no_ramp":
+        state = f"{state} · {watch_caption(watch)}"
     if status.held_back_mw is not None and status.trusted:
         state = f"{state} · {curtailed_words(status.held_back_mw, capacity_mw)}"
-    capacity = [f"{status.capacity_mw:,g} MW"] if status.capacity_mw else []
+    about = [f"{capacity_mw:,g} MW" if capacity_mw else "", sum_words(groups, site_id)]
+    moved_by = ", ".join(f"{one['name']} {one['change']}" for one in drivers(status))
     return {
-        "id": status.id,
         "name": status.name,
-        "about": " · ".join(capacity + marks(status)[:1]),
+        "about": " · ".join(filter(None, about + marks(status)[:1])),
+        "groups": groups.above(site_id),
         "tone": tone,
         "state": state,
+        "watch": "" if watch is None else "up" if watch.direction > 0 else "down",
         **site_readings(status),
-        "alarms": alarm_summary(status.alarms),
-        "trend": [],
+        "alarm": alarm,
+        "kin": f"Moved by {moved_by}" if moved_by else status.leader_words,
     }

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import streamlit as st
+
 from dashboard.navigation import switch_to
 from dashboard.panel.components import mount
 from dashboard.push.tickets import session_ticket
@@ -21,3 +23,10 @@ def show_screen(view: str, site_id: str | None = None, **more: Any) -> None:
         switch_to("alarms")
     elif going:
         switch_to("live", site=str(going["site"]))
+
+
+def show_annunciator() -> None:
+    """Put the count of alarms in the page's top bar and its title, with the sound."""
+    # It draws outside the page's own content, so alarms.css hides this container.
+    with st.container(key="annunciator"):
+        show_screen("count")

@@ -27,13 +27,16 @@ log = logging.getLogger(__name__)
 
 _LOOK_SECONDS = 0.05
 _SHORTEST_REST_SECONDS = 0.2
+# In multiples of the time that a build took. In a large fleet, some site has always changed.
+_REST, _FLEET_REST = 3, 30
 _HEARTBEAT_SECONDS = 1.0
 _REFUSED, _BROKEN = 1008, 1011
+_to_json = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
 
 
 class _Greeting(BaseModel):
     ticket: str
-    view: Literal["live", "fleet", "alarms"]
+    view: Literal["live", "fleet", "alarms", "count"]
     site: str | None = None
 
 
@@ -88,7 +91,8 @@ class Push:
                         await asyncio.to_thread(carry_out, asked, user, self._monitor.store)
                     except WindrampError as refusal:
                         error = str(refusal)
-                    await socket.send_json({"answer": {"alarm": asked.alarm, "error": error}})
+                    answer = {"alarm": asked.alarms[0].id, "error": error}
+                    await socket.send_json({"answer": answer})
                     request = asyncio.ensure_future(socket.receive_text())
                 elif parts is not sent:
                     news = [f'"{k}":{part}' for k, part in parts.items() if part != sent.get(k)]
@@ -109,9 +113,10 @@ class Push:
                 now = time.monotonic()
                 built.revision, built.heartbeat_at = revision, now + _HEARTBEAT_SECONDS
                 if changed:
-                    built.rest_until = now + max(_SHORTEST_REST_SECONDS, 3 * (now - began))
+                    rest = (_FLEET_REST if view == "fleet" else _REST) * (now - began)
+                    built.rest_until = now + max(_SHORTEST_REST_SECONDS, rest)
         return built.parts
 
     def _build(self, view: str, site_id: str | None) -> dict[str, str]:
         parts = self._views.build(view, site_id)
-        return {name: json.dumps(part, allow_nan=False) for name, part in parts.items()}
+        return {name: _to_json(part) for name, part in parts.items()}

@@ -1,4 +1,4 @@
-"""The three views that are pushed: one site, the fleet, and the open alarms."""
+"""The views that are pushed: one site, the fleet, the open alarms, and their count."""
 
 from core.labeling.settings import LabelSettings
 from core.live.monitor import Monitor
@@ -7,8 +7,10 @@ from dashboard.panel.hours_ahead import NO_HOURS_AHEAD, HoursAhead
 from dashboard.panel.moment import HISTORY, Moment
 from dashboard.panel.picture import Parts, clock, picture
 from dashboard.panel.present import present_readings, reading
-from dashboard.push.alarm_rows import alarm_list, needs_operator
+from dashboard.push.alarm_rows import alarm_count, alarm_list, gathered_under, needs_operator
 from dashboard.push.fleet import Fleet
+from dashboard.push.groups import Gathered, Groups
+from dashboard.push.kin import kin
 from dashboard.push.site_state import age_reading, headline, marks
 
 _PICTURES_KEPT = 16
@@ -28,21 +30,17 @@ class Views:
         self._fleet = Fleet(monitor.store)
 
     def build(self, view: str, site_id: str | None) -> Parts:
-        """The present parts of a site's view or, with no site, of "fleet" or "alarms"."""
-        monitor = self._monitor
-        known = set(monitor.site_ids)
-        waiting = [
-            alarm.site_id
-            for alarm in monitor.store.alarms(open_only=True)
-            if needs_operator(alarm) and alarm.site_id in known
-        ]
-        parts: Parts = {"unacknowledged": len(waiting), "problem": monitor.problem}
+        """The present parts of a site's view or, with no site, of "fleet", "alarms" or "count"."""
+        groups = Groups(self._monitor.statuses())
+        entries = groups.open_alarms()
+        parts: Parts = {"problem": self._monitor.problem}
         if site_id is not None:
-            elsewhere = len(waiting) - waiting.count(site_id)
-            return parts | self._live(monitor.status(site_id)) | {"elsewhere": elsewhere}
+            return parts | self._live(groups.sites[site_id]) | _beside(groups, entries, site_id)
         if view == "fleet":
-            return parts | {"sites": self._fleet.rows(monitor.statuses())}
-        return parts | {"alarms": alarm_list(monitor.statuses(), most=200)}
+            return parts | self._fleet.parts(groups, entries)
+        if view == "alarms":
+            return parts | {"alarms": alarm_list(groups, entries)}
+        return parts | {"count": alarm_count(groups, entries)}
 
     def _live(self, status: SiteStatus) -> Parts:
         parts = _NOTHING_YET
@@ -59,7 +57,6 @@ class Views:
             "clock": clock(status.now, status.timezone),
             "age": age_reading(status),
             "notes": [note for note in status.notes if note != status.fault_detail],
-            "alarms": alarm_list([status], most=20),
         }
 
     def _picture(self, status: SiteStatus, *, withdrawn: bool) -> Parts:
@@ -92,3 +89,18 @@ class Views:
         for site_id in list(self._pictures)[:-_PICTURES_KEPT]:
             self._pictures.pop(site_id, None)
         return parts
+
+
+def _beside(groups: Groups, entries: list[Gathered], site_id: str) -> Parts:
+    """What Live shows of a site's alarms and of its place among the others."""
+    own = groups.open_alarms(site_id)
+    here = {alarm.id for entry in own for alarm in entry.alarms}
+    elsewhere = sum(
+        any(needs_operator(alarm) and alarm.id not in here for alarm in entry.alarms)
+        for entry in entries
+    )
+    return {
+        "alarms": alarm_list(groups, own, gathered_under(groups, entries)),
+        "elsewhere": elsewhere,
+        "kin": kin(groups, site_id),
+    }

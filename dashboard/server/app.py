@@ -1,4 +1,4 @@
-"""The script that Streamlit runs for every page: styles, sign-in, navigation."""
+"""The script that Streamlit runs for every page: styles, sign-in, navigation, alarm count."""
 
 from functools import partial
 
@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboard import navigation, session
 from dashboard.assets import STATIC, styles
+from dashboard.push.screen import show_annunciator
 from dashboard.push.tickets import revoke_ticket
 from dashboard.text import plain
 
@@ -52,6 +53,7 @@ def main() -> None:
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · windramp")
     st.logo(STATIC / "icon.svg")
+    show_annunciator()
     page.run()
 
 

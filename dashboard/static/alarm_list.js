@@ -1,138 +1,134 @@
-// Open alarms, each with its note field and buttons.
-import { button, element, setText, syncList, toned } from "./dom.js";
+// Open alarms, active ones first. The list grows to keep those in sight, and counts what is not.
+import { createRow, fillRow, withWaiting } from "./alarm_row.js";
+import { attention } from "./count.js";
+import { button, element, setText, syncList } from "./dom.js";
+import { Steady } from "./steady.js";
 
-const SHELF_HOURS = [1, 4, 12, 24];
-const TEXTS = /** @type {const} */ (["words", "site", "raised", "state"]);
-const STEADY_MS = 3000;
-
-/** @typedef {ReturnType<AlarmList["createRow"]>} Row */
+/** @typedef {import("./alarm_row.js").Row} Row */
 
 export class AlarmList {
-  touchedAt = 0;
+  /** @type {Set<number>} The active alarms that waited at the last look. */
+  calling = new Set();
 
   /**
    * @param {import("./screen.js").Screen} screen
-   * @param {{ withSite: boolean }} options
+   * @param {{ wholeFleet: boolean }} options
    */
-  constructor(screen, { withSite }) {
+  constructor(screen, { wholeFleet }) {
     this.screen = screen;
-    this.withSite = withSite;
+    this.wholeFleet = wholeFleet;
     this.count = element("b");
-    this.rows = element("div", "wr-alarm-rows");
-    this.rows.onpointermove = this.rows.onkeydown = () => void (this.touchedAt = Date.now());
-    const label = element(
-      "div",
-      "wr-alarm-count",
-      element("div", "wr-label", "Open alarms"),
-      this.count,
-    );
-    this.node = element("div", "wr-card wr-alarms", label, this.rows);
+    this.sweep = button("", () => this.ask("acknowledge", this.cleared().flatMap(withWaiting)));
+    this.unseen = button("", () => this.outOfSight()[0]?.scrollIntoView({ block: "nearest" }));
+    this.error = Object.assign(element("div", "wr-error"), { ariaLive: "assertive" });
+    this.rows = element("ul", "wr-alarm-rows");
+    this.rows.ariaLabel = "Open alarms";
+    this.rows.tabIndex = -1;
+    this.rows.onscroll = () => this.countUnseen();
+    this.steady = new Steady(this.rows);
+    const title = element("span", "", element("span", "wr-label", "Open alarms "), this.count);
+    this.head = element("div", "wr-alarm-count", title, this.sweep, this.unseen);
+    this.sweep.hidden = this.unseen.hidden = true;
+    const body = element("div", "wr-alarm-body", this.error, this.rows);
+    this.node = element("div", "wr-card wr-alarms", this.head, body);
+    this.node.classList.toggle("wr-one-site", !wholeFleet);
+    attention.take = () => this.node.isConnected && this.focusFirst();
+  }
+
+  get mayChange() {
+    return Boolean(this.screen.component?.data.mayChange);
   }
 
   /** @param {Parts} parts */
   show({ answer }) {
     if (answer) this.answered(answer);
     const { count, rows } = this.screen.latest.alarms ?? { count: 0, rows: [] };
-    setText(this.count, count ? String(count) : "None");
+    const hadFocus = this.node.contains(document.activeElement);
+    setText(this.count, count > rows.length ? `${rows.length} of ${count}` : `${count || "None"}`);
     /** @param {Row} row */
     const keepDraft = (row) => {
-      if (row.cells.note.value) this.fill(row, { ...row.alarm, state: "Closed", urgent: false });
-      return row.cells.note.value !== "";
+      const typed = row.controls.note.value !== "";
+      const state = "No longer listed here";
+      if (typed) fillRow(row, { ...row.alarm, state, urgent: false, members: [] }, this.mayChange);
+      return typed;
     };
     syncList(
       this.rows,
-      this.steadied(rows),
-      (alarm) => this.createRow(alarm),
-      (row, alarm) => this.fill(row, alarm),
+      this.steady.order(rows),
+      (alarm) => createRow(alarm, (...request) => this.ask(...request)),
+      (row, alarm) => fillRow(row, alarm, this.mayChange),
       keepDraft,
     );
-  }
-
-  /**
-   * Under the operator's hand, new alarms wait at the end: a click must not land on another alarm.
-   * @param {Alarm[]} alarms
-   */
-  steadied(alarms) {
-    if (Date.now() - this.touchedAt > STEADY_MS) return alarms;
-    const ids = this.shownRows().map((row) => row.alarm.id);
-    /** @param {Alarm} alarm */
-    const place = ({ id }) => (ids.includes(id) ? ids.indexOf(id) : ids.length);
-    return alarms.toSorted((a, b) => place(a) - place(b));
+    const cleared = this.cleared().length;
+    this.sweep.hidden = !this.mayChange || cleared < 2;
+    setText(this.sweep, `Acknowledge ${cleared} cleared`);
+    // Not to the next alarm's Note: one Enter too many would acknowledge it.
+    const focused = document.activeElement;
+    if (hadFocus && !(this.node.contains(focused) && focused?.checkVisibility())) this.rows.focus();
+    if (!this.steady.held) this.keepInSight();
+    this.countUnseen();
+    if (this.wholeFleet && Date.now() < attention.wantedUntil) {
+      attention.wantedUntil = 0;
+      this.focusFirst();
+    }
   }
 
   shownRows() {
     return /** @type {Row[]} */ ([...this.rows.children]);
   }
 
-  /** @param {Alarm} alarm */
-  createRow(alarm) {
-    /**
-     * @param {AlarmRequest["action"]} action
-     * @param {{ hours: number }} [more]
-     */
-    const ask = (action, more) => {
-      const { id, condition } = row.alarm;
-      const request = { action, alarm: id, seen_as: condition, note: note.value, ...more };
-      const sent = this.screen.connection.send(request);
-      setText(row.cells.error, sent ? "" : "Not sent: there is no connection to the server.");
-    };
-    const note = Object.assign(element("input"), {
-      placeholder: "Note",
-      ariaLabel: "Note",
-      maxLength: 1000,
-    });
-    note.onkeydown = (event) => {
-      if (event.key === "Enter") ask("acknowledge");
-    };
-    const shelve = element("select", "", new Option("Shelve…", ""));
-    shelve.append(...SHELF_HOURS.map((hours) => new Option(`for ${hours} h`, `${hours}`)));
-    shelve.ariaLabel = "Shelve";
-    shelve.onchange = () => {
-      ask("shelve", { hours: Number(shelve.value) });
-      shelve.value = "";
-    };
-    const cells = {
-      words: element("b", "wr-condition"),
-      site: element("span", "wr-site"),
-      raised: element("span", "wr-raised"),
-      state: element("span", "wr-state"),
-      note,
-      acknowledge: button("", () => ask("acknowledge"), "wr-acknowledge"),
-      shelve,
-      unshelve: button("Unshelve", () => ask("unshelve")),
-      error: element("span", "wr-error"),
-    };
-    const node = element("div", "wr-alarm", ...Object.values(cells));
-    // A copy, so that `fill` does not take the alarm for one that it has drawn.
-    const row = Object.assign(node, { cells, alarm: { ...alarm } });
-    return row;
+  cleared() {
+    return this.screen.latest.alarms?.rows.filter((one) => one.urgent && one.cleared) ?? [];
   }
 
-  /**
-   * @param {Row} row
-   * @param {Alarm} alarm
-   */
-  fill(row, alarm) {
-    const { cells } = row;
-    const mayChange = this.screen.component?.data.mayChange;
-    if (row.alarm === alarm) return;
-    row.alarm = alarm;
-    toned(alarm.tone, row).classList.toggle("wr-urgent", alarm.urgent);
-    row.classList.toggle("wr-shelved", alarm.shelved);
-    for (const name of TEXTS) setText(cells[name], alarm[name]);
-    setText(cells.acknowledge, alarm.acknowledged ? "Save note" : "Acknowledge");
-    cells.acknowledge.classList.toggle("wr-primary", alarm.urgent);
-    cells.site.hidden = !this.withSite;
-    cells.note.hidden = cells.acknowledge.hidden = !mayChange;
-    cells.shelve.hidden = !mayChange || alarm.shelved;
-    cells.unshelve.hidden = !mayChange || !alarm.shelved;
+  keepInSight() {
+    const active = this.shownRows().filter(({ alarm }) => !alarm.cleared && !alarm.shelved);
+    const last = active.at(-1);
+    this.rows.style.setProperty("--active", `${last ? last.offsetTop + last.offsetHeight : 0}px`);
+    const calling = active.filter(({ alarm }) => alarm.urgent).map(({ alarm }) => alarm.id);
+    if (calling.some((id) => !this.calling.has(id))) this.rows.scrollTop = 0;
+    this.calling = new Set(calling);
+  }
+
+  outOfSight() {
+    const { scrollTop, clientHeight } = this.rows;
+    const middle = (/** @type {Row} */ row) => row.offsetTop + row.facts.node.offsetHeight / 2;
+    const rows = this.shownRows();
+    return [
+      ...rows.filter((row) => middle(row) > scrollTop + clientHeight),
+      ...rows.filter((row) => middle(row) < scrollTop),
+    ];
+  }
+
+  countUnseen() {
+    const unseen = this.outOfSight();
+    const calling = unseen.filter(({ alarm }) => alarm.urgent && !alarm.cleared).length;
+    this.unseen.hidden = !unseen.length;
+    this.unseen.classList.toggle("wr-primary", calling > 0);
+    setText(this.unseen, `↕ ${calling || unseen.length} more${calling ? " to acknowledge" : ""}`);
+  }
+
+  /** Goes to the first alarm that waits, and says whether this list is the place to look. */
+  focusFirst() {
+    this.steady.release();
+    this.show({});
+    const first = this.shownRows().find(({ alarm }) => alarm.urgent);
+    if (!first && !this.wholeFleet) return false;
+    (first && this.mayChange ? first.controls.note : this.rows).focus();
+    return true;
+  }
+
+  /** @type {import("./alarm_row.js").Ask} */
+  ask(action, alarms, more) {
+    const seen = alarms.map(({ id, condition, waiting }) => ({ id, condition, waiting }));
+    const sent = seen.length === 0 || this.screen.connection.send({ action, alarms: seen, ...more });
+    setText(this.error, sent ? "" : "Not sent: there is no connection to the server.");
   }
 
   /** @param {Answer} answer */
   answered({ alarm, error }) {
+    setText(this.error, error);
     const row = this.shownRows().find((one) => one.alarm.id === alarm);
-    if (!row) return;
-    setText(row.cells.error, error);
-    if (!error) row.cells.note.value = "";
+    if (row && !error) row.controls.note.value = "";
   }
 }

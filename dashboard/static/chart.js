@@ -7,6 +7,7 @@ const plotlyLoaded = new Promise((resolve, reject) => {
   document.head.append(script);
 });
 
+export const NARROW = "(max-width: 600px)";
 const CONFIG = { displayModeBar: false, showTips: false };
 // A menu or another window can swallow the release of the button.
 const ENDS_OF_A_DRAG = ["pointerup", "pointercancel", "contextmenu", "blur"];
@@ -80,6 +81,8 @@ export class Chart {
     Object.assign(layout, { width: node.clientWidth, height: node.clientHeight });
     if (layout.meta?.timezone) this.placeTimeAxis(layout, data, layout.meta.timezone);
     else layout.uirevision ??= "kept";
+    // On a phone a finger must scroll the page, and the chart fills most of it.
+    if (matchMedia(NARROW).matches) Object.assign(layout, { dragmode: false });
     const first = !("on" in node);
     window.Plotly?.react(node, data, layout, {
       ...CONFIG,
@@ -98,7 +101,7 @@ export class Chart {
     const [start, end] = xaxis.range ?? [x[0] ?? 0, x.at(-1) ?? 1];
     const from = this.lookBack ? (meta?.now ?? end) - this.lookBack : start;
     xaxis.range = [...(this.zoom ?? [from, end])];
-    Object.assign(xaxis, zoneTicks(xaxis.range, timeZone, this.node.clientWidth / 115));
+    Object.assign(xaxis, zoneTicks(xaxis.range, timeZone, Math.max(this.node.clientWidth / 115, 4)));
   }
 
   listen() {

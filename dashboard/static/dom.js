@@ -41,6 +41,19 @@ export function button(label, onclick, className = "") {
 }
 
 /**
+ * Whether a text holds every word of a search, whatever their case and accents.
+ * @param {string} text
+ * @param {string} search
+ */
+export function matches(text, search) {
+  /** @param {string} words */
+  const folded = (words) => words.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  return folded(search)
+    .split(/\s+/)
+    .every((word) => folded(text).includes(word));
+}
+
+/**
  * Keeps one child for each item's id, so that a click or a half-typed note survives an update.
  * @template {{ id: string | number }} Item
  * @template {HTMLElement} Row

@@ -4,15 +4,28 @@ import { AlarmList } from "./alarm_list.js";
 import { button, element, setText } from "./dom.js";
 import { Panel } from "./panel.js";
 import { Screen } from "./screen.js";
+import { createSiteChooser } from "./site_chooser.js";
 
 /**
- * @param {LiveData} data
+ * The line that says which members move a group, and whose part and follower a site is.
+ * @param {Kin} kin
  * @param {Screen} screen
  */
-function siteChooser({ sites, greeting }, screen) {
-  const chooser = element("select", "wr-name", ...sites.map(([id, name]) => new Option(name, id)));
-  chooser.onchange = () => screen.report("go", { site: chooser.value });
-  return Object.assign(chooser, { value: greeting.site, ariaLabel: "Site" });
+function kinWords({ sum, drivers, groups, leader }, screen) {
+  /** @param {{ id: string, name: string, change?: string }[]} sites */
+  const links = (sites) =>
+    sites.flatMap(({ id, name, change }, at) => [
+      at ? ", " : "",
+      screen.linkTo(id, "", name),
+      change ? element("b", "", ` ${change}`) : "",
+    ]);
+  const phrases = [
+    sum ? [`${sum}.`] : [],
+    drivers.length ? ["Moved by ", ...links(drivers), "."] : [],
+    groups.length ? ["Part of ", ...links(groups), "."] : [],
+    leader ? [leader] : [],
+  ];
+  return phrases.filter((one) => one.length).map((one) => element("span", "", ...one));
 }
 
 /**
@@ -21,9 +34,10 @@ function siteChooser({ sites, greeting }, screen) {
  * @returns {View<LiveData>}
  */
 export default function (root, { data }) {
-  const panel = new Panel(root, data.darkTwins);
+  const panel = new Panel(root, data.darkTwins, "h1");
   const notes = element("div", "wr-notes");
-  const elsewhere = button("", () => screen.report("go", "alarms"), "wr-primary wr-elsewhere");
+  const kin = element("div", "wr-kin");
+  const elsewhere = button("", () => screen.report("go", "alarms"), "wr-elsewhere");
   const screen = new Screen(root, {
     onParts(parts) {
       panel.show(parts);
@@ -31,6 +45,7 @@ export default function (root, { data }) {
       root.classList.toggle("wr-no-data", !screen.latest.figure);
       if (parts.notes)
         notes.replaceChildren(...parts.notes.map((note) => element("span", "", note)));
+      if (parts.kin) kin.replaceChildren(...kinWords(parts.kin, screen));
       elsewhere.hidden = !screen.latest.elsewhere;
       setText(elsewhere, `${screen.latest.elsewhere} to acknowledge at other sites`);
     },
@@ -45,12 +60,13 @@ export default function (root, { data }) {
       panel.show({ banner, age, ahead: NO_HOURS_AHEAD, chances: { horizons: [], onset: "" } });
     },
   });
-  const alarms = new AlarmList(screen, { withSite: false });
+  const alarms = new AlarmList(screen, { wholeFleet: false });
   elsewhere.hidden = true;
   panel.show({ banner: { tone: "waiting", title: "… Connecting", detail: "" } });
-  panel.tools.append(elsewhere, screen.sound.node);
-  if (data.sites.length > 1) panel.name.replaceWith(siteChooser(data, screen));
+  panel.tools.append(elsewhere);
+  if (data.sites.length > 1) panel.name.replaceWith(createSiteChooser(data, screen));
   root.classList.add("wr-live");
+  root.querySelector(".wr-middle")?.before(kin);
   root.append(notes, alarms.node);
   return {
     update(component) {

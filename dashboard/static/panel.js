@@ -2,7 +2,7 @@
 import { createAhead } from "./ahead.js";
 import { createBanner } from "./banner.js";
 import { Chances } from "./chances.js";
-import { Chart } from "./chart.js";
+import { Chart, NARROW } from "./chart.js";
 import { button, element, setText, toned } from "./dom.js";
 
 const HOUR = 3600e3;
@@ -19,13 +19,14 @@ export class Panel {
   /**
    * @param {HTMLElement} root
    * @param {Record<string, string>} darkTwins
+   * @param {"h1" | "span"} [nameTag] For a page that has no other heading.
    */
-  constructor(root, darkTwins) {
+  constructor(root, darkTwins, nameTag = "span") {
     this.banner = createBanner();
     const ahead = createAhead();
     this.chances = new Chances();
     this.chart = new Chart(element("div", "wr-plot"), darkTwins);
-    this.name = element("span", "wr-name");
+    this.name = element(nameTag, "wr-name");
     this.tools = element("span", "wr-tools");
     const [marks, clock] = [element("span", "wr-marks"), element("span", "wr-clock")];
     const [readings, age] = [element("div", "wr-contents"), element("div", "wr-contents")];
@@ -80,7 +81,7 @@ export class Panel {
       for (const [hours, node] of spans)
         node.ariaPressed = String(!zoom && chart.lookBack === hours * HOUR);
     };
-    choose(Number(localStorage.getItem(STORED_HOURS)) || 24);
+    choose(Number(localStorage.getItem(STORED_HOURS)) || (matchMedia(NARROW).matches ? 6 : 24));
     return element("div", "wr-ranges", back, ...spans.values());
   }
 

@@ -1,6 +1,6 @@
-// What the operator's pages share: the connection, the sound, and saying when the server is lost.
+// What the operator's pages share: the connection, and saying when the server is lost.
 import { Connection } from "./connection.js";
-import { Sound } from "./sound.js";
+import { element } from "./dom.js";
 
 /**
  * @param {number} seconds
@@ -18,7 +18,6 @@ function lostBanner(seconds, reason) {
 export class Screen {
   /** @type {Parts} */
   latest = {};
-  sound = new Sound();
 
   /**
    * `onParts` gets the parts that changed: all of them after each reconnection.
@@ -32,12 +31,10 @@ export class Screen {
         root.classList.remove("wr-lost");
         Object.assign(this.latest, parts);
         onParts(parts);
-        this.sound.update((this.latest.unacknowledged ?? 0) + (this.latest.problem ? 1 : 0));
       },
       onLost: (seconds, reason) => {
         root.classList.add("wr-lost");
         onLost(lostBanner(seconds, reason));
-        this.sound.update(1);
       },
     });
   }
@@ -54,6 +51,22 @@ export class Screen {
    */
   report(name, value) {
     this.component?.setTriggerValue(name, value);
+  }
+
+  /**
+   * A link to a site's Live page, which opens without a reload.
+   * @param {string} site
+   * @param {string} className
+   * @param {...(Node | string)} children
+   */
+  linkTo(site, className, ...children) {
+    const link = Object.assign(element("a", className, ...children), { href: `/?site=${site}` });
+    link.onclick = (event) => {
+      if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+      event.preventDefault();
+      this.report("go", { site });
+    };
+    return link;
   }
 
   stop() {

@@ -41,43 +41,77 @@ type Alarm = {
   condition: string;
   tone: string;
   words: string;
+  size: string;
   raised: string;
   state: string;
-  urgent: boolean;
-  acknowledged: boolean;
+  replay: string;
+  waiting: boolean;
+  quiet: boolean;
   cleared: boolean;
   shelved: boolean;
 };
+/** It is `urgent` if it waits, or any of its members does. */
+type Gathered = Alarm & { members: Alarm[]; urgent: boolean };
+type Kin = {
+  sum: string;
+  drivers: { id: string; name: string; change: string }[];
+  groups: { id: string; name: string }[];
+  leader: string;
+};
 type Site = {
-  id: string;
   name: string;
   about: string;
+  groups: string[];
   tone: string;
   state: string;
+  watch: "up" | "down" | "";
   power: string;
   rate: string;
-  age: string;
-  alarms: { tone: string; words: string; state: string; urgent: boolean };
-  trend: (number | null)[];
+  alarm: { tone: string; words: string; state: string; urgent: boolean; quiet: boolean } | null;
+  kin: string;
 };
+/** Times are in minutes since 1970. */
+type Axis = {
+  now: number;
+  before: number;
+  ahead: number;
+  zone: string | null;
+  apart: Record<string, number>;
+};
+type Move = [first: number, last: number, tone: "up" | "down", chance: number];
+type Past = { origin: number; step: number; powers: (number | null)[]; moves: Move[] };
+type Band = {
+  origin: number;
+  band: [at: number, low: number, median: number, high: number][];
+  moves: Move[];
+  words: string;
+};
+type Next = Band | { missing: "fault" | "waiting" };
+type FleetItem = { id: string; site: Site; next: Next; depth: number };
 type Answer = { alarm: number; error: string };
 /** A message holds only the parts that changed. */
 type Parts = Partial<
   PanelParts & {
-    unacknowledged: number;
     problem: string | null;
+    count: { waiting: number; active: number; tone: string; words: string };
     elsewhere: number;
     notes: string[];
-    sites: Site[];
-    alarms: { count: number; rows: Alarm[] };
+    kin: Kin;
+    alarms: { count: number; rows: Gathered[] };
     answer: Answer;
+    order: { totals: [id: string, depth: number][]; sites: string[] };
+    worst: string[];
+    axis: Axis;
+    ages: Record<string, string>;
+    [site: `site:${string}`]: Site;
+    [past: `past:${string}`]: Past;
+    [next: `next:${string}`]: Next;
   }
 >;
 type Greeting = { ticket: string; view: string; site: string | null };
 type AlarmRequest = {
   action: "acknowledge" | "shelve" | "unshelve";
-  alarm: number;
-  seen_as: string;
+  alarms: Pick<Alarm, "id" | "condition" | "waiting">[];
   note?: string;
   hours?: number;
 };

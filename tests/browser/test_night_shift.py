@@ -56,9 +56,11 @@ def test_an_operator_hears_finds_acknowledges_and_hands_over_an_alarm(serve, new
 
     # The other site's meter fails, and is shelved until the day shift.
     south.append(5000)
-    desk.get_by_label("Site").select_option("south")
+    desk.get_by_role("heading").get_by_role("button").click()
+    desk.keyboard.type("south\n")
     expect(desk.locator(".wr-title")).to_have_text(["✕ Data is faulty: no forecast"])
-    desk.get_by_label("Shelve").select_option("4")
+    desk.get_by_role("button", name="Shelve…").click()
+    desk.get_by_role("button", name="Shelve for 4 h").click()
     expect(desk.locator(".wr-alarm")).to_contain_text("Shelved until")
 
     # The ramp ends, and the shift is handed over.
@@ -77,17 +79,3 @@ def test_an_operator_hears_finds_acknowledges_and_hands_over_an_alarm(serve, new
     assert rows["South farm"]["Alarm"] == "✕ Data is faulty"
     desk.get_by_role("tab", name="Who did what").click()
     expect(desk.locator("td", has_text="Unshelved")).to_be_attached()
-
-
-def test_alarms_that_cleared_unseen_are_acknowledged_together(serve, page, tmp_path):
-    feed = PowerFile(tmp_path / "power.csv")
-    page.goto(f"{serve(*feed.flags).url}/alarms")
-    expect(page.get_by_text("No alarm was raised in this period")).to_be_visible()
-    for count, ramp in enumerate([FALL, [570, 690, 810]], start=1):
-        feed.append(*ramp)
-        expect(page.locator(".wr-alarm.wr-urgent")).to_have_count(count)
-        feed.append(*[ramp[-1] + step % 3 for step in range(24)])
-        expect(page.locator(".wr-alarm", has_text="Cleared")).to_have_count(count)
-    page.get_by_role("button", name="Acknowledge the 2 that have cleared").click()
-    expect(page.locator(".wr-heading")).to_contain_text("Nothing to acknowledge")
-    expect(page.get_by_test_id("stMetric").filter(has_text="ramp came")).to_contain_text("2 of 2")

@@ -69,9 +69,9 @@ def test_sign_in_tells_operators_from_viewers(serve, new_page, provider, tmp_pat
     viewer, operator = (new_page(also_visits=[provider], tolerates=[provider]) for _ in range(2))
 
     sign_in(viewer, server, "unverified")
-    expect(viewer.get_by_role("button", name="Acknowledge")).to_have_count(0)
+    expect(viewer.get_by_role("button", name="Acknowledge", exact=True)).to_have_count(0)
     sign_in(operator, server, "operator")
-    operator.get_by_role("button", name="Acknowledge").click()
+    operator.get_by_role("button", name="Acknowledge", exact=True).click()
     expect(viewer.locator(".wr-alarm")).to_contain_text("Acknowledged by operator@example.org")
 
     viewer.get_by_role("link", name="Account").click()
@@ -89,6 +89,6 @@ def test_behind_a_proxy_its_header_names_the_user(serve, new_page, tmp_path):
     for page in nobody, operator:
         page.goto(server.url)
         expect(page.locator(".wr-alarm")).to_contain_text("Unacknowledged")
-    expect(nobody.get_by_role("button", name="Acknowledge")).to_have_count(0)
-    operator.get_by_role("button", name="Acknowledge").click()
+    expect(nobody.get_by_role("button", name="Acknowledge", exact=True)).to_have_count(0)
+    operator.get_by_role("button", name="Acknowledge", exact=True).click()
     expect(nobody.locator(".wr-alarm")).to_contain_text("by Operator@example.org")

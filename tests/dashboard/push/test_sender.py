@@ -14,6 +14,7 @@ from tests.dashboard.operated_site import OperatedSites
 
 OPERATOR = tickets.issue(User("night shift", may_change=True))
 VIEWER = tickets.issue(User("visitor", may_change=False))
+SEEN = {"id": 1, "condition": "down_critical", "waiting": True}
 
 
 @pytest.fixture
@@ -56,16 +57,16 @@ def test_an_idle_screen_gets_only_a_heartbeat_and_then_what_changed(sites, watch
 def test_a_viewer_can_change_nothing(sites, watch, action):
     before = sites.monitor.store.alarm_events()
     with watch(VIEWER.code) as socket:
-        socket.send_json({"action": action, "alarm": 1})
+        socket.send_json({"action": action, "alarms": [SEEN]})
         assert "Viewers cannot" in next_part(socket, "answer")["error"]
     assert sites.monitor.store.alarm_events() == before
 
 
 def test_an_operator_acknowledges_only_what_was_on_screen(sites, watch):
     with watch(OPERATOR.code) as socket:
-        socket.send_json({"action": "acknowledge", "alarm": 1, "seen_as": "down"})
+        socket.send_json({"action": "acknowledge", "alarms": [SEEN | {"condition": "down"}]})
         assert "just changed" in next_part(socket, "answer")["error"]
-        socket.send_json({"action": "acknowledge", "alarm": 1, "seen_as": "down_critical"})
+        socket.send_json({"action": "acknowledge", "alarms": [SEEN]})
         assert next_part(socket, "answer")["error"] == ""
     assert sites.monitor.store.alarms()[0].acknowledged_by == "night shift"
 

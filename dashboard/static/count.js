@@ -1,0 +1,119 @@
+// The annunciator: the count of alarms in the top bar and the tab's title, and the sound.
+// A tab has one, which outlives a change of page. It comes first in the order of the Tab key.
+import { Connection } from "./connection.js";
+import { button, element, setText, toned } from "./dom.js";
+import { Sound } from "./sound.js";
+
+const TITLE_MARK = /^\((\d+|✕)\) /;
+const LONGEST_CHANGE_OF_PAGE_MS = 10_000;
+
+/** Whichever alarm list is on the page, or opens next, answers this. */
+export const attention = {
+  wantedUntil: 0,
+  /** @type {() => boolean} Says whether it had anything to show. */
+  take: () => false,
+};
+
+class Annunciator {
+  /** @type {Parts} */
+  latest = {};
+  mark = "";
+  sound = new Sound();
+  /** @type {Component<ScreenData> | undefined} */
+  component;
+
+  constructor() {
+    this.number = element("b", "", "Alarms: connecting");
+    this.words = element("span", "wr-count-words");
+    this.button = button(element("span", "", this.number), () => this.goToAlarms(), "wr-count");
+    this.button.append(this.words);
+    this.button.ariaKeyShortcuts = "Alt+A";
+    // For screen readers, and only what calls for an operator.
+    this.spoken = Object.assign(element("span", "wr-unseen"), { ariaLive: "assertive" });
+    this.node = element("aside", "wr wr-annunciator", this.button, this.sound.node, this.spoken);
+    this.node.ariaLabel = "Alarms at all sites";
+    document.body.prepend(this.node);
+    this.connection = new Connection({
+      onParts: (parts) => this.show(Object.assign(this.latest, parts)),
+      onLost: () => this.fault("✕ Server lost", "No alarm will show"),
+    });
+    // Streamlit writes the title anew at every run.
+    const everything = { childList: true, characterData: true, subtree: true };
+    new MutationObserver(() => this.markTitle()).observe(document.head, everything);
+    document.addEventListener("keydown", (event) => {
+      // On a Mac, Option+A is a letter, which a text field keeps.
+      const typing = event.target instanceof HTMLInputElement;
+      const isA = event.key.toLowerCase() === "a" || (event.code === "KeyA" && !typing);
+      if (!isA || !event.altKey || event.ctrlKey || event.metaKey) return;
+      event.preventDefault();
+      this.goToAlarms();
+    });
+  }
+
+  /** @param {Parts} parts */
+  show({ count, problem }) {
+    if (problem) this.fault("✕ Monitoring has stopped", problem, count?.waiting);
+    else if (count) {
+      const { waiting, active, tone, words } = count;
+      const calm = active ? `${active} active, none to acknowledge` : "No active alarm";
+      this.draw(tone, waiting ? `${waiting} to acknowledge` : calm, words, waiting);
+      this.sound.update(waiting);
+    }
+  }
+
+  /**
+   * @param {string} title
+   * @param {string} words
+   */
+  fault(title, words, waiting = 0) {
+    this.draw("fault", title, words, "✕");
+    this.sound.update(waiting + 1);
+  }
+
+  /**
+   * @param {string} tone
+   * @param {string} title
+   * @param {string} words
+   * @param {number | string} mark
+   */
+  draw(tone, title, words, mark) {
+    toned(tone, this.button).title = `${words} (Alt+A)`.trim();
+    setText(this.number, title);
+    setText(this.words, words && ` ${words}`);
+    setText(this.spoken, mark ? `${title}. ${words}` : "");
+    this.mark = mark ? `(${mark}) ` : "";
+    this.markTitle();
+  }
+
+  markTitle() {
+    const title = this.mark + document.title.replace(TITLE_MARK, "");
+    if (title !== document.title) document.title = title;
+  }
+
+  goToAlarms() {
+    if (attention.take()) return;
+    attention.wantedUntil = Date.now() + LONGEST_CHANGE_OF_PAGE_MS;
+    this.component?.setTriggerValue("go", "alarms");
+  }
+}
+
+/** @type {Annunciator | undefined} */
+let annunciator;
+
+/**
+ * @param {HTMLElement} root
+ * @returns {View<ScreenData>}
+ */
+export default function (root) {
+  const shown = (annunciator ??= new Annunciator());
+  return {
+    update(component) {
+      shown.component = component;
+      shown.connection.greet(component.data.greeting);
+      // It stands outside Streamlit's frame, so it does not inherit the theme.
+      const { colorScheme, fontFamily } = getComputedStyle(root);
+      Object.assign(shown.node.style, { colorScheme, fontFamily });
+    },
+    stop() {},
+  };
+}

@@ -1,0 +1,143 @@
+"""One busy desk. Only the first test changes anything, and only at the site "farm"."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.accessibility import STREAMLIT_FAILS, violations
+from tests.browser.analyst import settled
+from tests.browser.power_file import CALM, FALL, PowerFile
+from tests.browser.server import Server, wait_until
+from tests.browser.test_night_shift import COUNT_TONES, go_to
+
+RISE = [570, 690, 810]
+TOO_WIDE = """() => [...document.querySelectorAll('.wr *:not(svg *, .wr-sheet, .wr-sheet *)')]
+    .filter(one => one.checkVisibility() && one.getBoundingClientRect().right > innerWidth)
+    .map(one => one.className)"""
+
+
+def alarms_of(server, site_id):
+    return [one for one in server.get("/api/alarms").json() if one["site"] == site_id]
+
+
+@pytest.fixture(scope="module")
+def desk(tmp_path_factory):
+    """The server and the farm's feed. North is in a steep fall, and the meter of Mühle is bad."""
+    folder = tmp_path_factory.mktemp("desk")
+    names = {"farm": "Gusty farm", "mill": "Mühle", "north": "North"}
+    feeds = {key: PowerFile(folder / f"{key}.csv", values=CALM) for key in names}
+    tables = "".join(feeds[key].site_table(key, name) for key, name in names.items())
+    (folder / "windramp.toml").write_text(f"version = 1\n{tables}")
+    with Server(folder, "--config", "windramp.toml") as server:
+        wait_until(lambda: all(site["timestamp"] for site in server.get("/api/sites").json()))
+        feeds["north"].append(*FALL)
+        feeds["mill"].append(800, 801, 5000)
+        wait_until(lambda: alarms_of(server, "north") and alarms_of(server, "mill"))
+        yield server, feeds["farm"]
+
+
+def test_a_flood_of_alarms_is_seen_heard_and_answered_from_the_keyboard(desk, new_page):
+    server, feed = desk
+    page = new_page(size=(1366, 768))
+    page.add_init_script(COUNT_TONES)
+    page.goto(f"{server.url}/score")
+    expect(page).to_have_title("(1) Score a file · windramp")
+    page.get_by_role("button", name="Sound off").click()
+    page.wait_for_function("tones >= 2")
+
+    # Six ramps clear unseen while an analyst's page is open, and a seventh goes on.
+    for ramp in [FALL, RISE] * 3:
+        feed.append(*ramp, *[ramp[-1] + step % 3 for step in range(24)])
+    expect(page).to_have_title("(7) Score a file · windramp")
+    tones = page.evaluate("tones")
+    feed.append(*FALL)
+    expect(page.locator(".wr-count")).to_have_text(
+        "8 to acknowledge ▼▼ Critical ramp down · Gusty farm"
+    )
+    page.wait_for_function(f"tones > {tones}")
+
+    page.goto(f"{server.url}/?site=farm")
+    first = page.locator(".wr-alarm").first
+    expect(first).to_contain_text("Unacknowledged")
+    expect(first.locator(".wr-size")).to_contain_text(re.compile(r"Fell 3\d\d MW"))
+    expect(first).to_be_in_viewport(ratio=1)
+    expect(page.get_by_role("button", name="5 more")).to_be_in_viewport()
+    for key in "Tab", "Enter":
+        page.keyboard.press(key)
+    expect(first.get_by_label("Note")).to_be_focused()
+
+    # No stray key shelves it.
+    for key in "Tab", "Tab", "ArrowDown", "Enter", "ArrowDown", "Enter", "Enter", "Escape":
+        page.keyboard.press(key)
+    expect(first.get_by_role("button", name="Shelve…")).to_be_focused()
+    expect(first.get_by_role("button", name="Shelve for 1 h")).to_be_hidden()
+    page.keyboard.press("Alt+a")
+    page.keyboard.type("Reserve called\n")
+    expect(first).to_contain_text("Acknowledged by Local operator: Reserve called")
+    assert not any(one["shelved_until"] for one in alarms_of(server, "farm"))
+
+    page.get_by_role("button", name="Acknowledge 6 cleared").click()
+    expect(page.locator(".wr-alarm")).to_have_count(1)
+    expect(page).to_have_title("(1) Live · windramp")
+    with page.expect_popup() as opened:
+        first.get_by_role("link", name="Replay").click()
+    raised = re.search(r"\d\d:\d\d", first.locator(".wr-raised").first.inner_text())[0]
+    expect(opened.value.locator(".wr-clock b")).to_have_text(raised)
+    expect(opened.value.locator(".wr-name")).to_contain_text("Gusty farm")
+    opened.value.close()
+
+    # What waits is at another site now, so the same keys lead to Alarms.
+    page.keyboard.press("Alt+a")
+    expect(page.locator(".wr-alarm", has=page.locator(":focus"))).to_contain_text("North")
+
+
+def test_fleet_is_searched_filtered_and_ordered(desk, page):
+    page.goto(f"{desk[0].url}/fleet")
+    names = page.locator(".wr-sites .wr-site-name b")
+    expect(names.first).to_have_text("North")
+    page.get_by_role("button", name="As in settings").click()
+    expect(names).to_have_text(["Gusty farm", "Mühle", "North"])
+    page.get_by_role("button", name="No forecast 1").click()
+    expect(names).to_have_text(["Mühle"])
+    expect(page.locator(".wr-sites .wr-missing")).to_have_text("✕ No forecast")
+    expect(page.locator(".wr-sites .wr-band")).to_have_count(0)
+    page.get_by_role("button", name="All 3").click()
+    page.get_by_label("Find a site").fill("nor")
+    expect(page.get_by_text("The search and filters hide 2 of 3 sites.")).to_be_visible()
+
+    # The measured fall ends, and the band begins, under the axis's Now.
+    now, fall, band = (
+        page.locator(part).first.bounding_box()
+        for part in (".wr-axis b", ".wr-sites .wr-move", ".wr-sites .wr-band")
+    )
+    middle = pytest.approx(now["x"] + now["width"] / 2, abs=4)
+    assert (fall["x"] + fall["width"], band["x"]) == (middle, middle)
+
+
+def test_the_pages_pass_axe_in_both_themes_and_fit_a_phone(desk, new_page):
+    page = new_page(size=(1366, 768))
+    page.goto(f"{desk[0].url}/?site=north")
+    for name, last_drawn in {
+        "Live": ".js-plotly-plot",
+        "Fleet": ".wr-band",
+        "Alarms": ".js-plotly-plot",
+        "Replay": ".wb-table",
+    }.items():
+        if name != "Live":
+            go_to(page, name)
+        expect(page.locator(last_drawn).first).to_be_attached()
+        settled(page)
+        for theme, background in ("dark", "rgb(20, 24, 29)"), ("light", "rgb(241, 243, 245)"):
+            page.emulate_media(color_scheme=theme)
+            expect(page.get_by_test_id("stApp")).to_have_css("background-color", background)
+            expect(page.locator(".wr-annunciator")).to_have_css("color-scheme", theme)
+            assert violations(page, STREAMLIT_FAILS if name == "Replay" else None) == []
+
+    page.set_viewport_size({"width": 390, "height": 844})
+    for path, first_screen in ("/?site=north", ".wr-acknowledge"), ("/fleet", ".wr-strip"):
+        page.goto(desk[0].url + path)
+        for part in first_screen, ".wr-banner:visible", ".wr-count":
+            expect(page.locator(part).first).to_be_in_viewport(ratio=1)
+        assert page.evaluate(TOO_WIDE) == []
+        assert violations(page) == []
