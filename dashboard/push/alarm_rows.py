@@ -101,15 +101,15 @@ def alarm_summary(entries: Sequence[Gathered], under: dict[int, str]) -> Parts |
         return None
     first = max(entries, key=lambda entry: (entry.alarm.id not in under, urgency(entry)))
     alarm, taken = first.alarm, first.alarm.id in under
-    state = f"with {under[alarm.id]}" if taken else alarm.state.words.lower()
+    state = f"With {under[alarm.id]}" if taken else alarm.state.words
     if waits(first) and not needs_operator(alarm) and not taken:
-        state = "members unacknowledged"
-    facts = [alarm.size.words] if alarm.size else []
-    facts += [state, *[f"{len(entries) - 1} more"] * (len(entries) > 1)]
+        state = "Members unacknowledged"
+    others = f"+{len(entries) - 1} open" * (len(entries) > 1)
     return {
         "tone": _tone(alarm),
         "words": condition_words(alarm.condition),
-        "state": _capital(" · ".join(facts)),
+        "size": _size_words(alarm),
+        "state": " · ".join(filter(None, [state, others])),
         "urgent": waits(first) and not taken,
         "quiet": taken or alarm.state is AlarmState.SHELVED or (_quiet(alarm) and not waits(first)),
     }
@@ -132,7 +132,8 @@ def _tone(alarm: Alarm) -> str:
 def _size_words(alarm: Alarm) -> str:
     words = [alarm.size.words] if alarm.size else []
     words += [text.counted(alarm.turns, "turn")] * bool(alarm.turns)
-    return _capital(" · ".join(words))
+    said = " · ".join(words)
+    return said[:1].upper() + said[1:]
 
 
 def _row(alarm: Alarm, status: SiteStatus) -> Parts:
@@ -163,10 +164,6 @@ def _row(alarm: Alarm, status: SiteStatus) -> Parts:
         "cleared": alarm.cleared_at is not None,
         "shelved": alarm.state is AlarmState.SHELVED,
     }
-
-
-def _capital(words: str) -> str:
-    return words[:1].upper() + words[1:]
 
 
 def _when(moment: datetime, zone: str | None) -> str:

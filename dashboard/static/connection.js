@@ -32,8 +32,11 @@ export class Connection {
     socket.onopen = () => socket.send(this.greeting);
     socket.onclose = ({ code, reason }) => {
       this.lose(reason);
-      // The server is back but no longer knows this page, and may have been upgraded.
-      if (code === REFUSED && this.wasAccepted) location.reload();
+      if (code !== REFUSED || !this.wasAccepted) return;
+      // The server is back but no longer knows this page, and may have been upgraded. Or else the
+      // user is signing out, which a reload at once would cut short.
+      clearTimeout(this.timer);
+      this.timer = setTimeout(() => location.reload(), RETRY_MS);
     };
     socket.onmessage = ({ data }) => {
       this.heardAt = Date.now();

@@ -5,6 +5,8 @@ import { button, element, setText, toned } from "./dom.js";
 import { Sound } from "./sound.js";
 
 const TITLE_MARK = /^\((\d+|✕)\) /;
+const CONNECTING = "Alarms: connecting…";
+const HAND_OVER_MS = 1000;
 const LONGEST_CHANGE_OF_PAGE_MS = 10_000;
 
 /** Whichever alarm list is on the page, or opens next, answers this. */
@@ -19,11 +21,11 @@ class Annunciator {
   latest = {};
   mark = "";
   sound = new Sound();
-  /** @type {Component<ScreenData> | undefined} */
+  /** @type {Component<ScreenData> | undefined} Of the page that has it mounted. */
   component;
 
   constructor() {
-    this.number = element("b", "", "Alarms: connecting");
+    this.number = element("b", "", CONNECTING);
     this.words = element("span", "wr-count-words");
     this.button = button(element("span", "", this.number), () => this.goToAlarms(), "wr-count");
     this.button.append(this.words);
@@ -32,7 +34,6 @@ class Annunciator {
     this.spoken = Object.assign(element("span", "wr-unseen"), { ariaLive: "assertive" });
     this.node = element("aside", "wr wr-annunciator", this.button, this.sound.node, this.spoken);
     this.node.ariaLabel = "Alarms at all sites";
-    document.body.prepend(this.node);
     this.connection = new Connection({
       onParts: (parts) => this.show(Object.assign(this.latest, parts)),
       onLost: () => this.fault("✕ Server lost", "No alarm will show"),
@@ -48,6 +49,27 @@ class Annunciator {
       event.preventDefault();
       this.goToAlarms();
     });
+  }
+
+  /**
+   * @param {Component<ScreenData>} component
+   * @param {HTMLElement} root
+   */
+  mount(component, root) {
+    this.component = component;
+    this.connection.greet(component.data.greeting);
+    // It stands outside Streamlit's frame, so it does not inherit the theme.
+    const { colorScheme, fontFamily } = getComputedStyle(root);
+    Object.assign(this.node.style, { colorScheme, fontFamily });
+    if (!this.node.isConnected) document.body.prepend(this.node);
+  }
+
+  unmount() {
+    this.component = undefined;
+    this.connection.stop();
+    this.connection.greeting = "";
+    this.draw("", CONNECTING, "", 0);
+    this.node.remove();
   }
 
   /** @param {Parts} parts */
@@ -107,13 +129,11 @@ let annunciator;
 export default function (root) {
   const shown = (annunciator ??= new Annunciator());
   return {
-    update(component) {
-      shown.component = component;
-      shown.connection.greet(component.data.greeting);
-      // It stands outside Streamlit's frame, so it does not inherit the theme.
-      const { colorScheme, fontFamily } = getComputedStyle(root);
-      Object.assign(shown.node.style, { colorScheme, fontFamily });
+    update: (component) => shown.mount(component, root),
+    stop() {
+      // The next page mounts it again. The sign-in page does not.
+      const unmountUnlessTaken = () => shown.component?.parentElement.isConnected || shown.unmount();
+      setTimeout(unmountUnlessTaken, HAND_OVER_MS);
     },
-    stop() {},
   };
 }

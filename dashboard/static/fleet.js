@@ -23,15 +23,16 @@ function createRow(id, screen) {
     element("small"),
     ...["state wr-banner", "power", "rate", "kin"].map(cell),
   ];
-  const [age, alarm, words, alarmState] = [cell("age"), cell("alarm"), element("b"), element("small")];
+  const [age, alarm] = [cell("age"), cell("alarm")];
+  const [words, alarmState, size] = [element("b"), element("small"), element("small")];
   const strip = new Strip();
-  alarm.append(words, " ", alarmState);
+  alarm.append(element("span", "", words, " ", alarmState), " ", size);
   const title = element("span", "wr-site-name", name, " ", about);
   const link = screen.linkTo(id, "wr-card wr-site-row", title, state, strip.node);
   link.append(power, rate, age, alarm, kin);
   const texts = { name, about, state, power, rate, kin };
   const drawn = /** @type {Site | null} */ (null);
-  return Object.assign(link, { texts, age, alarm, words, alarmState, strip, drawn });
+  return Object.assign(link, { texts, age, alarm, words, alarmState, size, strip, drawn });
 }
 
 /**
@@ -49,12 +50,13 @@ function fillRow(row, { id, site, next, depth }, latest) {
   for (const name of TEXTS) setText(row.texts[name], site[name]);
   row.texts.name.title = site.name;
   toned(site.tone, row.texts.state).dataset.watch = site.watch;
-  toned(site.alarm?.tone ?? "", row.alarm).title = site.alarm?.state ?? "";
+  toned(site.alarm?.tone ?? "", row.alarm);
   row.classList.toggle("wr-softened", site.alarm?.quiet ?? true);
   row.alarm.classList.toggle("wr-urgent", Boolean(site.alarm?.urgent));
   row.alarm.classList.toggle("wr-quiet", Boolean(site.alarm?.quiet));
   setText(row.words, site.alarm?.words ?? "");
   setText(row.alarmState, site.alarm?.state ?? "None");
+  setText(row.size, site.alarm?.size ?? "");
 }
 
 /**

@@ -67,7 +67,7 @@ type Site = {
   watch: "up" | "down" | "";
   power: string;
   rate: string;
-  alarm: { tone: string; words: string; state: string; urgent: boolean; quiet: boolean } | null;
+  alarm: Pick<Gathered, "tone" | "words" | "size" | "state" | "urgent" | "quiet"> | null;
   kin: string;
 };
 /** Times are in minutes since 1970. */

@@ -1,13 +1,14 @@
 """One busy desk. Only the first test changes anything, and only at the site "farm"."""
 
 import re
+from datetime import datetime
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.accessibility import STREAMLIT_FAILS, violations
 from tests.browser.analyst import settled
-from tests.browser.power_file import CALM, FALL, PowerFile
+from tests.browser.power_file import CALM, FALL, STEP, PowerFile
 from tests.browser.server import Server, wait_until
 from tests.browser.test_night_shift import COUNT_TONES, go_to
 
@@ -21,6 +22,11 @@ def alarms_of(server, site_id):
     return [one for one in server.get("/api/alarms").json() if one["site"] == site_id]
 
 
+def has_read(server, feed):
+    newest = server.get(f"/api/sites/{feed.path.stem}/forecasts?limit=1").json()
+    return newest and datetime.fromisoformat(newest[0]["timestamp"]) == feed.next_stamp - STEP
+
+
 @pytest.fixture(scope="module")
 def desk(tmp_path_factory):
     """The server and the farm's feed. North is in a steep fall, and the meter of Mühle is bad."""
@@ -30,7 +36,7 @@ def desk(tmp_path_factory):
     tables = "".join(feeds[key].site_table(key, name) for key, name in names.items())
     (folder / "windramp.toml").write_text(f"version = 1\n{tables}")
     with Server(folder, "--config", "windramp.toml") as server:
-        wait_until(lambda: all(site["timestamp"] for site in server.get("/api/sites").json()))
+        wait_until(lambda: all(has_read(server, feed) for feed in feeds.values()))
         feeds["north"].append(*FALL)
         feeds["mill"].append(800, 801, 5000)
         wait_until(lambda: alarms_of(server, "north") and alarms_of(server, "mill"))
@@ -48,7 +54,10 @@ def test_a_flood_of_alarms_is_seen_heard_and_answered_from_the_keyboard(desk, ne
 
     # Six ramps clear unseen while an analyst's page is open, and a seventh goes on.
     for ramp in [FALL, RISE] * 3:
-        feed.append(*ramp, *[ramp[-1] + step % 3 for step in range(24)])
+        # Hours that arrive at once would be taken for old data, which asks for nobody.
+        for values in ramp, [ramp[-1] + step % 3 for step in range(12)]:
+            feed.append(*values)
+            wait_until(lambda: has_read(server, feed))
     expect(page).to_have_title("(7) Score a file · windramp")
     tones = page.evaluate("tones")
     feed.append(*FALL)

@@ -32,7 +32,10 @@ def test_totals_lead_and_a_large_ramp_is_worse_than_a_steep_quiet_one(fleet):
 def test_a_member_s_ramp_points_to_its_group_and_gives_way_to_its_feed(fleet):
     ramps = alarm(1, "all"), alarm(2, "a", size=Size(-80, at(0))), alarm(3, "b")
     shown = parts(fleet(*ramps, alarm(4, "b", condition=Fault.STALE, **QUIET)))
-    assert shown["site:a"]["alarm"]["state"] == "Fell 80 MW · with All"
+    assert [shown["site:a"]["alarm"][key] for key in ("size", "state")] == [
+        "Fell 80 MW",
+        "With All",
+    ]
     assert [shown[f"site:{key}"]["alarm"]["urgent"] for key in ("all", "a")] == [True, False]
     assert shown["site:b"]["alarm"]["words"] == "✕ Data is stale"
 
