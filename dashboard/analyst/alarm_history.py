@@ -16,7 +16,7 @@ from core.live.store.store import Store
 from dashboard import text
 from dashboard.charts.theme import Figure
 from dashboard.palette import FAULT, RAMP_COLOURS, caption
-from dashboard.push.alarm_rows import condition_words
+from dashboard.push.alarm_rows import alarm_words, condition_words
 from dashboard.push.groups import Gathered, Groups
 
 TimeWriter = Callable[[datetime | None, str | None], str]
@@ -114,7 +114,7 @@ def alarm_table(histories: Sequence[SiteHistory], write_time: TimeWriter) -> pd.
         (
             alarm.id,
             history.status.name,
-            condition_words(alarm.condition),
+            alarm_words(alarm),
             write_time(alarm.raised_at, history.status.timezone),
             write_time(alarm.cleared_at, history.status.timezone),
             _VERDICT_WORDS[history.verdicts[alarm.id]] if alarm.id in history.verdicts else "",

@@ -19,7 +19,7 @@ from dashboard.text import plain, zone_words
 _PERIODS = {"24 hours": 1, "7 days": 7, "30 days": 30, "1 year": 365, "All": 36_500}
 _LEADING = ("Number", "Part of", "Site", "Alarm", "Moved MW", "Turns")
 _ALL_SITES = ""
-_MOST_SITES_BY_DEFAULT = 20
+_MOST_SITES_BY_DEFAULT = 30
 
 
 def show() -> None:

@@ -23,5 +23,5 @@ def show() -> None:
     st.session_state[_LAST_SITE] = site_id
     if site_id != next(iter(names)) and "site" not in st.query_params:
         st.query_params["site"] = site_id  # So that a reload stays on this site.
-    groups_first = sorted(sites, key=lambda site: str(site.feed.kind) != "group")
+    groups_first = sorted(sites, key=lambda site: site.feed.kind != "group")
     show_screen("live", site_id, sites=[(site.id, names[site.id]) for site in groups_first])

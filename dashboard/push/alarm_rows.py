@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from core.alarms.records import Alarm, AlarmState, Condition, Watch
+from core.alarms.records import COMMANDED, Alarm, AlarmState, Condition, Watch
 from core.labeling.classes import RampClass
 from core.live.status import SiteStatus
 from dashboard import text
@@ -37,11 +37,22 @@ def waits(entry: Gathered) -> bool:
     return any(map(needs_operator, entry.alarms))
 
 
+def size_mw(alarm: Alarm) -> float:
+    """How far its ramp has gone either way; 0 for any other alarm."""
+    return abs(alarm.size.moved_mw) if alarm.size else 0
+
+
 def condition_words(condition: Condition) -> str:
     """What an alarm is about, with its glyph: a ramp class or a fault of the feed."""
     if isinstance(condition, Watch):
         return watch_caption(condition)
     return caption(condition) if isinstance(condition, RampClass) else f"✕ {condition.words}"
+
+
+def alarm_words(alarm: Alarm) -> str:
+    """Its condition's words. One that has swung and cleared has no single direction to name."""
+    swung = alarm.turns and alarm.cleared_at is not None
+    return "▲▼ Ramps up and down" if swung else condition_words(alarm.condition)
 
 
 def urgency(entry: Gathered) -> Urgency:
@@ -60,7 +71,7 @@ def alarm_count(groups: Groups, entries: Sequence[Gathered]) -> Parts:
     if not waiting:
         return count
     first = max(waiting, key=urgency).alarm
-    words = f"{'Cleared: ' * bool(first.cleared_at)}{condition_words(first.condition)}"
+    words = f"{'Cleared: ' * bool(first.cleared_at)}{alarm_words(first)}"
     where = f" · {groups.sites[first.site_id].name}" if len(groups.sites) > 1 else ""
     return count | {"tone": _tone(first), "words": words + where}
 
@@ -77,7 +88,7 @@ def alarm_list(
         row = _row(entry.alarm, groups.sites[entry.alarm.site_id])
         if under and entry.alarm.id in under:
             row["state"] += f" · Part of the alarm of {under[entry.alarm.id]}"
-        members = sorted(entry.members, key=lambda one: urgency(Gathered(one)), reverse=True)
+        members = sorted(entry.members, key=lambda one: (needs_operator(one), size_mw(one)))[::-1]
         gathered = [_row(member, groups.sites[member.site_id]) for member in members]
         urgent = waits(entry)
         rows.append(
@@ -101,13 +112,15 @@ def alarm_summary(entries: Sequence[Gathered], under: dict[int, str]) -> Parts |
         return None
     first = max(entries, key=lambda entry: (entry.alarm.id not in under, urgency(entry)))
     alarm, taken = first.alarm, first.alarm.id in under
-    state = f"With {under[alarm.id]}" if taken else alarm.state.words
-    if waits(first) and not needs_operator(alarm) and not taken:
+    state = alarm.state.words
+    if taken:
+        state = "Cleared, with its group" if alarm.cleared_at else "With its group"
+    elif waits(first) and not needs_operator(alarm):
         state = "Members unacknowledged"
     others = f"+{len(entries) - 1} open" * (len(entries) > 1)
     return {
         "tone": _tone(alarm),
-        "words": condition_words(alarm.condition),
+        "words": alarm_words(alarm),
         "size": _size_words(alarm),
         "state": " · ".join(filter(None, [state, others])),
         "urgent": waits(first) and not taken,
@@ -131,6 +144,8 @@ def _tone(alarm: Alarm) -> str:
 
 def _size_words(alarm: Alarm) -> str:
     words = [alarm.size.words] if alarm.size else []
+    if words and alarm.turns and alarm.cleared_at:
+        words[0] += " in its largest swing"
     words += [text.counted(alarm.turns, "turn")] * bool(alarm.turns)
     said = " · ".join(words)
     return said[:1].upper() + said[1:]
@@ -144,16 +159,17 @@ def _row(alarm: Alarm, status: SiteStatus) -> Parts:
         state += f" by {alarm.acknowledged_by}"
     if alarm.note:
         state += f": {alarm.note}"
-    # The banner has a feed alarm's cause.
-    if alarm.detail and alarm.kind in ("ramp", "notification"):
-        state += f" · {alarm.detail}"
+    # The banner has a feed alarm's cause, and a ramp's detail is older than its size.
+    detail = COMMANDED * alarm.commanded if alarm.size else alarm.detail
+    if detail and alarm.kind in ("ramp", "notification"):
+        state += f" · {detail}"
     raised = f"{text.local(alarm.raised_at, None):%Y-%m-%dT%H:%MZ}"
     return {
         "id": alarm.id,
         "site": status.name,
         "condition": alarm.condition.key,
         "tone": _tone(alarm),
-        "words": condition_words(alarm.condition),
+        "words": alarm_words(alarm),
         "size": _size_words(alarm),
         "raised": _when(alarm.raised_at, zone),
         "state": state,

@@ -8,7 +8,7 @@ from core.live.store.store import Store
 from dashboard.palette import watch_caption
 from dashboard.panel.picture import Parts
 from dashboard.panel.present import curtailed_words
-from dashboard.push.alarm_rows import alarm_summary, gathered_under, urgency
+from dashboard.push.alarm_rows import alarm_summary, gathered_under, size_mw, urgency
 from dashboard.push.groups import Gathered, Groups
 from dashboard.push.kin import drivers, sum_words
 from dashboard.push.site_state import headline, marks, site_readings
@@ -39,7 +39,9 @@ class Fleet:
         pasts = self._pasts.of(list(sites.values()))
         return {
             "order": {"totals": totals, "sites": single},
-            "worst": sorted(single, key=lambda key: _badness(sites[key], own[key]), reverse=True),
+            "worst": sorted(
+                single, key=lambda key: _badness(sites[key], own[key], under), reverse=True
+            ),
             "axis": _axis(list(sites.values())),
             "ages": ages,
             **{f"site:{key}": row for key, row in rows.items()},
@@ -48,14 +50,18 @@ class Fleet:
         }
 
 
-def _badness(status: SiteStatus, entries: Sequence[Gathered]) -> tuple[int, ...]:
-    """First the newest alarm that waits, then large ones and faults, then what cleared unseen."""
-    heeded = [key for key in map(urgency, entries) if key.heeded]
+def _badness(
+    status: SiteStatus, entries: Sequence[Gathered], under: dict[int, str]
+) -> tuple[float, ...]:
+    """First the newest alarm that waits by itself, then large ones and faults. MW break a tie."""
+    heeded = [(key, entry.alarm) for entry in entries if (key := urgency(entry)).heeded]
+    active = [(key, alarm) for key, alarm in heeded if key.active]
     return (
-        max((key.newest for key in heeded if key.active and key.waiting), default=0),
-        any(key.active and key.loud for key in heeded),
-        any(key.waiting for key in heeded),
+        max((one.id for key, one in active if key.waiting and one.id not in under), default=0),
+        any(key.loud for key, _ in active),
+        any(key.waiting for key, _ in heeded),
         *status.urgency,
+        max((size_mw(alarm) for _, alarm in active), default=0),
     )
 
 
@@ -78,13 +84,12 @@ def _axis(statuses: Sequence[SiteStatus]) -> Parts:
 def _row(groups: Groups, site_id: str, alarm: Parts | None) -> Parts:
     status = groups.sites[site_id]
     said, capacity_mw = headline(status), status.capacity_mw or 0
-    tone, state, watch = said["tone"], said["title"], status.watch
+    tone, state, watch = said["tone"], said["title"], status.watch if status.trusted else None
     if watch and tone == "no_ramp":
-        state = f"{state} · {watch_caption(watch)}"
+        state = f"{state}\n{watch_caption(watch)}"
     if status.held_back_mw is not None and status.trusted:
-        state = f"{state} · {curtailed_words(status.held_back_mw, capacity_mw)}"
+        state = f"{state}\n{curtailed_words(status.held_back_mw, capacity_mw)}"
     about = [f"{capacity_mw:,g} MW" if capacity_mw else "", sum_words(groups, site_id)]
-    moved_by = ", ".join(f"{one['name']} {one['change']}" for one in drivers(status))
     return {
         "name": status.name,
         "about": " · ".join(filter(None, about + marks(status)[:1])),
@@ -94,5 +99,18 @@ def _row(groups: Groups, site_id: str, alarm: Parts | None) -> Parts:
         "watch": "" if watch is None else "up" if watch.direction > 0 else "down",
         **site_readings(status),
         "alarm": alarm,
-        "kin": f"Moved by {moved_by}" if moved_by else status.leader_words,
+        "kin": _kin_words(status),
     }
+
+
+def _kin_words(status: SiteStatus) -> str:
+    """Which members a total lacks and which move it, or whom a member follows."""
+    if status.fault:
+        return status.fault_detail if status.members else ""
+    moved_by = ", ".join(f"{one['name']} {one['change']}" for one in drivers(status))
+    said = [
+        status.estimated and f"Estimated: {status.estimated}.",
+        moved_by and f"Moved by {moved_by}.",
+        status.leader_words,
+    ]
+    return " ".join(filter(None, said))

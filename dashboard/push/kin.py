@@ -8,11 +8,12 @@ from dashboard.push.groups import Groups
 
 def drivers(status: SiteStatus) -> list[Parts]:
     """The members that move a group, each with its MW. None while its data cannot be trusted."""
+    capacity_mw = status.capacity_mw or 0
     return [
         {
             "id": driver.site_id,
             "name": driver.name,
-            "change": text.megawatts(driver.change_mw, abs(driver.change_mw), signed=True) + " MW",
+            "change": f"{text.megawatts(driver.change_mw, capacity_mw, signed=True)} MW",
         }
         for driver in (status.drivers if status.trusted else ())
     ]

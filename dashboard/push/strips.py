@@ -51,7 +51,11 @@ class Pasts:
             kept.pop(key, None)
             if timeline:
                 kept[key] = newest[key], _past(timeline)
-        return {key: past for key, (_, past) in kept.items() if key in newest}
+        return {
+            status.id: _with_newest(kept[status.id][1], status)
+            for status in statuses
+            if status.id in kept and status.id in newest
+        }
 
 
 class Nexts:
@@ -100,6 +104,18 @@ def _likely_moves(issue: Issue) -> list[tuple[int, int, str, float]]:
             tone = "up" if rise[at] > fall[at] else "down"
             moves.append((hours[at], hours[at + 1], tone, min(round(chance, 2), 0.99)))
     return moves
+
+
+def _with_newest(past: Parts, status: SiteStatus) -> Parts:
+    """A sample that is finer than the rows takes the line on to the present."""
+    if status.between_rows is None:
+        return past
+    sample = status.between_rows.sample
+    point = [
+        minutes(sample.end) - past["origin"],
+        round(100 * sample.power_mw / sample.capacity_mw),
+    ]
+    return past | {"newest": point} if point[0] > 0 else past
 
 
 def _past(timeline: Timeline) -> Parts:

@@ -25,6 +25,9 @@ export class AlarmList {
     this.rows.ariaLabel = "Open alarms";
     this.rows.tabIndex = -1;
     this.rows.onscroll = () => this.countUnseen();
+    this.rows.addEventListener("toggle", () => this.keepInSight(), true);
+    // The first click may take a row away, and the second would land on the next one.
+    this.rows.addEventListener("click", (event) => event.detail > 1 && event.stopPropagation(), true);
     this.steady = new Steady(this.rows);
     const title = element("span", "", element("span", "wr-label", "Open alarms "), this.count);
     this.head = element("div", "wr-alarm-count", title, this.sweep, this.unseen);

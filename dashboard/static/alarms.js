@@ -3,13 +3,15 @@ import { AlarmList } from "./alarm_list.js";
 import { createOverview } from "./overview.js";
 
 const REFRESH_MS = 3000;
+// Not its size, which changes with every sample.
+const STATE_OF_AN_ALARM = ["count", "rows", "members", "id", "condition", "state"];
 
 /**
  * @param {HTMLElement} root
  * @returns {View<ScreenData>}
  */
 export default function (root) {
-  /** @type {Parts["alarms"]} */
+  /** @type {string | undefined} */
   let historyShows;
   let refreshedAt = 0;
 
@@ -17,13 +19,10 @@ export default function (root) {
   function onParts(parts) {
     list.show(parts);
     // The history below is Streamlit's, so it needs a rerun to follow.
-    historyShows ??= screen.latest.alarms;
-    if (
-      historyShows !== screen.latest.alarms &&
-      !document.hidden &&
-      Date.now() - refreshedAt > REFRESH_MS
-    ) {
-      [historyShows, refreshedAt] = [screen.latest.alarms, Date.now()];
+    const states = JSON.stringify(screen.latest.alarms, STATE_OF_AN_ALARM);
+    historyShows ??= states;
+    if (historyShows !== states && !document.hidden && Date.now() - refreshedAt > REFRESH_MS) {
+      [historyShows, refreshedAt] = [states, Date.now()];
       screen.report("refresh", refreshedAt);
     }
   }

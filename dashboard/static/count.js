@@ -77,8 +77,9 @@ class Annunciator {
     if (problem) this.fault("✕ Monitoring has stopped", problem, count?.waiting);
     else if (count) {
       const { waiting, active, tone, words } = count;
-      const calm = active ? `${active} active, none to acknowledge` : "No active alarm";
-      this.draw(tone, waiting ? `${waiting} to acknowledge` : calm, words, waiting);
+      if (waiting) this.draw(tone, `${waiting} to acknowledge`, words, waiting);
+      else if (active) this.draw("", `${active} active`, "None to acknowledge", 0);
+      else this.draw("", "No active alarm", "", 0);
       this.sound.update(waiting);
     }
   }

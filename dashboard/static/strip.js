@@ -4,7 +4,7 @@ import { element, setText, toned } from "./dom.js";
 import { zoneTicks } from "./ticks.js";
 
 const MINUTE = 60e3;
-const LABEL_WIDTH_EM = 2.7;
+const LABEL_WIDTH_EM = 2.5;
 const MEASURED = { up: "▲", down: "▼" };
 const LIKELY = { up: "△", down: "▽" };
 
@@ -68,9 +68,10 @@ export class Strip {
    * @param {Axis} axis
    */
   show(past, next, now, axis) {
-    this.past.show(past, now, axis, ({ powers, step }) => ({
-      "wr-measured": path(powers.map((power, at) => [(at + 1 - powers.length) * step, power])),
-    }));
+    this.past.show(past, now, axis, ({ powers, step, newest }) => {
+      const points = powers.map((power, at) => [(at + 1 - powers.length) * step, power]);
+      return { "wr-measured": path(newest ? [...points, newest] : points) };
+    });
     this.next.show("band" in next ? next : undefined, now, axis, ({ band }) => {
       const level = (/** @type {number} */ at) => band.map((one) => [one[0], one[at]]);
       return { "wr-band": path([...level(1), ...level(3).reverse()]), "wr-median": path(level(2)) };

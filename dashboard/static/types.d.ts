@@ -79,7 +79,13 @@ type Axis = {
   apart: Record<string, number>;
 };
 type Move = [first: number, last: number, tone: "up" | "down", chance: number];
-type Past = { origin: number; step: number; powers: (number | null)[]; moves: Move[] };
+type Past = {
+  origin: number;
+  step: number;
+  powers: (number | null)[];
+  newest?: [at: number, power: number];
+  moves: Move[];
+};
 type Band = {
   origin: number;
   band: [at: number, low: number, median: number, high: number][];

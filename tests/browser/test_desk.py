@@ -1,7 +1,8 @@
-"""One busy desk. Only the first test changes anything, and only at the site "farm"."""
+"""One busy desk. A test that changes anything has sites of its own, and leaves nothing waiting."""
 
 import re
 from datetime import datetime
+from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect
@@ -13,6 +14,12 @@ from tests.browser.server import Server, wait_until
 from tests.browser.test_night_shift import COUNT_TONES, go_to
 
 RISE = [570, 690, 810]
+COAST = """
+    [[sites]]
+    id = "coast"
+    name = "Coast"
+    feed = { kind = "group", members = ["a", "b"] }
+"""
 TOO_WIDE = """() => [...document.querySelectorAll('.wr *:not(svg *, .wr-sheet, .wr-sheet *)')]
     .filter(one => one.checkVisibility() && one.getBoundingClientRect().right > innerWidth)
     .map(one => one.className)"""
@@ -29,22 +36,22 @@ def has_read(server, feed):
 
 @pytest.fixture(scope="module")
 def desk(tmp_path_factory):
-    """The server and the farm's feed. North is in a steep fall, and the meter of Mühle is bad."""
+    """The server and its feeds. North is in a steep fall, and the meter of Mühle is bad."""
     folder = tmp_path_factory.mktemp("desk")
-    names = {"farm": "Gusty farm", "mill": "Mühle", "north": "North"}
+    names = {"farm": "Gusty farm", "mill": "Mühle", "north": "North", "a": "Cape", "b": "Bay"}
     feeds = {key: PowerFile(folder / f"{key}.csv", values=CALM) for key in names}
     tables = "".join(feeds[key].site_table(key, name) for key, name in names.items())
-    (folder / "windramp.toml").write_text(f"version = 1\n{tables}")
+    (folder / "windramp.toml").write_text(f"version = 1\n{tables}{COAST}")
     with Server(folder, "--config", "windramp.toml") as server:
         wait_until(lambda: all(has_read(server, feed) for feed in feeds.values()))
         feeds["north"].append(*FALL)
         feeds["mill"].append(800, 801, 5000)
         wait_until(lambda: alarms_of(server, "north") and alarms_of(server, "mill"))
-        yield server, feeds["farm"]
+        yield server, feeds
 
 
 def test_a_flood_of_alarms_is_seen_heard_and_answered_from_the_keyboard(desk, new_page):
-    server, feed = desk
+    server, feed = desk[0], desk[1]["farm"]
     page = new_page(size=(1366, 768))
     page.add_init_script(COUNT_TONES)
     page.goto(f"{server.url}/score")
@@ -101,19 +108,40 @@ def test_a_flood_of_alarms_is_seen_heard_and_answered_from_the_keyboard(desk, ne
     expect(page.locator(".wr-alarm", has=page.locator(":focus"))).to_contain_text("North")
 
 
+def test_a_group_s_alarm_gathers_its_members_and_is_acknowledged_with_them(desk, page):
+    server, feeds = desk
+    page.goto(f"{server.url}/fleet")
+    feeds["a"].append(*FALL)
+    feeds["b"].append(700, 600, 500)
+    total = page.locator(".wr-totals .wr-site-row")
+    expect(total).to_contain_text("Moved by Cape −350 MW, Bay −300 MW")
+    expect(page.locator(".wr-sites .wr-site-row", has_text="With its group")).to_have_count(2)
+    expect(page).to_have_title("(2) Fleet · windramp")
+
+    total.click()
+    expect(page.locator(".wr-kin").get_by_role("link")).to_have_text(["Cape", "Bay"])
+    page.get_by_text("With 2 alarms of members, 2 unacknowledged: Cape, Bay").click()
+    expect(page.locator(".wr-members li").last).to_be_in_viewport(ratio=1)
+    assert violations(page) == []
+    page.get_by_role("button", name="Acknowledge", exact=True).click()
+    expect(page).to_have_title("(1) Live · windramp")
+    states = [one["state"] for key in ("coast", "a", "b") for one in alarms_of(server, key)]
+    assert states == ["acknowledged"] * 3
+
+
 def test_fleet_is_searched_filtered_and_ordered(desk, page):
     page.goto(f"{desk[0].url}/fleet")
     names = page.locator(".wr-sites .wr-site-name b")
     expect(names.first).to_have_text("North")
     page.get_by_role("button", name="As in settings").click()
-    expect(names).to_have_text(["Gusty farm", "Mühle", "North"])
+    expect(names).to_have_text(["Gusty farm", "Mühle", "North", "Cape", "Bay"])
     page.get_by_role("button", name="No forecast 1").click()
     expect(names).to_have_text(["Mühle"])
     expect(page.locator(".wr-sites .wr-missing")).to_have_text("✕ No forecast")
     expect(page.locator(".wr-sites .wr-band")).to_have_count(0)
-    page.get_by_role("button", name="All 3").click()
+    page.get_by_role("button", name="All 5").click()
     page.get_by_label("Find a site").fill("nor")
-    expect(page.get_by_text("The search and filters hide 2 of 3 sites.")).to_be_visible()
+    expect(page.get_by_text("The search and filters hide 4 of 5 sites.")).to_be_visible()
 
     # The measured fall ends, and the band begins, under the axis's Now.
     now, fall, band = (
@@ -150,3 +178,14 @@ def test_the_pages_pass_axe_in_both_themes_and_fit_a_phone(desk, new_page):
             expect(page.locator(part).first).to_be_in_viewport(ratio=1)
         assert page.evaluate(TOO_WIDE) == []
         assert violations(page) == []
+
+
+def test_a_link_to_an_unknown_site_shows_no_other_site_and_stays_plain_text(desk, page):
+    written = "![x](/x.png) **a** :red[b] :+1: :100: $c$ www.example.org"
+    page.goto(f"{desk[0].url}/live?{urlencode({'site': written})}")
+    message = page.get_by_role("alert")
+    expect(message).to_contain_text("There is no site")
+    assert written in message.inner_text().replace("\u2060", "")
+    assert message.locator("a, img").count() == page.locator(".wr-banner").count() == 0
+    page.get_by_role("link", name="Choose one from the fleet").click()
+    expect(page.locator(".wr-totals")).to_contain_text("Coast")

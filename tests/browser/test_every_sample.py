@@ -1,3 +1,4 @@
+import re
 from datetime import UTC, datetime, timedelta
 
 from playwright.sync_api import expect
@@ -41,6 +42,6 @@ def test_curtailment_a_lone_zero_and_a_trip_show_within_the_interval(serve, page
     feed.append(450, 300)
     expect(banner).to_contain_text("Critical ramp down measured")
     expect(page.locator(".wr-panel")).to_contain_text("Next hours: no forecast")
-    expect(page.locator(".wr-alarm")).to_contain_text("to 300 MW")
+    expect(page.locator(".wr-alarm .wr-size")).to_contain_text(re.compile(r"Fell 3\d\d MW"))
     expect(power).to_contain_text("300")
     page.wait_for_function(f"{PLOT}.data.find(one => one.name === 'Samples').y.at(-1) === 300")

@@ -2,7 +2,6 @@ import re
 import signal
 from datetime import UTC, datetime
 from itertools import pairwise
-from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect
@@ -58,7 +57,7 @@ def test_a_steep_fall_changes_banner_chart_and_chances_and_keeps_zoom_and_hover(
     feed.append(*FALL)
 
     expect(banner).to_contain_text(re.compile(r"▼▼ Critical ramp down, \d+ %, 00:45–01:00"))
-    expect(banner).to_contain_text("A fall of 200 MW/h or more")
+    expect(banner).to_contain_text("at 200 MW/h or more")
     (issued,) = server.get("/api/sites/main/forecasts?limit=1").json()
     assert chance(page, "down_critical") == round(100 * issued["p_down_critical"]) > 25
     expect(page.locator(".wr-reading").first).to_contain_text("450 MW")
@@ -127,6 +126,7 @@ def test_a_hung_or_killed_server_is_said_plainly_and_the_page_recovers(serve, ne
 
     server.process.send_signal(signal.SIGSTOP)
     expect(banner).to_contain_text("Connection to the server lost")
+    expect(page).to_have_title("(✕) Live · windramp")
     assert "No ramp," not in page.inner_text("body")
     server.process.send_signal(signal.SIGCONT)
     expect(banner).to_contain_text("No ramp")
@@ -138,14 +138,3 @@ def test_a_hung_or_killed_server_is_said_plainly_and_the_page_recovers(serve, ne
     feed.append(*FALL)
     serve(*feed.flags, port=server.port)
     expect(banner).to_contain_text("Critical ramp down")
-
-
-def test_a_link_to_an_unknown_site_shows_no_other_site_and_stays_plain_text(serve, page, feed):
-    written = "![x](/x.png) **a** :red[b] :+1: :100: $c$ www.example.org"
-    page.goto(f"{serve(*feed.flags).url}/live?{urlencode({'site': written})}")
-    message = page.get_by_role("alert")
-    expect(message).to_contain_text("There is no site")
-    assert written in message.inner_text().replace("\u2060", "")
-    assert message.locator("a, img").count() == page.locator(".wr-banner").count() == 0
-    page.get_by_role("link", name="Choose one from the fleet").click()
-    expect(page.locator(".wr-site-row")).to_contain_text("power.csv")

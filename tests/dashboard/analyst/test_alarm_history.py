@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -34,8 +35,22 @@ def test_times_and_days_are_the_site_s(sites):
     (row,) = alarm_history.alarm_table(week, alarm_history.exact_time).to_dict("records")
     assert re.fullmatch(r"2025-03-03T18:\d\d:00-06:00", row["Raised"])
     assert (row["Ramp came"], row["State"], row["Note"]) == ("Yes", "Closed", "Reserve called")
+    assert (row["Moved MW"], row["Turns"]) == (pytest.approx(-350, abs=5), 0)
     (bars,) = alarm_history.daily_figure(week)["data"]
     assert (bars["x"], bars["y"]) == (["2025-03-03"], [1])
+
+
+def test_a_member_s_alarm_follows_its_group_s_and_counts_with_it(sites):
+    (member,) = histories(sites, 7)
+    settings = member.status.settings.model_copy(update={"id": "total"})
+    group = replace(
+        member,
+        status=replace(member.status, settings=settings, members=("main",)),
+        alarms=[replace(member.alarms[0], id=9, site_id="total")],
+    )
+    table = alarm_history.alarm_table([member, group], alarm_history.exact_time)
+    assert table[["Number", "Part of"]].to_csv(index=False).split()[1:] == ["9,", "1,9"]
+    assert alarm_history.alarms_per_day([member, group]) == 0.5
 
 
 def test_who_did_what(sites):

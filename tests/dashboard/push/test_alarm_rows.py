@@ -28,9 +28,17 @@ def test_active_alarms_come_first_and_quiet_ones_last_among_them(fleet):
 
 
 def test_a_row_says_its_megawatts_and_turns_and_links_to_its_replay(fleet):
-    (row,) = rows(fleet(alarm(1, "a", 75, size=Size(-62.4, at(0), -15), turns=2)))
+    at_first = "Power fell from 90 to 60 MW within 30 min. Commanded: curtailment."
+    (row,) = rows(fleet(alarm(1, "a", 75, size=Size(-62.4, at(0), -15), turns=2, detail=at_first)))
+    assert row["state"] == "Unacknowledged · Commanded: curtailment."
     assert row["size"] == "Fell 62 MW, 15 MW more expected · 2 turns"
     assert row["replay"] == "/replay?site=a&at=2025-03-03T01:15Z"
+
+
+def test_a_cleared_alarm_s_words_do_not_oppose_its_largest_swing(fleet):
+    (row,) = rows(fleet(alarm(1, "a", 0, 90, size=Size(101, at(0)), turns=1)))
+    assert row["words"] == "▲▼ Ramps up and down"
+    assert row["size"] == "Rose 101 MW in its largest swing · 1 turn"
 
 
 def test_a_group_and_its_members_count_as_one_but_a_bad_feed_stands_alone(fleet):

@@ -34,7 +34,7 @@ def test_a_member_s_ramp_points_to_its_group_and_gives_way_to_its_feed(fleet):
     shown = parts(fleet(*ramps, alarm(4, "b", condition=Fault.STALE, **QUIET)))
     assert [shown["site:a"]["alarm"][key] for key in ("size", "state")] == [
         "Fell 80 MW",
-        "With All",
+        "With its group",
     ]
     assert [shown[f"site:{key}"]["alarm"]["urgent"] for key in ("all", "a")] == [True, False]
     assert shown["site:b"]["alarm"]["words"] == "✕ Data is stale"
@@ -44,9 +44,26 @@ def test_drivers_and_leaders_are_named_but_not_from_data_that_is_not_trusted(fle
     moving = {"drivers": (Contribution("a", "A", -120.2), Contribution("b", "B", -4.26))}
     groups = fleet(all=moving, west=moving | {"fault": Fault.LATE}, b={"leader_words": "A leads."})
     shown = parts(groups)
-    assert shown["site:all"]["kin"] == "Moved by A −120 MW, B −4.26 MW"
+    assert shown["site:all"]["kin"] == "Moved by A −120 MW, B −4 MW."
     assert (shown["site:west"]["kin"], shown["site:b"]["kin"]) == ("", "A leads.")
     assert [group["id"] for group in kin(groups, "b")["groups"]] == ["all", "west"]
+
+
+def test_a_total_says_which_members_it_lacks(fleet):
+    silent = {"fault": Fault.LATE, "fault_detail": "No data from A."}
+    shown = parts(fleet(all={"estimated": "A (4 % of capacity)"}, west=silent))
+    assert shown["site:all"]["kin"] == "Estimated: A (4 % of capacity)."
+    assert (shown["site:west"]["tone"], shown["site:west"]["kin"]) == ("fault", "No data from A.")
+
+
+def test_a_finer_sample_takes_the_line_on_to_the_present(tmp_path):
+    with OperatedSites(tmp_path) as sites:
+        sites.deliver(CALM)
+        status = sites.monitor.status("main")
+        end = sites.now + timedelta(minutes=4)
+        sample = SimpleNamespace(fine=True, end=end, power_mw=300, capacity_mw=1000)
+        status = replace(status, present=SimpleNamespace(sample=sample))
+        assert Pasts(sites.monitor.store).of([status])["main"]["newest"] == [4, 30]
 
 
 def test_a_site_on_another_clock_keeps_its_own_now(fleet, falling):
