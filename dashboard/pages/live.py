@@ -12,16 +12,14 @@ _LAST_SITE = "live_site"
 
 def show() -> None:
     """Draw the site that the address names, or else the one last seen, or else the first."""
-    sites = session.monitor().settings.sites
-    names = {site.id: site.name or site.id for site in sites}
-    site_id = st.query_params.get("site") or st.session_state.get(_LAST_SITE) or next(iter(names))
-    if site_id not in names:
+    site_ids = session.monitor().site_ids
+    site_id = st.query_params.get("site") or st.session_state.get(_LAST_SITE) or site_ids[0]
+    if site_id not in site_ids:
         # Showing another site in its place could be taken for the one that was asked for.
         st.error(f"There is no site “{plain(site_id[:80])}” on this server.")
         link_to("fleet", "Choose one from the fleet")
         return
     st.session_state[_LAST_SITE] = site_id
-    if site_id != next(iter(names)) and "site" not in st.query_params:
+    if site_id != site_ids[0] and "site" not in st.query_params:
         st.query_params["site"] = site_id  # So that a reload stays on this site.
-    groups_first = sorted(sites, key=lambda site: site.feed.kind != "group")
-    show_screen("live", site_id, sites=[(site.id, names[site.id]) for site in groups_first])
+    show_screen("live", site_id)

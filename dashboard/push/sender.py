@@ -21,7 +21,7 @@ from core.live.monitor import Monitor
 from core.live.store.database import StateError
 from dashboard.push import tickets
 from dashboard.push.actions import Request, carry_out
-from dashboard.push.views import Views
+from dashboard.push.views import SiteRemovedError, Views
 
 log = logging.getLogger(__name__)
 
@@ -69,7 +69,7 @@ class Push:
                 sites = self._monitor.site_ids if greeting.view == "live" else [None]
                 if greeting.site in sites:
                     await self._converse(socket, greeting)
-            except (ValidationError, TimeoutError):
+            except (ValidationError, TimeoutError, SiteRemovedError):
                 pass
             except StateError as error:
                 log.error("%s", error)

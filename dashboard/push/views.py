@@ -21,6 +21,10 @@ _NOTHING_YET: Parts = {
 }
 
 
+class SiteRemovedError(LookupError):
+    """The site that a screen shows has left the settings."""
+
+
 class Views:
     """Builds what each screen shows from the monitor, keeping the parts that are slow to make."""
 
@@ -35,6 +39,8 @@ class Views:
         entries = groups.open_alarms()
         parts: Parts = {"problem": self._monitor.problem}
         if site_id is not None:
+            if site_id not in groups.sites:
+                raise SiteRemovedError(site_id)
             return parts | self._live(groups.sites[site_id]) | _beside(groups, entries, site_id)
         if view == "fleet":
             return parts | self._fleet.parts(groups, entries)
@@ -99,8 +105,10 @@ def _beside(groups: Groups, entries: list[Gathered], site_id: str) -> Parts:
         any(needs_operator(alarm) and alarm.id not in here for alarm in entry.alarms)
         for entry in entries
     )
+    groups_first = sorted(groups.sites.values(), key=lambda status: not status.members)
     return {
         "alarms": alarm_list(groups, own, gathered_under(groups, entries)),
         "elsewhere": elsewhere,
         "kin": kin(groups, site_id),
+        "sites": [(status.id, status.name) for status in groups_first],
     }

@@ -44,9 +44,9 @@ function fillRow(row, { id, site, next, depth }, latest) {
   const { axis, ages } = latest;
   if (axis) row.strip.show(latest[`past:${id}`], next, axis.apart[id] ?? axis.now, axis);
   setText(row.age, ages?.[id] ?? "?");
+  row.style.setProperty("--depth", String(depth));
   if (row.drawn === site) return;
   row.drawn = site;
-  row.style.setProperty("--depth", String(depth));
   for (const name of TEXTS) setText(row.texts[name], site[name]);
   row.texts.name.title = site.name;
   toned(site.tone, row.texts.state).dataset.watch = site.watch;
@@ -72,7 +72,7 @@ export default function (root) {
   const rows = new Map();
   const filter = new FleetFilter(() => {
     steady.release();
-    draw({});
+    draw();
   });
 
   /** @param {string} id */
@@ -88,12 +88,11 @@ export default function (root) {
     return row;
   }
 
-  /** @param {Parts} parts */
-  function draw(parts) {
+  function draw() {
     const { order, worst, axis } = screen.latest;
     if (!order || !worst || !axis) return;
     const groups = order.totals.flatMap(([id, depth]) => item(id, depth));
-    if (parts.order) filter.offerGroups(groups.map(({ id, site }) => [id, site.name]));
+    filter.offerGroups(groups.map(({ id, site }) => [id, site.name]));
     const all = (filter.worstFirst ? worst : order.sites).flatMap((id) => item(id));
     const shown = filter.apply(all);
     root.style.setProperty("--now", `${(100 * axis.before) / (axis.before + axis.ahead)}%`);

@@ -13,6 +13,7 @@ const KINDS = {
 
 export class FleetFilter {
   kind = "All";
+  offered = "";
   worstFirst = localStorage.getItem(STORED_ORDER) !== "settings";
 
   /** @param {() => void} onChange */
@@ -53,6 +54,8 @@ export class FleetFilter {
 
   /** @param {[id: string, name: string][]} groups */
   offerGroups(groups) {
+    if (this.offered === JSON.stringify(groups)) return;
+    this.offered = JSON.stringify(groups);
     const chosen = this.group.value;
     this.group.length = 1;
     this.group.append(...groups.map(([id, name]) => new Option(name, id, false, id === chosen)));

@@ -30,12 +30,13 @@ function kinWords({ sum, drivers, groups, leader }, screen) {
 
 /**
  * @param {HTMLElement} root
- * @param {Component<LiveData>} component
- * @returns {View<LiveData>}
+ * @param {Component<ScreenData>} component
+ * @returns {View<ScreenData>}
  */
 export default function (root, { data }) {
   const panel = new Panel(root, data.darkTwins, "h1");
-  const notes = element("div", "wr-notes");
+  const notes = Object.assign(element("div", "wr-notes"), { tabIndex: 0 });
+  const title = element("div", "wr-contents");
   const kin = element("div", "wr-kin");
   const elsewhere = button("", () => screen.report("go", "alarms"), "wr-elsewhere");
   const screen = new Screen(root, {
@@ -45,6 +46,11 @@ export default function (root, { data }) {
       root.classList.toggle("wr-no-data", !screen.latest.figure);
       if (parts.notes)
         notes.replaceChildren(...parts.notes.map((note) => element("span", "", note)));
+      if (parts.sites) {
+        const several = parts.sites.length > 1;
+        const chooser = several && createSiteChooser(parts.sites, data.greeting.site, screen);
+        title.replaceChildren(...(chooser || [panel.name]));
+      }
       if (parts.kin) kin.replaceChildren(...kinWords(parts.kin, screen));
       elsewhere.hidden = !screen.latest.elsewhere;
       setText(elsewhere, `${screen.latest.elsewhere} to acknowledge at other sites`);
@@ -64,7 +70,7 @@ export default function (root, { data }) {
   elsewhere.hidden = true;
   panel.show({ banner: { tone: "waiting", title: "… Connecting", detail: "" } });
   panel.tools.append(elsewhere);
-  if (data.sites.length > 1) panel.name.replaceWith(createSiteChooser(data, screen));
+  panel.name.replaceWith(title);
   root.classList.add("wr-live");
   root.querySelector(".wr-middle")?.before(kin);
   root.append(notes, alarms.node);

@@ -2,12 +2,13 @@
 import { button, element, matches, setText } from "./dom.js";
 
 /**
- * @param {LiveData} data
+ * @param {[id: string, name: string][]} sites
+ * @param {string | null} shownId
  * @param {import("./screen.js").Screen} screen
  */
-export function createSiteChooser({ sites, greeting }, screen) {
+export function createSiteChooser(sites, shownId, screen) {
   const links = sites.map(([id, name]) => screen.linkTo(id, "", name));
-  const here = links[sites.findIndex(([id]) => id === greeting.site)];
+  const here = links[sites.findIndex(([id]) => id === shownId)];
   here.ariaCurrent = "page";
   const search = Object.assign(element("input"), {
     placeholder: "Find a site",
@@ -36,5 +37,5 @@ export function createSiteChooser({ sites, greeting }, screen) {
     else return;
     event.preventDefault();
   };
-  return element("div", "wr-contents", element("h1", "wr-name wr-choosable", opener), popup);
+  return [element("h1", "wr-name wr-choosable", opener), popup];
 }

@@ -4,7 +4,7 @@ import { element, setText, toned } from "./dom.js";
 import { zoneTicks } from "./ticks.js";
 
 const MINUTE = 60e3;
-const LABEL_WIDTH_EM = 2.5;
+const LABEL_WIDTH_EM = 2.9;
 const MEASURED = { up: "▲", down: "▼" };
 const LIKELY = { up: "△", down: "▽" };
 

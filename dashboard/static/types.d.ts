@@ -103,6 +103,7 @@ type Parts = Partial<
     elsewhere: number;
     notes: string[];
     kin: Kin;
+    sites: [id: string, name: string][];
     alarms: { count: number; rows: Gathered[] };
     answer: Answer;
     order: { totals: [id: string, depth: number][]; sites: string[] };
@@ -124,7 +125,6 @@ type AlarmRequest = {
 
 // What `mount` in dashboard/panel/components.py is given for each module.
 type ScreenData = { greeting: Greeting; mayChange: boolean };
-type LiveData = ScreenData & { sites: [id: string, name: string][] };
 type PanelData = { parts: Partial<PanelParts>; height: number };
 type FigureData = { figure: Figure; height: number; reportZoom?: boolean; reportClick?: boolean };
 type ScrubberData = {

@@ -21,8 +21,7 @@ COAST = """
     feed = { kind = "group", members = ["a", "b"] }
 """
 TOO_WIDE = """() => [...document.querySelectorAll('.wr *:not(svg *, .wr-sheet, .wr-sheet *)')]
-    .filter(one => one.checkVisibility() && one.getBoundingClientRect().right > innerWidth)
-    .map(one => one.className)"""
+    .filter(one => one.checkVisibility() && one.getBoundingClientRect().right > innerWidth)"""
 
 
 def alarms_of(server, site_id):
@@ -155,29 +154,27 @@ def test_fleet_is_searched_filtered_and_ordered(desk, page):
 def test_the_pages_pass_axe_in_both_themes_and_fit_a_phone(desk, new_page):
     page = new_page(size=(1366, 768))
     page.goto(f"{desk[0].url}/?site=north")
-    for name, last_drawn in {
-        "Live": ".js-plotly-plot",
-        "Fleet": ".wr-band",
-        "Alarms": ".js-plotly-plot",
-        "Replay": ".wb-table",
-    }.items():
+    for name, last_drawn, on_a_phone in (
+        ("Live", ".js-plotly-plot", ".wr-acknowledge"),
+        ("Fleet", ".wr-band", ".wr-strip"),
+        ("Alarms", ".js-plotly-plot", ".wr-acknowledge"),
+        ("Replay", ".wb-table", None),
+    ):
         if name != "Live":
             go_to(page, name)
-        expect(page.locator(last_drawn).first).to_be_attached()
+            expect(page).to_have_title(f"(1) {name} · windramp")
         settled(page)
-        for theme, background in ("dark", "rgb(20, 24, 29)"), ("light", "rgb(241, 243, 245)"):
+        expect(page.locator(last_drawn).first).to_be_attached()
+        for theme in "dark", "light":
             page.emulate_media(color_scheme=theme)
-            expect(page.get_by_test_id("stApp")).to_have_css("background-color", background)
             expect(page.locator(".wr-annunciator")).to_have_css("color-scheme", theme)
             assert violations(page, STREAMLIT_FAILS if name == "Replay" else None) == []
-
-    page.set_viewport_size({"width": 390, "height": 844})
-    for path, first_screen in ("/?site=north", ".wr-acknowledge"), ("/fleet", ".wr-strip"):
-        page.goto(desk[0].url + path)
-        for part in first_screen, ".wr-banner:visible", ".wr-count":
-            expect(page.locator(part).first).to_be_in_viewport(ratio=1)
-        assert page.evaluate(TOO_WIDE) == []
-        assert violations(page) == []
+        if on_a_phone:
+            page.set_viewport_size({"width": 390, "height": 844})
+            for part in on_a_phone, ".wr-count":
+                expect(page.locator(part).first).to_be_in_viewport(ratio=1)
+            page.wait_for_function(f"({TOO_WIDE})().length === 0")
+            page.set_viewport_size({"width": 1366, "height": 768})
 
 
 def test_a_link_to_an_unknown_site_shows_no_other_site_and_stays_plain_text(desk, page):

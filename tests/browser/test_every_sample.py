@@ -40,7 +40,7 @@ def test_curtailment_a_lone_zero_and_a_trip_show_within_the_interval(serve, page
     expect(banner).to_contain_text("No ramp")
 
     feed.append(450, 300)
-    expect(banner).to_contain_text("Critical ramp down measured")
+    expect(banner).to_contain_text(re.compile(r"Critical ramp down: 3\d\d MW"))
     expect(page.locator(".wr-panel")).to_contain_text("Next hours: no forecast")
     expect(page.locator(".wr-alarm .wr-size")).to_contain_text(re.compile(r"Fell 3\d\d MW"))
     expect(power).to_contain_text("300")

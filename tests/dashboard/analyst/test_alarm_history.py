@@ -49,7 +49,7 @@ def test_a_member_s_alarm_follows_its_group_s_and_counts_with_it(sites):
         alarms=[replace(member.alarms[0], id=9, site_id="total")],
     )
     table = alarm_history.alarm_table([member, group], alarm_history.exact_time)
-    assert table[["Number", "Part of"]].to_csv(index=False).split()[1:] == ["9,", "1,9"]
+    assert table[["Number", "Part of"]].to_csv(index=False).splitlines()[1:] == ["9,", "1,9"]
     assert alarm_history.alarms_per_day([member, group]) == 0.5
 
 

@@ -88,6 +88,15 @@ def test_the_socket_ends_with_the_session_that_held_the_ticket(watch):
             next_part(socket, "answer")
 
 
+def test_the_socket_is_refused_once_its_site_has_left_the_settings(sites, watch, monkeypatch):
+    with watch(VIEWER.code) as socket:
+        socket.receive_json()
+        monkeypatch.setattr(sites.monitor, "statuses", list)
+        with pytest.raises(WebSocketDisconnect) as ended:
+            next_part(socket, "answer")
+    assert ended.value.code == 1008
+
+
 def test_a_database_that_cannot_be_read_ends_the_socket_with_the_reason(sites, watch, tmp_path):
     with watch(VIEWER.code) as socket:
         socket.receive_json()
