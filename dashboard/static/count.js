@@ -27,7 +27,7 @@ class Annunciator {
   constructor() {
     this.number = element("b", "", CONNECTING);
     this.words = element("span", "wr-count-words");
-    this.button = button(element("span", "", this.number), () => this.goToAlarms(), "wr-count");
+    this.button = button(this.number, () => this.goToAlarms(), "wr-count");
     this.button.append(this.words);
     this.button.ariaKeyShortcuts = "Alt+A";
     // For screen readers, and only what calls for an operator.

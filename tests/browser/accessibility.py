@@ -14,24 +14,19 @@ _RUN = """async () => {
     })));
 }"""
 
-STREAMLIT_FAILS = {
-    "presentation-role-conflict": 'data-testid="stFileUploaderDropzone"',
-    "empty-table-header": 'aria-colindex="1"',
-}
-"""Rules that Streamlit's uploader, and its tables with tick boxes, fail in their own markup."""
+# Streamlit's own markup for its file uploader fails this rule.
+_EXCUSED = "presentation-role-conflict", 'data-testid="stFileUploaderDropzone"'
 
 
-def violations(page, excused=None):
-    """All that axe finds by its default rules. `excused` gives a rule, and markup that fails it."""
+def violations(page):
+    """All that axe finds by its default rules."""
     if not AXE.exists():
         pytest.skip("no axe-core; run `npm ci`")
     if page.evaluate("window.axe === undefined"):
         page.add_script_tag(path=AXE)
+    rule, markup = _EXCUSED
     return [
         f"{found['rule']}: {found['where']}"
         for found in page.evaluate(_RUN)
-        if not any(
-            rule == found["rule"] and markup in found["where"]
-            for rule, markup in (excused or {}).items()
-        )
+        if not (found["rule"] == rule and markup in found["where"])
     ]

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.accessibility import STREAMLIT_FAILS, violations
+from tests.browser.accessibility import violations
 from tests.browser.analyst import settled
 from tests.browser.power_file import CALM, FALL, STEP, PowerFile
 from tests.browser.server import Server, wait_until
@@ -82,7 +82,10 @@ def test_a_flood_of_alarms_is_seen_heard_and_answered_from_the_keyboard(desk, ne
         page.keyboard.press(key)
     expect(first.get_by_label("Note")).to_be_focused()
 
-    # No stray key shelves it.
+    # No stray key or second click shelves it.
+    first.get_by_role("button", name="Shelve…").dblclick()
+    expect(first.get_by_role("button", name="Shelve for 1 h")).to_be_visible()
+    page.keyboard.press("Alt+a")
     for key in "Tab", "Tab", "ArrowDown", "Enter", "ArrowDown", "Enter", "Enter", "Escape":
         page.keyboard.press(key)
     expect(first.get_by_role("button", name="Shelve…")).to_be_focused()
@@ -168,7 +171,7 @@ def test_the_pages_pass_axe_in_both_themes_and_fit_a_phone(desk, new_page):
         for theme in "dark", "light":
             page.emulate_media(color_scheme=theme)
             expect(page.locator(".wr-annunciator")).to_have_css("color-scheme", theme)
-            assert violations(page, STREAMLIT_FAILS if name == "Replay" else None) == []
+            assert violations(page) == []
         if on_a_phone:
             page.set_viewport_size({"width": 390, "height": 844})
             for part in on_a_phone, ".wr-count":
