@@ -42,10 +42,11 @@ class Annunciator {
     const everything = { childList: true, characterData: true, subtree: true };
     new MutationObserver(() => this.markTitle()).observe(document.head, everything);
     document.addEventListener("keydown", (event) => {
+      if (!event.altKey || event.ctrlKey || event.metaKey) return;
       // On a Mac, Option+A is a letter, which a text field keeps.
       const typing = event.target instanceof HTMLInputElement;
       const isA = event.key.toLowerCase() === "a" || (event.code === "KeyA" && !typing);
-      if (!isA || !event.altKey || event.ctrlKey || event.metaKey) return;
+      if (!isA) return;
       event.preventDefault();
       this.goToAlarms();
     });

@@ -26,6 +26,8 @@ def test_an_operator_hears_finds_acknowledges_and_hands_over_an_alarm(serve, new
     desk, wall = new_page(size=(1366, 768), dark=True), new_page()
     desk.add_init_script(COUNT_TONES)
     desk.goto(server.url)
+    wall.goto(f"{server.url}/alarms")
+    expect(wall.get_by_text("No alarm was raised in this period")).to_be_visible()
     wall.goto(f"{server.url}/?site=north")
     for screen in desk, wall:
         expect(screen.locator(".wr-banner")).to_contain_text("No ramp")
