@@ -2,6 +2,7 @@
 import { NO_HOURS_AHEAD } from "./ahead.js";
 import { AlarmList } from "./alarm_list.js";
 import { button, element, setText } from "./dom.js";
+import { createHelp } from "./help.js";
 import { Panel } from "./panel.js";
 import { Screen } from "./screen.js";
 import { createSiteChooser } from "./site_chooser.js";
@@ -69,11 +70,12 @@ export default function (root, { data }) {
   const alarms = new AlarmList(screen, { wholeFleet: false });
   elsewhere.hidden = true;
   panel.show({ banner: { tone: "waiting", title: "… Connecting", detail: "" } });
-  panel.tools.append(elsewhere);
+  const { opener, help } = createHelp();
+  panel.tools.append(elsewhere, opener);
   panel.name.replaceWith(title);
   root.classList.add("wr-live");
   root.querySelector(".wr-middle")?.before(kin);
-  root.append(notes, alarms.node);
+  root.append(notes, alarms.node, help);
   return {
     update(component) {
       screen.update(component);

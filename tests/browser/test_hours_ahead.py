@@ -19,6 +19,10 @@ def test_a_dropped_run_bends_the_band_and_raises_a_watch_while_power_is_flat(
     expect(strip).to_contain_text("late or missing, so power alone is used")
     page.wait_for_function(f"{MEDIAN}?.y.at(-1) > 650")
     expect(strip).not_to_contain_text("Watch")
+    page.get_by_role("button", name="Help").click()
+    expect(page.get_by_text("nothing needs an answer")).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(page.get_by_text("nothing needs an answer")).to_be_hidden()
 
     hours = [feed.next_stamp + timedelta(hours=hour) for hour in range(-1, 10)]
     fall = zip(hours, [800, 800, 450, *[100] * 8], strict=True)
