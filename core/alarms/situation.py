@@ -77,12 +77,8 @@ class Situation:
 
     @property
     def ramp(self) -> RampClass:
-        """The class whose colour and glyph a screen shows. With an alarm on, never "no ramp"."""
-        if self.move is None:
-            return self.warning
-        way, leg = self.move.ramp.direction, self.measured.leg
-        said = [self.move.ramp, self.warning, *([leg.ramp] if leg else [])]
-        return RampClass.of(way, critical=any(r.critical and r.direction == way for r in said))
+        """The class whose colour and glyph a screen shows. With an alarm on, it is the alarm's."""
+        return self.move.ramp if self.move else self.warning
 
     def worth_showing(self, forecast: Forecast) -> bool:
         """Whether to name its class. A later ramp must be likely, and not oppose the next step."""

@@ -23,7 +23,6 @@ from core.forecasting.explanation import Explanation, explain
 from core.forecasting.notes import CUT_OUT_MS, issue_cautions
 from core.forecasting.timeline import Timeline
 from core.inputs import Inputs
-from core.instants import MINUTE
 from core.live.settings import SiteSettings
 from core.models.model import Model
 from dashboard.panel.hours_ahead import HoursAhead
@@ -74,13 +73,12 @@ class Dataset:
         return Moment.of(self.timeline, labels, stamp, ahead, self.ahead, self.rule)
 
     def hours_ahead(self, stamp: datetime) -> HoursAhead | None:
-        """The hours ahead as they stood a minute after a row first had them, if it did."""
+        """The hours ahead as a row first had them, if it did, but with what neighbours added."""
         if not self.ahead or not self.ahead.between(stamp, stamp):
             return None
-        # Neighbours sharpen a band as soon as their own rows are in.
-        issued_at = self.ahead.between(stamp, stamp).issues["issued_at"]
-        place = len(self.ahead) - len(self.ahead.between(stamp))
-        place += int(issued_at.searchsorted(issued_at[0] + MINUTE)) - 1
+        outside = [one.tobytes() for one in self.ahead.between(stamp, stamp).issues["outside_pu"]]
+        # An issue with another outside forecast was made for a run that came later.
+        place = len(self.ahead) - len(self.ahead.between(stamp)) + (outside[1:2] == outside[:1])
         issue, cut_out_ms = (
             self.ahead.issue(place),
             self.site.cut_out_ms if self.site else CUT_OUT_MS,

@@ -73,7 +73,7 @@ def _title(situation: Situation, frame: Frame) -> tuple[str, bool]:
         return f"{caption(ramp)}: {size}", True
     if phase is Phase.TURNED:
         return f"{GLYPHS[ramp]} Power has turned: {_went(move)} {size}", True
-    return f"{GLYPHS[ramp]} {_went(move).capitalize()} {size}, now level", True
+    return f"{GLYPHS[ramp]} {_went(move).capitalize()} {size}, now steadier", True
 
 
 def _measured(situation: Situation, frame: Frame, *, gives_size: bool) -> str:
@@ -118,12 +118,12 @@ def _next(situation: Situation, frame: Frame, *, in_title: bool) -> str:
 def _course(ramp: RampClass, leg: Move | None, classes: int) -> str:
     """How a warning stands to what power is doing now, so that its rate is not taken for that."""
     if leg is None:
-        return f"a {_noun(ramp)} begins, at"
+        return f"a {_noun(ramp)} may begin, at"
     if leg.ramp.direction != ramp.direction:
-        return f"it turns into a {_noun(ramp)} of"
+        return f"it may turn into a {_noun(ramp)} of"
     if leg.ramp.critical == ramp.critical or classes == 3:
-        return "it goes on, at"
-    return "it quickens to" if ramp.critical else "it slows to"
+        return "it may go on, at"
+    return "it may quicken to" if ramp.critical else "it may slow to"
 
 
 def _rate(ramp: RampClass, frame: Frame) -> str:

@@ -44,7 +44,8 @@ def play_in_lockstep(
     origin, step = min(one.first for one in timings), min(one.step for one in timings)
     length, lasts = step // TICK, [one.last for one in timings if one.last is not None]
     total = -((origin - max(lasts)) // length) + 1 if lasts else sys.maxsize
-    history = (min(one.present for one in timings) - origin) // length + 1
+    present = sorted(one.present for one in timings)[len(timings) // 2]
+    history = (present - origin) // length + 1
     reached = min(position.get("until", origin - length) for position in positions.values())
     # The last step is played again after a restart, to say where the clock stands.
     first = min(max((reached - origin) // length, 0), total - 1)

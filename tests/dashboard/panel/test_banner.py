@@ -43,12 +43,12 @@ CASES = {
     "the forecast agrees": (
         FALL, FALL, DOWN2,
         "down_critical", "▼▼ Critical ramp down, 60 %, 12:30–12:45",
-        "Power fell 700 MW since 11:00. Next: it goes on, at 320 MW/h or more.",
+        "Power fell 700 MW since 11:00. Next: it may go on, at 320 MW/h or more.",
     ),
     "a slower forecast is not taken for the rate now": (
         FALL, FALL, DOWN,
         "down_critical", "▼▼ Critical ramp down: 700 MW since 11:00",
-        "Next, 12:30–12:45: it slows to 160 to 320 MW/h.",
+        "Next, 12:30–12:45: it may slow to 160 to 320 MW/h.",
     ),
     "a calm forecast does not hide a fall": (
         FALL, FALL, CALM,
@@ -56,11 +56,15 @@ CASES = {
     ),
     "a forecast the other way does not either": (
         FALL, FALL, UP2,
-        "down_critical", "▼▼ Critical ramp down: 700 MW", "it turns into a rise of 320 MW/h",
+        "down_critical", "▼▼ Critical ramp down: 700 MW", "it may turn into a rise of 320 MW/h",
     ),
     "a loss that has levelled off": (
         FALL, None, CALM,
-        "down_critical", "▼▼ Fell 700 MW since 11:00, now level", "a change of less than",
+        "down_critical", "▼▼ Fell 700 MW since 11:00, now steadier", "a change of less than",
+    ),
+    "a steeper forecast does not outrank the alarm": (
+        move(DOWN, 900, 700), move(DOWN, 900, 700), DOWN2,
+        "down", "▼ Ramp down: 200 MW since 11:00", "it may quicken to 320 MW/h or more",
     ),
     "a turn": (
         FALL, move(UP2, 700, 900, 0.5), UP2,
@@ -110,6 +114,7 @@ def test_on_every_measured_series_the_banner_agrees_with_the_alarm(measured_data
             assert way, (name, row)
             turned = "Power has turned" in shown["title"]
             assert (way != alarm.condition.direction) == turned, (name, row)
+            assert turned or shown["tone"] == alarm.condition.key, (name, row)
             if ": " in shown["title"] and not turned:
                 assert f" {frame.megawatts(abs(alarm.size.moved_mw))} MW" in shown["title"]
             turns += turned

@@ -77,7 +77,7 @@ def test_three_classes_name_the_lower_threshold(tmp_path):
     with OperatedSites(tmp_path, classes=3) as sites:
         sites.deliver(CALM + FALL)
         moment = moment_of(sites, FALLING)
-    assert "it goes on, at 100 MW/h or more." in picture(moment)["banner"]["detail"]
+    assert "it may go on, at 100 MW/h or more." in picture(moment)["banner"]["detail"]
     assert len(picture(moment)["chances"]["horizons"][0]["classes"]) == 3
 
 
