@@ -69,6 +69,7 @@ class RampAlarm:
     def measured(self) -> Measured:
         """What power has done, in the very figures of the alarm."""
         memory, swing = self._memory, self._memory.size.swing
+        newest = swing and memory.moves.reach(swing.ramp.direction)
         return Measured(
             memory.capacity_mw,
             swing or self._large_recent_move(),
@@ -76,6 +77,7 @@ class RampAlarm:
             memory.course.leg,
             memory.by_samples,
             memory.commanded,
+            swing.ramp.direction * (swing.to_mw - newest.to_mw) if swing and newest else 0,
         )
 
     def sample(self, reading: Reading, labels: LabelSettings, *, curtailed: bool) -> None:

@@ -25,6 +25,8 @@ class Phase(Enum):
     """An alarm is on, for a ramp that has hardly begun."""
     UNDER_WAY = auto()
     LEVELLED = auto()
+    RECEDED = auto()
+    """Power has given back much of the move, and is not ramping against it now."""
     TURNED = auto()
 
 
@@ -41,6 +43,8 @@ class Measured:
     by_samples: bool = False
     """That leg was measured from samples, and no row shows it yet."""
     commanded: bool = False
+    back_mw: float = 0
+    """How far power has come back from the end of the move."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,9 +67,16 @@ class Situation:
         if move is None:
             return Phase.CALM
         way = move.ramp.direction
-        if leg and leg.ramp.direction == way:
+        least_mw, against = (
+            _HARDLY_PU * self.measured.capacity_mw,
+            leg and leg.ramp.direction != way,
+        )
+        hardly = abs(move.change_mw) < least_mw
+        receded = self.measured.back_mw >= max(abs(move.change_mw) / 4, least_mw)
+        if receded and not (against or hardly):
+            return Phase.RECEDED
+        if leg and not against:
             return Phase.UNDER_WAY
-        hardly = abs(move.change_mw) < _HARDLY_PU * self.measured.capacity_mw
         if hardly and (leg is None or self.warning.direction == way):
             return Phase.EXPECTED
         return Phase.TURNED if leg else Phase.LEVELLED

@@ -71,6 +71,9 @@ def _title(situation: Situation, frame: Frame) -> tuple[str, bool]:
     size = _size(move, frame)
     if phase is Phase.UNDER_WAY:
         return f"{caption(ramp)}: {size}", True
+    if phase is Phase.RECEDED:
+        back = frame.megawatts(situation.measured.back_mw)
+        return f"{GLYPHS[ramp]} {_went(move).capitalize()} {size}, then {back} MW back", True
     if phase is Phase.TURNED:
         return f"{GLYPHS[ramp]} Power has turned: {_went(move)} {size}", True
     return f"{GLYPHS[ramp]} {_went(move).capitalize()} {size}, now steadier", True
@@ -102,7 +105,7 @@ def _next(situation: Situation, frame: Frame, *, in_title: bool) -> str:
         way = "up" if ramp.direction > 0 else "down"
         said = f"{head} {_course(ramp, leg, frame.classes)} {_rate(ramp, frame)}."
         return said if in_title and frame.classes == 3 else f"{said} Any ramp {way}: {either}."
-    if move and situation.phase is not Phase.LEVELLED:
+    if move and situation.phase not in (Phase.LEVELLED, Phase.RECEDED):
         chance = percent(chance_of(move.ramp.direction, first.probabilities))
         if situation.phase is Phase.EXPECTED:
             return f"{head} a {_noun(move.ramp)} is {chance} likely."

@@ -1,5 +1,6 @@
 """Acknowledgement by size, at a site of 100 MW."""
 
+import re
 from datetime import timedelta
 
 import numpy as np
@@ -9,6 +10,7 @@ from core.alarms.records import Action, AlarmState
 from core.alarms.rehearsal import Rehearsal
 from core.labeling.classes import RampClass
 from core.live.simulator import simulate_power
+from dashboard.push.site_state import headline
 from tests.core.live.rig import calm, telemetry
 
 BY_SIZE = {"acknowledge": ["large"]}
@@ -117,3 +119,9 @@ def test_a_rehearsal_gives_what_the_live_site_did(rig):
         (one.action, one.condition) for one in past.changes(rule) if one.action
     ]
     assert past.measured(rule) == rig.status.measured
+
+
+def test_the_banner_does_not_claim_a_move_that_has_been_given_back(rig):
+    rig.live([65, 48, 58, 68, 68.2, 68.1])
+    title = headline(rig.status)["title"]
+    assert re.fullmatch(r"▼▼ Fell 32 MW since \d\d:\d\d, then 20 MW back", title)
