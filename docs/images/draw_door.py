@@ -39,7 +39,7 @@ def drawing() -> str:
         _doors(
             first_outside - 1,
             "2  The next sample is outside",
-            "Each door has narrowed the wedge. The segment",
+            "The doors have narrowed it. The segment",
             "closes at the sample before: the next pivot.",
         ),
         _classes(),

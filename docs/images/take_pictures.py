@@ -36,24 +36,23 @@ def take_pictures() -> None:
             return len(sites) == 2 and all(site["forecast"] for site in sites)
 
         wait_until(is_live, 300)
-        page = WatchedPage(browser, size=(1366, 768)).page
+        page = WatchedPage(browser).page
         page.goto(f"{terminal.url}/?site=farm")
         expect(page.locator(".wr-legend")).to_contain_text("Outside forecast")
-        _save(page, "live")
+        _save(page, "live", height=768)
         page.goto(f"{terminal.url}/replay?site=farm")
         expect(page.locator(".js-plotly-plot").first).to_be_visible()
-        _save(page, "replay")
+        _save(page, "replay", height=1020)
         page.goto(f"{terminal.url}/fleet")
         expect(page.get_by_text("Simulated neighbour")).to_be_visible()
         _save(page, "fleet", height=300)
 
 
-def _save(page: Page, name: str, height: int = 768) -> None:
+def _save(page: Page, name: str, height: int) -> None:
+    page.set_viewport_size({"width": 1366, "height": height})
     page.wait_for_timeout(4000)
-    shot = page.screenshot(clip={"x": 0, "y": 0, "width": 1366, "height": height})
-    few_colours = (
-        Image.open(io.BytesIO(shot)).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
-    )
+    shot = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+    few_colours = shot.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1000)
     few_colours.save(FOLDER / f"tutorial-{name}.png", optimize=True)
 
 

@@ -32,15 +32,17 @@ _LONGEST_CATCH_UP = timedelta(days=1)
 
 
 def export_csv(now: datetime) -> bytes:
-    """The days up to `now`, at 15-minute steps, with an outside forecast beside the power."""
+    """The days up to `now` at 15-minute steps, with an outside forecast that reaches beyond."""
     end = _floor(now, STEP)
     past = _weather(end, until=end)
+    power_mw = {micros_of(one.stamp): f"{one.power_mw:.2f}" for one in past.samples}
     runs = past.inputs[OUTSIDE]
-    runs = runs.where(runs.about - runs.issued >= _SHORTEST_LEAD)
+    wanted = runs.about >= micros_of(end - timedelta(days=DAYS))
+    runs = runs.where(wanted & (runs.about - runs.issued >= _SHORTEST_LEAD))
     forecast_mw = dict(zip(runs.about.tolist(), runs.values.tolist(), strict=True))
     rows = (
-        f"{iso_time(stamp)},{power_mw:.2f},{forecast_mw[micros_of(stamp)]:.1f},{_MARK}\n"
-        for stamp, power_mw, *_ in past.samples[-(timedelta(days=DAYS) // STEP) :]
+        f"{iso_time(moment_at(about))},{power_mw.get(about, '')},{mw:.1f},{_MARK}\n"
+        for about, mw in forecast_mw.items()
     )
     return "".join([_EXPORT_HEADER, *rows]).encode()
 
@@ -114,7 +116,8 @@ def _end_of(path: Path, header: str, length: timedelta) -> datetime:
     try:
         lines = path.read_bytes().decode().splitlines(keepends=True)
         if is_sample(path) and lines[0] == header and lines[-1].endswith(f",{_MARK}\n"):
-            return datetime.strptime(lines[-1][:20], "%Y-%m-%dT%H:%M:%S%z") + length
+            measured = [line for line in lines if ",," not in line]
+            return datetime.strptime(measured[-1][:20], "%Y-%m-%dT%H:%M:%S%z") + length
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except ValueError:
