@@ -125,11 +125,13 @@ def test_a_web_source_is_read_with_its_secret_which_is_never_written(command, mo
     rows = json.dumps([{"time": NOW.isoformat(), "power_mw": 40, "capacity_mw": 75}])
 
     def answer(request, _):
-        return (200, rows) if request.headers["X-Key"] == "open sesame" else (401, "")
+        opens = request.headers["X-Key"] == "open sesame" and "token=open" in request.path
+        return (200, rows) if opens else (401, "")
 
     with web_server(answer) as url:
         assert "status 401" in command("init", url).err
-        assert command("init", url, "--headers-env", "X-Key=SCADA_KEY").code == 0
+        secrets = ["--headers-env", "X-Key=SCADA_KEY", "--query-env", "token=SCADA_KEY"]
+        assert command("init", url, *secrets).code == 0
     assert (written().capacity_mw, written().feed.headers_env) == (75, {"X-Key": "SCADA_KEY"})
     assert "sesame" not in Path("windramp.toml").read_text()
 

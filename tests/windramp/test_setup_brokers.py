@@ -73,7 +73,7 @@ def test_a_bare_numbers_unit_is_asked_for_and_silence_is_a_fault(command, broker
         assert init(command, broker, "--topic", TOPIC, "--unit", "kW").code == 0
         assert "Newest sample: 0.042 MW" in command("check").out
     done = command("check", "--wait", 1)
-    assert (done.code, "no sample came within 1 seconds" in done.out) == (1, True)
+    assert (done.code, "no sample came within 1 s." in done.out) == (1, True)
 
 
 def test_an_opc_ua_node(command):

@@ -56,6 +56,9 @@ def init(
     headers_env: Annotated[
         list[str] | None, _remote("HEADER=VARIABLE", "HTTP: it holds the header. Can be repeated.")
     ] = None,
+    query_env: Annotated[
+        list[str] | None, _remote("NAME=VARIABLE", "HTTP: the same for a parameter of the address.")
+    ] = None,
     ca_file: Annotated[Path | None, _remote("FILE", "The authority to trust, as PEM.")] = None,
     wait: Wait = 15,
 ) -> None:
@@ -74,9 +77,10 @@ def init(
         text = "Which file or address gives the site's power?"
         source = ask(Question(text, "source", example="farm.csv"), lambda one: str(one.value))
     headers = dict(_pairs(headers_env, "--headers-env HEADER=VARIABLE"))
-    if not all(map(_is_variable, filter(None, [password_env, *headers.values()]))):
+    query = dict(_pairs(query_env, "--query-env NAME=VARIABLE"))
+    if not all(map(_is_variable, filter(None, [password_env, *headers.values(), *query.values()]))):
         raise InputError(
-            "--password-env and --headers-env take the name of an environment variable, such as "
+            "A flag that ends in -env takes the name of an environment variable, such as "
             "SCADA_PASSWORD, and never the secret itself."
         )
     feed = {
@@ -85,6 +89,7 @@ def init(
         "username": username,
         "password_env": password_env,
         "headers_env": headers,
+        "query_env": query,
         "ca_file": ca_file,
     }
     request = Request(

@@ -97,11 +97,11 @@ def _no_sample(heard: Heard, problem: str | None, waited_seconds: float) -> str:
     if problem:
         return problem
     if not heard.deliveries:
-        return f"The source did not answer within {waited_seconds:g} seconds."
+        return f"The source did not answer within {waited_seconds:g} s."
     if feed.kind != "mqtt":
         return "The source holds no row with a power value."
     return (
-        f"The broker took the subscription, but no sample came within {waited_seconds:g} seconds. "
+        f"The broker took the subscription, but no sample came within {waited_seconds:g} s. "
         "Check the topic, or raise --wait."
     )
 

@@ -13,7 +13,7 @@ from core.advice import FLAGS
 from core.errors import InputError
 from core.live.clock import Clock, in_words
 from core.live.feeds.feed import MW_PER_UNIT, FeedError
-from core.live.feeds.fetching import WebAccess, fetch
+from core.live.feeds.fetching import WebAccess
 from core.live.feeds.settings import HttpSettings
 from core.live.settings import FORMAT_VERSION, SiteSettings, checked_settings
 from core.live.setup import detection
@@ -41,6 +41,7 @@ _KINDS_OF_KEY = {
     "username": ("mqtt", "opcua"),
     "password_env": ("mqtt", "opcua"),
     "headers_env": ("http",),
+    "query_env": ("http",),
     "ca_file": ("http", "mqtt"),
 }
 _SECRET_NAME = re.compile(r"key|token|secret|passw|pwd|auth|credential|^sig|^code$|^appid$", re.I)
@@ -159,8 +160,10 @@ class FirstSite:
         if request.offline:
             self._need_capacity()
         else:
-            with WebAccess("feed", settings, settings.headers_env).client() as client:
-                self._learn(partial(read_records, fetch(client, settings.url)))
+            access = WebAccess("feed", settings, settings.headers_env, settings.query_env)
+            with access.client() as client:
+                answer = access.poll(client, settings.url)
+            self._learn(partial(read_records, answer))
         return feed
 
     def _mqtt(self, feed: Table) -> Table:
@@ -272,7 +275,7 @@ def _kind_of_address(address: str) -> str:
     if parts.username or parts.password or in_query:
         raise InputError(
             "The address seems to hold a password or a key, and init writes no secret. Leave it "
-            "out, and name its environment variable with --password-env or --headers-env."
+            "out, and name its variable with --password-env, --headers-env or --query-env."
         )
     return _KIND_OF_SCHEME[parts.scheme]
 
