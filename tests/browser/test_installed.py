@@ -98,17 +98,18 @@ def test_a_wheel_from_the_source_archive_holds_the_same(terminal, clone, tmp_pat
     assert built == {str(one.relative_to(home)) for one in files if "__pycache__" not in one.parts}
 
 
-def test_the_readme(terminal, page):
+def test_the_readme(terminal, new_page):
     for block in USING:
         terminal.follow(block)
         if "windramp serve" in block.text:
             assert wait_until(lambda: any(one["forecast"] for one in get(terminal, "/api/sites")))
+            page = new_page()
             page.goto(terminal.url)
             expect(page.locator(".js-plotly-plot").first).to_be_visible()
             expect(page.get_by_test_id("stApp")).to_have_css(
                 "background-color", "rgb(241, 243, 245)"
             )
-            page.goto("about:blank")
+            page.close()
             terminal.interrupt()
     assert ",down_critical," in (terminal.folder / "scored.csv").read_text()
 
