@@ -9,7 +9,7 @@ import pytest
 from core.live.settings import load_settings
 from tests.core.live.feeds.test_mqtt import MOSQUITTO, TOPIC, broker, hearing, rows  # noqa: F401
 from tests.core.live.feeds.test_opcua import NODE, scada
-from tests.core.live.rig import START, STEP, free_port, wait_until
+from tests.core.live.rig import START, STEP, append, free_port, wait_until
 
 # The fixture comes from the feed's own tests.
 # ruff: noqa: F811
@@ -87,3 +87,9 @@ def test_an_opc_ua_node(command):
     assert load_settings(Path("windramp.toml")).sites[0].feed.node == NODE
     done = command("check")
     assert (done.code, "cannot be read" in done.out) == (1, True)
+
+    Path("junk.der").write_text("no certificate")
+    keys = [f'{key} = "junk.der"' for key in ("certificate", "private_key", "server_certificate")]
+    append(Path("windramp.toml"), "\n".join(["[sites.feed.security]", *keys]))
+    done = command("check")
+    assert (done.code, "FAULT  Site main, opcua feed" in done.out) == (1, True)

@@ -1,9 +1,9 @@
 """Tries all that a settings file names. It never opens the state folder, and stores nothing."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from multiprocessing.pool import ThreadPool
 from typing import cast
 
 from core.errors import WindrampError
@@ -41,10 +41,11 @@ class Check:
         """Findings in the order of the file: of everything, or of one site alone."""
         sites = [site for site in self.settings.sites if site_id in (None, site.id)]
         receivers = () if site_id else self.settings.webhooks
-        with ThreadPoolExecutor(_MOST_AT_ONCE) as pool:
-            for findings in pool.map(self._site, sites):
+        # Unlike an executor's, its threads are not waited for after Ctrl-C.
+        with ThreadPool(_MOST_AT_ONCE) as pool:
+            for findings in pool.imap(self._site, sites):
                 yield from findings.items()
-            for findings in pool.map(self._receiver, receivers):
+            for findings in pool.imap(self._receiver, receivers):
                 yield from findings.items()
 
     def _site(self, site: SiteSettings) -> Findings:

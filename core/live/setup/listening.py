@@ -36,6 +36,9 @@ def hear(feed: Feed, seconds: float, enough: Callable[[Delivery], bool]) -> list
                     break
     except (FeedError, WindrampError) as error:
         heard.append(Delivery(problem=str(error)))
+    except Exception as error:
+        # As in a server, one broken feed must not hide what the others say.
+        heard.append(Delivery(problem=f"The source broke unexpectedly ({type(error).__name__})."))
     return heard
 
 
