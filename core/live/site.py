@@ -167,8 +167,9 @@ class Site:
         until = freshness.site_time(now) - holding.EVERY / 2
         if repeats := not freshness.catching_up(now) and self._samples.hold.is_due(until):
             self._samples.repeat_until(until, now, changes)
+        self._forecasts.issue_for_run(self.model, now, changes)
         changes.alarms += self.check_feed(now)
-        return self._finished(changes, save=confirms or repeats)
+        return self._finished(changes, save=confirms or repeats or bool(changes.issues))
 
     def sharpen(self, issued: Issues, now: datetime) -> SiteChanges:
         """Issue the band that its neighbours have sharpened, if that is for its newest row."""

@@ -35,6 +35,7 @@ class SiteForecasts:
         self._site, self._memory, self._freshness = site, memory, freshness
         self._snapshot = resumed.saved.snapshot if resumed.saved else None
         self._stream: ForecastStream | None = None
+        self._run_waits_since: datetime | None = None
 
     def push(
         self,
@@ -82,18 +83,33 @@ class SiteForecasts:
         self, model: Model | None, run: Input, now: datetime, changes: SiteChanges
     ) -> None:
         """A run of the outside forecast is known from when it arrived, on the site's clock."""
+        at = self._issue_time(now)
+        arrival = micros_of(at) if self.latest or self._freshness.by_stamp else ALWAYS
+        run = replace(run, known=np.maximum(run.known, arrival))
+        if self.ahead.learn(OUTSIDE, run, self.latest, changes) and arrival != ALWAYS:
+            self._run_waits_since = at
+            self.issue_for_run(model, now, changes)
+
+    def issue_for_run(self, model: Model | None, now: datetime, changes: SiteChanges) -> None:
+        """Issue the band again for a run that no issue has seen, once the data can be trusted."""
+        freshness, latest, since = self._freshness, self.latest, self._run_waits_since
+        if (
+            since
+            and latest
+            and model
+            and not (freshness.fault(now)[0] or freshness.catching_up(now))
+        ):
+            self._run_waits_since = None
+            if latest.issued_at < since:
+                self.ahead.again(model, latest.stamp, max(since, self._issue_time(now)), changes)
+
+    def _issue_time(self, now: datetime) -> datetime:
         freshness, latest = self._freshness, self.latest
         at = freshness.site_time(now).replace(microsecond=0)
         if latest and not freshness.by_stamp:
             # Such a clock runs on between samples, and must not pass the next one.
             at = min(at, latest.stamp + 2 * freshness.step)
-        if latest:
-            at = max(at, latest.issued_at + _SECOND)
-        arrival = micros_of(at) if latest or freshness.by_stamp else ALWAYS
-        run = replace(run, known=np.maximum(run.known, arrival))
-        trusted = not (freshness.fault(now)[0] or freshness.catching_up(now))
-        if self.ahead.learn(OUTSIDE, run, latest, changes) and latest and model and trusted:
-            self.ahead.again(model, latest.stamp, at, changes)
+        return max(at, latest.issued_at + _SECOND) if latest else at
 
     def column_known_at(self, now: datetime) -> int:
         """A feed's own column serves every forecast that is yet to be issued, a backlog's too."""

@@ -5,7 +5,11 @@ import pandas as pd
 import pytest
 
 from core.errors import InputError
+from core.forecasting.band import OutsideUse
 from core.forecasting.scoring import score_source
+from core.inputs import OUTSIDE, Input
+from core.instants import TICK, micros_of
+from core.live.feeds.feed import Sample
 from core.live.monitor import Monitor
 from core.live.simulator import simulate_power
 from core.reading.options import ReadOptions
@@ -79,3 +83,18 @@ def test_a_file_that_cannot_be_the_past_stops_the_start(tmp_path, values, cause)
         csv_file(tmp_path / "export.csv", values)
     with pytest.raises(InputError, match=f"Site main: .*{cause}"):
         Monitor(settings(tmp_path), HandClock(NOW - timedelta(hours=2)))
+
+
+def test_a_run_that_comes_while_the_past_is_read_is_used_as_soon_as_that_is_done(hand_fed):
+    rig, samples = hand_fed(), [Sample(START + at * STEP, mw) for at, mw in enumerate(POWER[:40])]
+    rig.clock.now = START + 40 * STEP + timedelta(minutes=3)
+    rig.deliver(*samples[:20], backlog=True)
+    about = micros_of(START) + np.arange(80) * (STEP // TICK)
+    rig.deliver(
+        inputs={OUTSIDE: Input.of("MW", about, STEP // TICK, POWER[:80])}, from_outside=True
+    )
+    rig.deliver(*samples[20:], backlog=True)
+    rig.deliver()
+    assert rig.status.issue.outside_use is OutsideUse.ABSENT
+    rig.wait(seconds=1)
+    assert rig.status.issue.outside_use is OutsideUse.USED
