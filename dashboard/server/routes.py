@@ -1,4 +1,4 @@
-"""The public HTTP routes. docs/deployment.md describes them."""
+"""The public HTTP routes. docs/api.md describes them."""
 
 import re
 from collections.abc import Callable

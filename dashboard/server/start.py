@@ -38,7 +38,7 @@ def serve(
     """
     server = settings.server
     token = secret(server.token_env, "server.token_env") if server.token_env else None
-    secrets = _sign_in_secrets(server)
+    secrets = sign_in_secrets(server)
     with ExitStack() as resources:
         listener = resources.enter_context(_listen(server))
         monitor = Monitor(settings)
@@ -91,7 +91,8 @@ def _configure_streamlit(server: ServerSettings) -> None:
     config.get_config_options(force_reparse=True, options_from_flags=given)
 
 
-def _sign_in_secrets(server: ServerSettings) -> dict[str, Any] | None:
+def sign_in_secrets(server: ServerSettings) -> dict[str, Any] | None:
+    """What Streamlit needs for sign-in, if that is set up. A missing secret is an error."""
     sign_in = server.sign_in
     if sign_in is None:
         return None

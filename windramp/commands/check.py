@@ -69,6 +69,6 @@ def _secrets(server: "ServerSettings") -> None:
         secret(server.token_env, "server.token_env")
     if server.sign_in:
         require_own("dashboard")
-        from dashboard.server.start import _sign_in_secrets
+        from dashboard.server.start import sign_in_secrets
 
-        _sign_in_secrets(server)
+        sign_in_secrets(server)
