@@ -11,8 +11,9 @@ from itertools import product
 from pathlib import Path
 
 from core.evaluation.ahead_tables import ahead_tables
+from core.evaluation.alarm_scores import ALARM_METRICS, alarm_tests_of, with_alarm_tests
 from core.evaluation.report import Evaluation, tests_of
-from core.evaluation.tables import Cell, TextTable, class_tables
+from core.evaluation.tables import Cell, TextTable, class_tables, event_metrics
 from core.labeling.classes import ClassCount
 from core.models.catalog import DEFAULT_STEPS_MINUTES, shipped_path
 from core.models.model import ONSET, Model
@@ -20,6 +21,7 @@ from core.models.model_file import save_model
 from core.models.settings import EnsembleSettings, ModelSettings
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
+from core.series import PowerSeries
 from core.training.fitting import TrainingSeries, train_model
 from core.training.holdout import evaluate_from, with_tests
 from trained_models.fine_data import LATER_FLEET
@@ -79,22 +81,26 @@ def train(sites: list[tuple[TrainingSeries, int]], step_minutes: int, classes: C
     return train_model(data, settings, name=shipped_path(step_minutes, classes).stem).model
 
 
-def scores_on(sites: list[tuple[TrainingSeries, int]], model: Model) -> dict[str, Evaluation]:
-    """Its scores on each test part: on power alone, and with any outside forecast."""
-    tests = {}
+def held_out_parts(sites: list[tuple[TrainingSeries, int]]) -> dict[str, tuple[PowerSeries, int]]:
+    """Each test's series and first row: on power alone, and with any outside forecast."""
+    parts = {}
     for site, test in sites:
-        tests[site.name] = evaluate_from(replace(site.series, inputs={}), test, model)
+        parts[site.name] = replace(site.series, inputs={}), test
         if site.series.inputs:
-            tests[site.name + WITH_FORECAST] = evaluate_from(site.series, test, model)
-    return tests
+            parts[site.name + WITH_FORECAST] = site.series, test
+    return parts
+
+
+def scores_on(sites: list[tuple[TrainingSeries, int]], model: Model) -> dict[str, Evaluation]:
+    """Its scores on each test part."""
+    return {name: evaluate_from(*part, model) for name, part in held_out_parts(sites).items()}
 
 
 def tested(model: Model, sites: list[tuple[TrainingSeries, int]]) -> Model:
-    """With those scores in its card."""
-    reference, test = sites[0]
-    return with_tests(
-        model, scores_on(sites, model), replace(reference.series.rows(test), inputs={})
-    )
+    """With those scores in its card, and those of its alarms."""
+    parts = held_out_parts(sites)
+    reference, test = parts[REFERENCE]
+    return with_tests(with_alarm_tests(model, parts), scores_on(sites, model), reference.rows(test))
 
 
 def card_markdown(model: Model) -> str:
@@ -152,9 +158,31 @@ def card_markdown(model: Model) -> str:
             *(f"## {table.title}\n\n{table.markdown()}" for table in (data, ensembles, sites)),
             f"## {REFERENCE}, {reference.first:%Y-%m-%d} to {reference.last:%Y-%m-%d}",
             *(f"### {t.title}\n\n{t.markdown()}" for t in class_tables(reference)),
+            alarm_section(model),
             f"## Watches\n\n{_watch_table(tests).markdown()}",
         ]
     )
+
+
+def alarm_section(model: Model) -> str:
+    """The part of a card that says what the default alarm rule did on each test part."""
+    rows: list[list[Cell]] = [
+        [name, driver, *event_metrics(scores), f"{load.acknowledgements_per_day:.2f}"]
+        for name, report in alarm_tests_of(model.card).items()
+        for driver, scores, load in (
+            ("Model", report.model, report.workload.model),
+            ("Persistence", report.persistence, report.workload.persistence),
+        )
+    ]
+    header = ["Series", "Driven by", *ALARM_METRICS, "Acknowledgements a day"]
+    table = TextTable("Alarms", header, rows).markdown()
+    return f"## Alarms\n\nWhat the [default rule](../docs/alarms.md) raises.\n\n{table}"
+
+
+def ship(model: Model, card: str, path: Path) -> None:
+    """Write a model's file, and its card beside it."""
+    save_model(model, path)
+    path.with_suffix(".md").write_text(card + "\n", encoding="utf-8")
 
 
 def _how_new(series: str) -> str:
@@ -175,8 +203,7 @@ def main(folder: Path) -> None:
         path = shipped_path(step_minutes, classes)
         print(f"Training {path.name}", file=sys.stderr)
         model = tested(train(sites, step_minutes, classes), sites)
-        save_model(model, path)
-        path.with_suffix(".md").write_text(card_markdown(model) + "\n", encoding="utf-8")
+        ship(model, card_markdown(model), path)
 
 
 if __name__ == "__main__":

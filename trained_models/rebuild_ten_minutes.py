@@ -6,17 +6,17 @@
 import sys
 from pathlib import Path
 
+from core.evaluation.alarm_scores import with_alarm_tests
 from core.evaluation.report import tests_of
 from core.evaluation.tables import Cell, TextTable, class_tables
 from core.labeling.classes import ClassCount
 from core.models.catalog import shipped_path
 from core.models.model import Model
-from core.models.model_file import save_model
 from core.models.settings import ModelSettings
 from core.training.fitting import train_model
 from core.training.holdout import evaluate_from, with_tests
 from trained_models.fine_data import FLEET, LATER_FLEET, FineSite, data_table, read_fine_sites
-from trained_models.rebuild import CLASS_COUNTS
+from trained_models.rebuild import CLASS_COUNTS, alarm_section, ship
 
 STEP_MINUTES = 10
 # Neighbours share their weather, and all 22 would drown the one fleet. These lie on and off shore.
@@ -35,9 +35,10 @@ def train(sites: dict[str, FineSite], classes: ClassCount) -> Model:
 def tested(model: Model, sites: dict[str, FineSite]) -> Model:
     """With its scores on the test parts."""
     names = *(f"taiwan_{farm}" for farm in (*TAUGHT_FARMS, *OTHER_FARMS)), LATER_FLEET
-    tests = {one: evaluate_from(sites[one].whole.series, sites[one].test, model) for one in names}
-    first = sites[names[0]]
-    return with_tests(model, tests, first.whole.series.rows(first.test))
+    parts = {one: (sites[one].whole.series, sites[one].test) for one in names}
+    tests = {one: evaluate_from(*part, model) for one, part in parts.items()}
+    first, test = parts[names[0]]
+    return with_tests(with_alarm_tests(model, parts), tests, first.rows(test))
 
 
 def card_markdown(model: Model) -> str:
@@ -73,6 +74,7 @@ def card_markdown(model: Model) -> str:
             ),
             f"## {name}, {first.first:%Y-%m-%d} to {first.last:%Y-%m-%d}",
             *(f"### {table.title}\n\n{table.markdown()}" for table in class_tables(first)),
+            alarm_section(model),
         ]
     )
 
@@ -84,8 +86,7 @@ def main(folder: Path) -> None:
         path = shipped_path(STEP_MINUTES, classes)
         print(f"Training {path.name}", file=sys.stderr)
         model = tested(train(sites, classes), sites)
-        save_model(model, path)
-        path.with_suffix(".md").write_text(card_markdown(model) + "\n", encoding="utf-8")
+        ship(model, card_markdown(model), path)
 
 
 if __name__ == "__main__":

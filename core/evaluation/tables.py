@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from core.alarms.judge import EventScores
-from core.alarms.workload import Workload
 from core.evaluation.metrics import ClassScores
 from core.evaluation.report import Evaluation, HorizonScores
 from core.evaluation.scores import Gain
@@ -12,23 +11,15 @@ from core.labeling.classes import RampClass
 
 Cell = str | int | float | None
 PAPER_METRICS = ["Accuracy", "Balanced accuracy", "Kappa", "Weighted F1"]
-EVENT_METRICS = [
+WARNING_METRICS = [
     "Ramps",
     "Warnings",
     "Repeats",
-    "Detected",
-    "False alarm ratio",
+    "Ramps warned of",
+    "False warnings",
     "CSI",
     "Median lead (min)",
     "Warnings a day",
-]
-WORKLOAD_METRICS = [
-    "Acknowledgements a day",
-    "In force",
-    "Ramps",
-    "Caught",
-    "Still to come",
-    "Earlier than plain (min)",
 ]
 
 
@@ -74,7 +65,7 @@ def paper_metrics(scores: ClassScores) -> list[Cell]:
 
 
 def event_metrics(scores: EventScores) -> list[Cell]:
-    """The cells under EVENT_METRICS."""
+    """The cells under WARNING_METRICS, and likewise for alarms."""
     lead, daily = scores.median_lead_minutes, scores.alerts_per_day
     return [
         scores.episodes,
@@ -86,13 +77,6 @@ def event_metrics(scores: EventScores) -> list[Cell]:
         None if lead is None else round(lead),
         None if daily is None else f"{daily:.1f}",
     ]
-
-
-def workload_metrics(load: Workload) -> list[Cell]:
-    """The cells under WORKLOAD_METRICS."""
-    earlier = None if load.minutes_earlier is None else f"{load.minutes_earlier:z.1f}"
-    daily = f"{load.acknowledgements_per_day:.2f}"
-    return [daily, load.in_force, load.ramps, load.caught, load.still_to_come, earlier]
 
 
 def skill_table(evaluation: Evaluation) -> TextTable:
@@ -191,7 +175,7 @@ def event_table(evaluation: Evaluation) -> TextTable:
     """How well whole ramps were announced."""
     return TextTable(
         f"Whole ramps; a warning counts from {evaluation.event_tolerance_minutes:g} min before",
-        ["Forecaster", *EVENT_METRICS],
+        ["Forecaster", *WARNING_METRICS],
         [
             ["Model", *event_metrics(evaluation.events)],
             ["Persistence", *event_metrics(evaluation.persistence_events)],
@@ -208,9 +192,23 @@ def sensitivity_table(evaluation: Evaluation) -> TextTable:
         )
     return TextTable(
         "What each sensitivity costs",
-        ["Level", "Ramp samples missed", "False warnings", "Warnings a day", *PAPER_METRICS],
         [
-            [name, s.missed_ramps, s.false_warnings, event_metrics(events)[-1], *paper_metrics(s)]
+            "Level",
+            "Ramp samples missed",
+            "Samples wrongly flagged",
+            "False warnings",
+            "Warnings a day",
+            *PAPER_METRICS,
+        ],
+        [
+            [
+                name,
+                s.missed_ramps,
+                s.false_warnings,
+                events.false_alarm_ratio,
+                event_metrics(events)[-1],
+                *paper_metrics(s),
+            ]
             for name, s, events in levels
         ],
     )

@@ -38,3 +38,5 @@ class Card(BaseModel):
     """Brier skill lost on the first test when a feature is shuffled."""
     tests: dict[str, dict[str, Any]] = {}
     """Scores on held-out data, by its name. `core.evaluation` writes and reads them."""
+    alarm_tests: dict[str, dict[str, Any]] = {}
+    """What the default alarm rule did on the same data. The shipped models have these."""

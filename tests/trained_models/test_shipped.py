@@ -4,19 +4,32 @@ from itertools import product
 
 import pytest
 
+from core.evaluation.alarm_scores import alarm_tests_of, with_alarm_tests
+from core.evaluation.headlines import headline_table
 from core.evaluation.report import tests_of as recorded_tests
 from core.models.catalog import DEFAULT_STEPS_MINUTES, open_model, shipped_path
 from core.paper.published import benchmark_tables
 from tests.conftest import REPOSITORY
-from trained_models.rebuild import REFERENCE, card_markdown, read_sites, scores_on
+from trained_models.rebuild import (
+    REFERENCE,
+    WITH_FORECAST,
+    card_markdown,
+    held_out_parts,
+    read_sites,
+    scores_on,
+)
 
 SHIPPED = [shipped_path(*kind) for kind in product(DEFAULT_STEPS_MINUTES, (3, 5))]
 
 
 @pytest.fixture(scope="module")
-def scores(measured_data):
-    model = open_model(shipped_path(15, 5))
-    return scores_on(read_sites(measured_data), model)
+def sites(measured_data):
+    return read_sites(measured_data)
+
+
+@pytest.fixture(scope="module")
+def scores(sites):
+    return scores_on(sites, open_model(shipped_path(15, 5)))
 
 
 def test_skill_on_the_reference_series(scores, series_facts):
@@ -39,6 +52,14 @@ def test_the_card_holds_the_scores_that_the_model_gets(scores):
         for was, now in zip(recorded.horizons, scores[name].horizons, strict=True):
             assert was.model.kappa == pytest.approx(now.model.kappa, abs=5e-4)
             assert was.brier_skill == pytest.approx(now.brier_skill, abs=5e-4)
+
+
+def test_the_card_holds_the_alarms_that_the_rule_raises(sites):
+    model, name = open_model(shipped_path(15, 5)), REFERENCE + WITH_FORECAST
+    again = with_alarm_tests(model, {name: held_out_parts(sites)[name]})
+    was, now = (alarm_tests_of(one.card)[name] for one in (model, again))
+    test = recorded_tests(model.card)[name]
+    assert headline_table(test, was) == headline_table(test, now)
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)

@@ -69,34 +69,10 @@ def _site(config: Path, site_id: str | None) -> "SiteSettings":
 
 
 def _print(report: "AlarmReport") -> None:
-    from core.evaluation.tables import (
-        EVENT_METRICS,
-        WORKLOAD_METRICS,
-        event_metrics,
-        workload_metrics,
-    )
+    from core.evaluation.alarm_scores import alarm_tables
 
     print(f"{report.first:%Y-%m-%d %H:%M} to {report.last:%Y-%m-%d %H:%M}\n")
-    header = ["Driven by", *(name.replace("Warnings", "Alarms") for name in EVENT_METRICS)]
-    drivers = {"Model": report.model, "Persistence": report.persistence}
-    print_table(
-        f"All ramps; an alarm counts from {report.tolerance_minutes:g} min before",
-        [*header, "Chatter"],
-        [[name, *event_metrics(scores), scores.chatter] for name, scores in drivers.items()],
-    )
-    print_table(
-        "Critical ramps and critical alarms",
-        header,
-        [[name, *event_metrics(scores.critical)] for name, scores in drivers.items()],
-    )
-    print_table(
-        f"Acknowledgements, and the ramps of {100 * report.workload.ramp_pu:g} % of capacity",
-        ["Driven by", *WORKLOAD_METRICS],
-        [
-            ["Model", *workload_metrics(report.workload.model)],
-            ["Persistence", *workload_metrics(report.workload.persistence)],
-            ["Plain rule", *workload_metrics(report.workload.plain)],
-        ],
-    )
+    for table in alarm_tables(report):
+        print_table(*table)
     if (gained := report.model.minutes_gained) is not None:
         print(f"Acting on every sample, alarms came {gained:.1f} min earlier than once a step.")
