@@ -1,26 +1,16 @@
-"""Each ramp of a timeline with the warning it got, and the warnings that no ramp followed."""
+"""Each ramp of a timeline with the warning it got, and a replay's running scores."""
 
 from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
-from core.alarms.episodes import episodes
 from core.alarms.judge import (
     Judgement,
-    alerts_of,
-    judge,
-    labelled_until,
 )
 from core.evaluation.metrics import ClassScores, class_scores
 from core.evaluation.scores import ScoredRows
 from core.forecasting.timeline import Timeline
-
-
-def review_warnings(timeline: Timeline) -> Judgement:
-    """Judge the warnings of the shortest horizon against the ramps that came."""
-    alerts = alerts_of(timeline, timeline.warnings(timeline.horizon(None)))
-    return judge(episodes(timeline), alerts, labelled_until(timeline))
 
 
 def ramp_table(review: Judgement, timeline: Timeline) -> pd.DataFrame:

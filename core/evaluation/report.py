@@ -5,12 +5,13 @@ from datetime import datetime, timedelta
 import numpy as np
 from pydantic import BaseModel
 
-from core.alarms.episodes import curtailed_or_commanded, episodes
-from core.alarms.judge import TOLERANCE, EventScores, alerts_of, judge, labelled_until
+from core.alarms.episodes import curtailed_or_commanded
+from core.alarms.judge import TOLERANCE, EventScores
 from core.alarms.settings import AlarmSettings
-from core.arrays import Codes, Mask
+from core.arrays import Codes
 from core.errors import InputError
 from core.evaluation.ahead_scores import AheadScores, score_ahead
+from core.evaluation.excerpt import Excerpt
 from core.evaluation.metrics import ClassScores, average_precision, class_scores
 from core.evaluation.minute_scores import MinuteScores, score_minutes
 from core.evaluation.scores import (
@@ -81,34 +82,34 @@ class Evaluation(BaseModel, frozen=True):
     """The next step as finer samples arrive. None where the data has none."""
 
 
-def evaluate_scored(
+def excerpt_from(
     scored: Scored, start: datetime | None = None, *, without_curtailed: bool = False
-) -> Evaluation:
-    """Score a file's forecasts from `start` on. Earlier rows still gave them their history.
+) -> Excerpt:
+    """A file's forecasts from `start` on. Earlier rows still gave them their history.
 
-    `without_curtailed` leaves curtailed time and commanded ramps out of every score.
+    `without_curtailed` leaves curtailed time and commanded ramps out.
     """
-    ahead = scored.ahead if has_band(scored.model.step) else None
     timeline, left_out = scored.timeline.between(start), None
     if without_curtailed:
         left_out = curtailed_or_commanded(scored.timeline)[len(scored.timeline) - len(timeline) :]
-        timeline = timeline.without(left_out)
-    evaluation = evaluate_timeline(timeline, scored.model, ahead, left_out=left_out)
-    return evaluation.model_copy(update={"by_minute": score_minutes(scored, timeline)})
+    return Excerpt.whole(timeline, left_out)
 
 
-def evaluate_timeline(
-    timeline: Timeline,
-    model: Model,
-    ahead: Ahead | None = None,
-    rule: AlarmSettings | None = None,
-    *,
-    left_out: Mask | None = None,
+def evaluate_scored(
+    scored: Scored, start: datetime | None = None, *, without_curtailed: bool = False
 ) -> Evaluation:
-    """Score `model`'s forecasts in a timeline, which is cut to the time to be scored.
+    """Score the part of a file's forecasts that `excerpt_from` gives."""
+    ahead = scored.ahead if has_band(scored.model.step) else None
+    excerpt = excerpt_from(scored, start, without_curtailed=without_curtailed)
+    evaluation = evaluate_excerpt(excerpt, scored.model, ahead)
+    return evaluation.model_copy(update={"by_minute": score_minutes(scored, excerpt.timeline)})
 
-    `left_out` are the rows that `Timeline.without` emptied: no watch counts there either.
-    """
+
+def evaluate_excerpt(
+    excerpt: Excerpt, model: Model, ahead: Ahead | None = None, rule: AlarmSettings | None = None
+) -> Evaluation:
+    """Score `model`'s forecasts in the rows that count."""
+    timeline, context = excerpt.timeline, excerpt.context
     shortest = timeline.horizon(None)
     rows = ScoredRows.of(timeline, shortest)
     if not len(rows.truth):
@@ -118,21 +119,23 @@ def evaluate_timeline(
             "give more data",
             "an earlier {scored_from}",
         )
-    ramps, issued = episodes(timeline), timeline.warnings(shortest) != NO_CLASS
-    outside = timeline.table["used_outside"].to_numpy()
+    issued = timeline.warnings(shortest) != NO_CLASS
+    outside = context.table["used_outside"].to_numpy()
     days = issued.sum() * timeline.step / timedelta(days=1)
 
     def events(warnings: Codes) -> EventScores:
-        shown = np.where(issued, warnings, np.int8(NO_CLASS))
-        return judge(ramps, alerts_of(timeline, shown), labelled_until(timeline)).scores(days)
+        shown = np.where(context.warnings(shortest) != NO_CLASS, warnings, np.int8(NO_CLASS))
+        return excerpt.judged(shown).scores(days)
 
     def level_scores(level: Sensitivity) -> SensitivityScores:
-        warnings = model.warnings(timeline.probabilities(shortest), outside, level)
-        chosen = warnings[rows.positions].astype(np.int64) - classes_of(timeline.classes)[0]
-        scores = class_scores(rows.truth, chosen, timeline.classes)
+        warnings = model.warnings(context.probabilities(shortest), outside, level)
+        scored = warnings[excerpt.rows][rows.positions].astype(np.int64)
+        scores = class_scores(
+            rows.truth, scored - classes_of(timeline.classes)[0], timeline.classes
+        )
         return SensitivityScores(level=level, scores=scores, events=events(warnings))
 
-    used_outside = outside[issued]
+    used_outside = outside[excerpt.rows][issued]
     return Evaluation(
         model_name=model.name,
         model_id=model.id,
@@ -145,13 +148,13 @@ def evaluate_timeline(
         horizons=[_horizon_scores(timeline, horizon) for horizon in timeline.horizons_minutes],
         onset=_onset_scores(timeline),
         event_tolerance_minutes=TOLERANCE / timedelta(minutes=1),
-        events=events(timeline.warnings(shortest)),
-        persistence_events=events(timeline.codes("provisional")),
+        events=excerpt.review.scores(days),
+        persistence_events=events(context.codes("provisional")),
         # Merged probabilities no longer hold what a five-class decision rule needs.
         sensitivity=list(map(level_scores, Sensitivity))
         if timeline.classes == model.classes
         else [],
-        ahead=score_ahead(timeline, ahead, rule, left_out) if ahead else None,
+        ahead=score_ahead(timeline, ahead, rule, ~excerpt.kept) if ahead else None,
     )
 
 

@@ -16,11 +16,15 @@ _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 _saving = Lock()
 
 
+def plain_name(wish: str) -> str:
+    """A name like `wish` that suits any file system, and needs no quotes."""
+    stem = "-".join(re.findall(r"[a-z0-9]+", wish.lower()))[: LONGEST_NAME - 10].strip("-")
+    return stem if _is_allowed(stem) else "my-site"
+
+
 def free_name(wish: str) -> str:
     """A name like `wish` that can be saved under."""
-    stem = "-".join(re.findall(r"[a-z0-9]+", wish.lower()))[: LONGEST_NAME - 10].strip("-")
-    stem = stem if _is_allowed(stem) else "my-site"
-    taken = _taken_names()
+    stem, taken = plain_name(wish), _taken_names()
     candidates = (f"{stem}-{number}" if number > 1 else stem for number in range(1, len(taken) + 2))
     return next(name for name in candidates if name not in taken)
 

@@ -16,8 +16,8 @@ from core.alarms.records import Watch
 from core.alarms.settings import AlarmSettings
 from core.alarms.watch import watches
 from core.evaluation.activity import daily_activity
-from core.evaluation.ramp_review import review_warnings
-from core.evaluation.report import Evaluation, evaluate_timeline
+from core.evaluation.excerpt import Excerpt
+from core.evaluation.report import Evaluation, evaluate_excerpt
 from core.forecasting.ahead import Ahead
 from core.forecasting.explanation import Explanation, explain
 from core.forecasting.notes import CUT_OUT_MS, issue_cautions
@@ -100,7 +100,7 @@ class Dataset:
     @cached_property
     def review(self) -> Judgement:
         """Its ramps and warnings, judged."""
-        return review_warnings(self.timeline)
+        return Excerpt.whole(self.timeline).review
 
     @cached_property
     def ramps(self) -> list[Episode]:
@@ -112,10 +112,9 @@ class Dataset:
         """How much it ramped on each day."""
         return daily_activity(self.timeline, self.ramps)
 
-    @cached_property
-    def evaluation(self) -> Evaluation:
-        """All its scores. Raises an InputError while no forecast has a known outcome."""
-        evaluation = evaluate_timeline(self.timeline, self.model, self.ahead, self.rule)
+    def evaluate(self, excerpt: Excerpt) -> Evaluation:
+        """All scores of a part of it. Raises an InputError if no forecast has a known outcome."""
+        evaluation = evaluate_excerpt(excerpt, self.model, self.ahead, self.rule)
         if self.one_model:
             return evaluation
         # Today's decision rule says nothing about another model's chances.

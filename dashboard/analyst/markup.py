@@ -12,7 +12,7 @@ from core.evaluation.report import Evaluation
 from core.evaluation.tables import Cell, TextTable, cell_text
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import classes_of
-from dashboard.analyst.wording import TERMS
+from dashboard.analyst.terms import TERMS
 from dashboard.palette import GLYPHS, caption
 
 
@@ -85,11 +85,14 @@ def headline_html(evaluation: Evaluation, horizon_minutes: int) -> str:
     ours, theirs = evaluation.events, evaluation.persistence_events
 
     def tile(
-        label: str, term: str, pair: tuple[float | None, float | None], form: Callable[[float], str]
+        term: str,
+        pair: tuple[float | None, float | None],
+        form: Callable[[float], str],
+        label: str = "",
     ) -> str:
         model, persistence = ("n/a" if one is None else form(one).replace("-", "−") for one in pair)
         return (
-            f'<div class="wb-tile"><span>{label}</span><b>{model}</b>'
+            f'<div class="wb-tile"><span>{label or term}</span><b>{model}</b>'
             f"<p>{_term('Persistence')}: {persistence}</p><small>{TERMS[term]}</small></div>"
         )
 
@@ -100,11 +103,11 @@ def headline_html(evaluation: Evaluation, horizon_minutes: int) -> str:
     kappas = card.model.kappa, card.persistence.kappa
     brier_skills = card.brier_skill, card.persistence_brier_skill
     tiles = (
-        tile("Ramps warned of", "Detected", detected, _percent),
-        tile("False warnings", "False alarm ratio", false_shares, _percent),
-        tile("Typical lead", "Median lead (min)", leads, minutes),
-        tile(f"Kappa at {horizon_minutes} min", "Kappa", kappas, score),
-        tile(f"Brier skill at {horizon_minutes} min", "Brier skill", brier_skills, score),
+        tile("Ramps warned of", detected, _percent),
+        tile("False warnings", false_shares, _percent),
+        tile("Median lead (min)", leads, minutes, "Median lead"),
+        tile("Kappa", kappas, score, f"Kappa at {horizon_minutes} min"),
+        tile("Brier skill", brier_skills, score, f"Brier skill at {horizon_minutes} min"),
     )
     return f'<div class="wb-tiles">{"".join(tiles)}</div>'
 

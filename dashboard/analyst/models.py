@@ -48,6 +48,11 @@ class Shelf:
                 models[f"Running at {site.name}: {site.model.name}"] = site.model
         return shelf
 
+    def is_shipped(self, title: str) -> bool:
+        """Whether the model of this title came with windramp."""
+        model = self.models[title]
+        return title == shipped_title(model.settings.step_minutes, model.classes)
+
     def title_of(self, model_id: str) -> str | None:
         """The first title under which this model is on offer, if any."""
         return next((title for title, model in self.models.items() if model.id == model_id), None)

@@ -1,10 +1,10 @@
 """Where a replay stands, and how it moves."""
 
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
+from datetime import UTC, date, datetime, timedelta
 
 from core.evaluation.ramp_review import nearest_sample
+from core.evaluation.selection import midnight
 from dashboard import text
 from dashboard.analyst.dataset import Dataset
 
@@ -86,14 +86,6 @@ class Playback:
         if steps := round(elapsed * per_second / self.dataset.timeline.step):
             self.step(steps)
             self.moved_at = None if self.at_end else seconds
-
-
-def midnight(day: date, zone: str | None) -> datetime:
-    """The start of a local day.
-
-    It is in UTC, because Python adds to a local time as if clocks never changed.
-    """
-    return datetime.combine(day, time(), ZoneInfo(zone or "UTC")).astimezone(UTC)
 
 
 def day_start(day: date, dataset: Dataset) -> datetime:

@@ -1,21 +1,27 @@
 """One HTML file with the chart and every score, which opens anywhere without a network."""
 
 import json
+from collections.abc import Sequence
 from html import escape
 
-from core.alarms.episodes import Episode
 from core.alarms.judge import Judgement
 from core.evaluation.activity import ramps_by
 from core.evaluation.ahead_tables import evaluation_tables
-from core.evaluation.ramp_review import review_warnings
+from core.evaluation.excerpt import Excerpt
+from core.evaluation.provenance import coverage_words
 from core.evaluation.report import Evaluation
+from core.evaluation.selection import MarkedPeriod
 from core.evaluation.tables import TextTable, confusion_table
 from core.forecasting.timeline import Timeline
 from dashboard import text
 from dashboard.analyst import markup
 from dashboard.assets import PLOTLY_JS, STATIC
-from dashboard.charts.figures import HOURS, ramp_counts_figure, reliability_figure
-from dashboard.charts.power_chart import power_figure
+from dashboard.charts.figures import (
+    HOURS,
+    marked_power_figure,
+    ramp_counts_figure,
+    reliability_figure,
+)
 from dashboard.charts.theme import Figure, themed
 from dashboard.palette import caption, css_variables
 
@@ -46,17 +52,29 @@ for (const node of document.querySelectorAll("figure")) {
 """
 
 
-def html_report(title: str, timeline: Timeline, evaluation: Evaluation, notes: list[str]) -> str:
-    """Render an evaluation as a whole HTML document. `title` and `notes` are plain text."""
-    zone, card, review = timeline.timezone, evaluation.horizons[0], review_warnings(timeline)
-    ramps: list[Episode] = [ramp.episode for ramp in review.ramps]
-    capacity_mw = float(timeline.table["capacity_mw"].max())
-    about = (
-        f"Ramp forecasts by windramp, model {evaluation.model_name}. "
-        f"{text.day(evaluation.first, zone)} to {text.day(evaluation.last, zone)}, every "
-        f"{evaluation.step_minutes} min, at a capacity of {capacity_mw:,.6g} MW. "
-        f"Times are in {text.zone_words(zone)}."
-    )
+def html_report(
+    title: str,
+    excerpt: Excerpt,
+    evaluation: Evaluation,
+    *,
+    facts: Sequence[tuple[str, str]],
+    notes: Sequence[str] = (),
+    periods: Sequence[MarkedPeriod] = (),
+    comparison: tuple[TextTable, str] | None = None,
+) -> str:
+    """Render an evaluation as a whole HTML document. All text given is plain.
+
+    `facts` say what the data is. A `comparison` is a table of two models, and its verdict.
+    """
+    timeline, review, ramps = excerpt.timeline, excerpt.review, excerpt.ramps
+    card, capacity_mw = evaluation.horizons[0], float(timeline.table["capacity_mw"].max())
+    about = [
+        *facts,
+        ("Days with data", coverage_words(excerpt.shown)),
+        ("Times", f"In {text.zone_words(timeline.timezone)}"),
+        ("Capacity", f"{capacity_mw:,.6g} MW"),
+        ("Model", f"{evaluation.model_name}, every {evaluation.step_minutes} min"),
+    ]
     matrices = (
         markup.confusion_html(f"{name}, {card.horizon_minutes} min ahead: confusion matrix", scores)
         for name, scores in (("The model", card.model), ("Persistence", card.persistence))
@@ -64,10 +82,12 @@ def html_report(title: str, timeline: Timeline, evaluation: Evaluation, notes: l
     tables = [table for table in evaluation_tables(evaluation) if table != confusion_table(card)]
     by_hour = ramp_counts_figure(ramps_by("hour", timeline, ramps), HOURS, "Hour of the start")
     body = [
-        f"<h1>{escape(title)}</h1><p>{escape(about)}</p>",
+        f"<h1>{escape(title)}</h1>",
+        markup.facts_html("Ramp forecasts by windramp", about),
         markup.notes_html(notes) if notes else "",
         markup.headline_html(evaluation, card.horizon_minutes),
-        _figure(power_figure(timeline), "Power, coloured by ramp class"),
+        f"{markup.table_html(comparison[0])}<p>{escape(comparison[1])}</p>" if comparison else "",
+        _figure(marked_power_figure(excerpt, periods), "Power, coloured by ramp class"),
         "<h2>Scores</h2>",
         f'<div class="pair">{"".join(matrices)}</div>',
         *map(markup.table_html, tables),

@@ -8,6 +8,7 @@ from core.evaluation.report import Evaluation, HorizonScores
 from core.evaluation.tables import (
     event_table,
     gain_table,
+    minute_table,
     onset_table,
     sensitivity_table,
     skill_table,
@@ -21,15 +22,18 @@ from dashboard.panel.components import show_figure
 
 def choose_horizon(horizons_minutes: tuple[int, ...], *, page: str) -> int:
     """Show the choice of how far to look ahead, and return it in minutes."""
+    key = horizon_key(page)
+    if st.session_state.get(key) not in horizons_minutes:
+        st.session_state[key] = horizons_minutes[0]
     chosen = st.segmented_control(
-        "Looking ahead",
-        horizons_minutes,
-        default=horizons_minutes[0],
-        required=True,
-        format_func="{} min".format,
-        key=f"horizon_{page}",
+        "Looking ahead", horizons_minutes, required=True, format_func="{} min".format, key=key
     )
     return chosen or horizons_minutes[0]
+
+
+def horizon_key(page: str) -> str:
+    """Where the session holds that choice."""
+    return f"horizon_{page}"
 
 
 def scores_at(evaluation: Evaluation, horizon_minutes: int) -> HorizonScores:
@@ -49,6 +53,7 @@ def show_skill(evaluation: Evaluation) -> None:
             "drawing whole days at random (a block bootstrap), and needs a week of data."
         )
         show_table(onset_table(evaluation))
+        show_table(minute_table(evaluation))
 
 
 def show_warnings(evaluation: Evaluation) -> None:

@@ -10,9 +10,10 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from core.alarms.judge import Alert, JudgedRamp
+from core.evaluation.selection import midnight
 from dashboard import text
 from dashboard.analyst.dataset import Dataset
-from dashboard.analyst.playback import Playback, midnight
+from dashboard.analyst.playback import Playback
 from dashboard.palette import caption
 from dashboard.panel.components import mount
 

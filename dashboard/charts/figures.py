@@ -2,15 +2,18 @@
 
 import calendar
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from core.alarms.workload import Workload
+from core.evaluation.excerpt import Excerpt
 from core.evaluation.scores import Scorecard
+from core.evaluation.selection import MarkedPeriod
 from core.labeling.classes import RampClass
+from dashboard.charts.power_chart import milliseconds, power_figure, runs
 from dashboard.charts.theme import Figure
 from dashboard.palette import ACCENT, GLYPHS, GRID, MUTED, RAMP_COLOURS, TEXT, caption
 from dashboard.text import counted, megawatts
@@ -20,6 +23,31 @@ MONTHS = list(calendar.month_abbr)[1:]
 
 _FEWEST_IN_BIN = 20
 _SYMBOLS = ("triangle-down", "triangle-down-open", "circle", "triangle-up-open", "triangle-up")
+
+
+def marked_power_figure(
+    excerpt: Excerpt,
+    periods: Sequence[MarkedPeriod],
+    detail: tuple[datetime, datetime] | None = None,
+) -> Figure:
+    """Draw an excerpt's power, shade the rows that are left out, and name each marked period."""
+    shown = excerpt.shown
+    figure, start = power_figure(shown, detail), shown.stamps[0]
+    shapes, stop = figure["layout"]["shapes"], start + len(shown) * shown.step
+    edges = ([milliseconds(start + row * shown.step) for row in run] for run in runs(~excerpt.kept))
+    look = {"yref": "y domain", "line": {"width": 0}, "layer": "below"}
+    if path := "".join(f"M{left},0V1H{right}V0Z" for left, right in edges):
+        shapes.append(
+            look | {"type": "path", "path": path, "fillcolor": MUTED.light, "opacity": 0.22}
+        )
+    for period in periods:
+        left, right = milliseconds(max(period.start, start)), milliseconds(min(period.end, stop))
+        name = {"text": period.reason.capitalize(), "textposition": "top left"}
+        if left < right:
+            shapes.append(
+                look | {"type": "rect", "x0": left, "x1": right, "y0": 0, "y1": 1, "label": name}
+            )
+    return figure
 
 
 def calendar_figure(days: pd.DataFrame, chosen: date, capacity_mw: float) -> Figure:

@@ -10,14 +10,17 @@ from core.evaluation.activity import ramps_by
 from core.evaluation.ramp_review import ramp_table
 from core.labeling.classes import RampClass
 from dashboard import text
+from dashboard.analyst.address import follow_link
 from dashboard.analyst.bench import bench
 from dashboard.analyst.blocks import card, show_notes, show_table
 from dashboard.analyst.chooser import choose_data, forecasts_of
 from dashboard.analyst.dataset import Dataset
 from dashboard.analyst.markup import shares_table
 from dashboard.analyst.playback import Playback
+from dashboard.analyst.study import Study
+from dashboard.analyst.terms import TERMS
+from dashboard.analyst.time_choice import choose_time
 from dashboard.analyst.transport import ramp_stop
-from dashboard.analyst.wording import TERMS
 from dashboard.charts.figures import HOURS, MONTHS, ramp_counts_figure
 from dashboard.navigation import switch_to
 from dashboard.palette import caption
@@ -31,29 +34,40 @@ _FILTERS = {
     "Significant": lambda table: table["significant"],
     "Missed": lambda table: ~table["warned"],
 }
+_NEWEST, _LARGEST = "Newest first", "Largest first"
 _ORDERS = {
-    "Newest first": lambda table: table.iloc[::-1],
-    "Largest first": lambda table: table.sort_values("change_mw", key=abs, ascending=False),
+    _NEWEST: lambda table: table.iloc[::-1],
+    _LARGEST: lambda table: table.sort_values("change_mw", key=abs, ascending=False),
 }
 _CAPTIONS = {ramp.key: caption(ramp) for ramp in RampClass}
 
 
 def show() -> None:
     """Draw the chosen data's list of ramps, and their counts by hour, month and class."""
-    dataset = forecasts_of(choose_data("Events"))
-    if dataset is None:
+    if linked := follow_link():
+        only = linked.get("only", "").split(",")
+        st.session_state["ramp_filters"] = [name for name in _FILTERS if name.lower() in only]
+        st.session_state["ramp_order"] = _LARGEST if linked.get("order") == "largest" else _NEWEST
+    view = {
+        "only": ",".join(st.session_state.get("ramp_filters") or ()).lower(),
+        "order": "largest" * (st.session_state.get("ramp_order") == _LARGEST),
+    }
+    source = choose_data("Events", view=view)
+    dataset = forecasts_of(source)
+    study = source and dataset and choose_time(source)
+    if not study:
         return
+    dataset, timeline, ramps = study.dataset, study.excerpt.timeline, study.excerpt.ramps
     show_notes(dataset.notes)
-    if not dataset.ramps:
+    if not ramps:
         rate = dataset.model.labels.ramp_pu_per_h * dataset.capacity_mw
         st.info(
-            f"No ramp has ended in this data. A ramp is a change of "
-            f"{text.megawatts(rate, dataset.capacity_mw)} MW/h or more. To see how this page "
-            "works, choose the sample above."
+            f"No ramp has ended in this time. A ramp is a change of "
+            f"{text.megawatts(rate, dataset.capacity_mw)} MW/h or more. Choose other days or "
+            "other data above, such as the sample."
         )
         return
-    _list(dataset)
-    timeline, ramps = dataset.timeline, dataset.ramps
+    _list(study)
     by_hour, by_month, shares = st.columns([4, 4, 3])
     with by_hour, card("hours", "Ramps by hour of the day"):
         figure = ramp_counts_figure(ramps_by("hour", timeline, ramps), HOURS, "Hour of the start")
@@ -67,22 +81,24 @@ def show() -> None:
         show_table(shares_table(timeline))
 
 
-def _list(dataset: Dataset) -> None:
-    table = everything = ramp_table(dataset.review, dataset.timeline)
+def _list(study: Study) -> None:
+    dataset, review = study.dataset, study.excerpt.review
+    table = everything = ramp_table(review, dataset.timeline)
+    st.session_state.setdefault("ramp_order", _NEWEST)
     with st.container(horizontal=True, vertical_alignment="center"):
         kept: dict[str, Any] = {"label_visibility": "collapsed", "persist_state": "session"}
         order = st.segmented_control(
-            "Order", list(_ORDERS), default="Newest first", required=True, key="ramp_order", **kept
+            "Order", list(_ORDERS), required=True, key="ramp_order", **kept
         )
         only = st.pills("Only", list(_FILTERS), selection_mode="multi", key="ramp_filters", **kept)
         for name in set(only) - ({"Up", "Down"} if {"Up", "Down"} <= set(only) else set()):
             table = table[_FILTERS[name](table)]
-        table = _ORDERS[order or "Newest first"](table)
+        table = _ORDERS[order or _NEWEST](table)
         st.caption(f"{len(table):,} of {counted(len(everything), 'ramp')}", width="content")
         st.download_button(
             "Events (CSV)",
             lambda: to_csv_bytes(table),
-            dataset.file_name("events.csv"),
+            study.file_name("events.csv"),
             "text/csv",
             icon=":material/download:",
             on_click="ignore",
@@ -92,7 +108,7 @@ def _list(dataset: Dataset) -> None:
         return
 
     def open_in_replay() -> None:
-        ramp = dataset.review.ramps[table.index[st.session_state["open_ramp"]["row"]]]
+        ramp = review.ramps[table.index[st.session_state["open_ramp"]["row"]]]
         bench().playback = Playback.at(dataset, *ramp_stop(ramp, dataset))
         switch_to("replay")
 

@@ -2,24 +2,31 @@
 
 import streamlit as st
 
+from core.alarms.backtest import AlarmReport
+from core.evaluation.alarm_scores import alarm_tables, alarm_tests_of
+from core.evaluation.headlines import headline_table
 from core.evaluation.report import Evaluation, tests_of
-from core.evaluation.tables import TextTable, class_table
+from core.evaluation.tables import TextTable, class_table, minute_table
 from core.forecasting.ahead import has_band
 from core.models.model import Model
 from core.paper.published import benchmark_tables
 from dashboard import session, text
 from dashboard.analyst import live_skill, scorecard
 from dashboard.analyst.blocks import card, show_problem, show_table, warn_of_simulation
+from dashboard.analyst.going_live import show_going_live
 from dashboard.analyst.markup import confusion_html, facts_html, headline_html
 from dashboard.analyst.models import Shelf, shipped_title
+from dashboard.analyst.terms import NOTICES
 from dashboard.analyst.wording import ABOUT_INPUTS, SIMULATED, series_title
 from dashboard.charts.figures import ranking_figure
 from dashboard.panel.components import show_figure
 
 _TABS = [
+    "Summary",
     "Skill",
     "Hours ahead",
     "Warnings",
+    "Alarms",
     "Reliability",
     "Inputs",
     "Card",
@@ -60,6 +67,8 @@ def show() -> None:
             _inputs(model)
         elif name == "Card":
             _card(model)
+            if not shelf.is_shipped(title):
+                show_going_live(model, model.name)
         elif name == "Live skill":
             live_skill.show_site()
         elif name == "The paper":
@@ -87,6 +96,7 @@ def _test_scores(tab: str, title: str, shelf: Shelf) -> None:
         name = st.selectbox(
             "Tested on",
             list(tests),
+            _usual_test(list(tests)),
             format_func=series_title,
             key="model_test",
             persist_state="page",
@@ -101,7 +111,12 @@ def _test_scores(tab: str, title: str, shelf: Shelf) -> None:
     if any(data.credit == SIMULATED for data in model.card.training_data):
         warn_of_simulation()
     scores = scorecard.scores_at(test, horizon)
-    if tab == "Hours ahead":
+    alarms = alarm_tests_of(model.card).get(name)
+    if tab == "Summary":
+        _summary(test, alarms)
+    elif tab == "Alarms":
+        _alarms(alarms)
+    elif tab == "Hours ahead":
         if test.ahead:
             scorecard.show_ahead(test.ahead)
         else:
@@ -120,6 +135,34 @@ def _test_scores(tab: str, title: str, shelf: Shelf) -> None:
         scorecard.show_skill(test)
         if len(tests) > 1:
             show_table(_all_tests(tests, horizon))
+
+
+def _usual_test(names: list[str]) -> int:
+    """The first series, with its outside forecast if it has one: the README's figures."""
+    return next((at for at, name in enumerate(names) if name.startswith(f"{names[0]} with ")), 0)
+
+
+def _summary(test: Evaluation, alarms: AlarmReport | None) -> None:
+    figures, words = st.columns([3, 2], gap="medium")
+    with figures:
+        show_table(headline_table(test, alarms))
+        show_table(minute_table(test))
+    words.html(facts_html("Three things that are counted apart", NOTICES.items()))
+
+
+def _alarms(report: AlarmReport | None) -> None:
+    if report is None:
+        st.info(
+            "This model's card holds no scores of alarms. Try it on the Thresholds page, or run "
+            "`windramp alarms FILE --capacity MW --model PATH`."
+        )
+        return
+    for table in alarm_tables(report):
+        show_table(table)
+    st.caption(
+        "The default alarm rule, run over the test data. The plain rule alarms on a measured "
+        "change of 25 % of capacity within 90 minutes. Thresholds tries a site's own settings."
+    )
 
 
 def _other_mode(title: str, shelf: Shelf, test_name: str) -> Evaluation | None:

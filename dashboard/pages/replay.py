@@ -9,55 +9,40 @@ import streamlit as st
 from core.evaluation.ramp_review import running_scores
 from core.forecasting.explanation import Explanation
 from core.labeling.classes import NO_CLASS, RampClass
-from dashboard import session, text
+from dashboard import text
 from dashboard.analyst import transport, why
+from dashboard.analyst.address import follow_link, view_query
 from dashboard.analyst.bench import bench
-from dashboard.analyst.blocks import card, show_notes, show_problem
+from dashboard.analyst.blocks import card, show_notes
 from dashboard.analyst.chooser import choose_data, forecasts_of
 from dashboard.analyst.dataset import Dataset
 from dashboard.analyst.markup import confusion_html
 from dashboard.analyst.playback import Playback, day_start
+from dashboard.analyst.sharing import show_link
+from dashboard.analyst.view_query import query_text
 from dashboard.analyst.wording import ABOUT_INPUTS, SIMULATED
 from dashboard.charts.figures import calendar_figure
 from dashboard.panel.components import show_figure, show_panel
 
 _MOST_MONTHS_SHOWN = 14
+_LINKED = "linked_moment"
 
 
 def show() -> None:
-    """Draw the player for the chosen data, or for the site and moment that a link names."""
-    site_id, moment = _new_link()
-    if site_id is not None:
-        if site_id not in session.monitor().site_ids:
-            show_problem(f"The link is to the site “{site_id[:80]}”, which this server lacks.")
-            st.button("Replay other data", on_click=st.query_params.clear)
-            return
-        bench().choice, bench().history = site_id, None
-    dataset = forecasts_of(choose_data("Replay"))
+    """Draw the player for the chosen data, or for the data and moment that a link names."""
+    if "at" in (linked := follow_link()):
+        # Kept until it is used, as a run may be cut short while the forecasts are made.
+        st.session_state[_LINKED] = linked["at"]
+    dataset = forecasts_of(choose_data("Replay", own_link=True))
     if dataset is None:
         return
-    playback = bench().playback = _playback(dataset, moment)
+    playback = bench().playback = _playback(dataset, st.session_state.pop(_LINKED, None))
     with st.container():
         if playback.calendar_open:
             _calendar(playback)
     every = playback.tick_seconds(transport.speed()) if playback.playing else None
     st.fragment(_player, run_every=every)(playback)
     show_notes(dataset.notes)
-
-
-def _new_link() -> tuple[str | None, str | None]:
-    """The site and moment in the address, unless this page has followed or written them."""
-    site_id, moment = st.query_params.get("site"), st.query_params.get("at")
-    seen = _seen_links()
-    if not site_id or (site_id, moment) in seen:
-        return None, None
-    seen.add((site_id, moment))
-    return site_id, moment
-
-
-def _seen_links() -> set[tuple[str, str | None]]:
-    seen: set[tuple[str, str | None]] = st.session_state.setdefault("replay_links", set())
-    return seen
 
 
 def _playback(dataset: Dataset, linked: str | None) -> Playback:
@@ -86,7 +71,7 @@ def _linked_playback(dataset: Dataset, linked: str) -> Playback:
         st.warning("The link's time cannot be read. Pick a day instead.")
         return _playback(dataset, None)
     if abs(playback.now - moment) >= dataset.timeline.step:
-        st.warning("The link's moment is not in the stored history. This is the nearest that is.")
+        st.warning("The link's moment is not in the data. This is the nearest that is.")
     return playback
 
 
@@ -160,18 +145,10 @@ def _player(playback: Playback) -> None:
 
 
 def _share(playback: Playback) -> str:
-    """Returns the query of the link to this moment. There is none to an upload, or during play."""
-    site_id, query = playback.dataset.site_id, ""
-    if site_id is None:
-        return query
-    with st.popover("Link", icon=":material/link:", disabled=playback.playing):
-        if not playback.playing:
-            moment = f"{playback.now:%Y-%m-%dT%H:%MZ}"
-            _seen_links().add((site_id, moment))
-            query = f"site={site_id}&at={moment}"
-            st.caption("This opens the same site and moment for anyone who can reach this server.")
-            st.code(f"{st.context.url}?{query}", language=None)
-    return query
+    """Show the link to this moment, and return its query. There is none during play."""
+    query = {} if playback.playing else view_query({"at": f"{playback.now:%Y-%m-%dT%H:%MZ}"})
+    show_link(query, disabled=playback.playing)
+    return query_text(query)
 
 
 def _reasons(playback: Playback, explanation: Explanation | None, horizon_minutes: int) -> None:

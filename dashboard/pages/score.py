@@ -3,11 +3,16 @@
 import streamlit as st
 
 from core.csv_export import csv_pieces, to_csv_bytes
-from core.errors import InputError
+from core.errors import WindrampError
 from core.evaluation.report import Evaluation
-from core.evaluation.tables import class_table
+from core.evaluation.rivals import comparable
+from core.evaluation.tables import TextTable, class_table
 from core.live.review import FEWEST_RAMPS
+from core.models.model import Model
+from dashboard import session
 from dashboard.analyst import scorecard
+from dashboard.analyst.address import follow_link
+from dashboard.analyst.bench import bench
 from dashboard.analyst.blocks import (
     card,
     show_notes,
@@ -16,96 +21,171 @@ from dashboard.analyst.blocks import (
     warn_of_simulation,
 )
 from dashboard.analyst.chooser import choose_data, forecasts_of
+from dashboard.analyst.comparison import duel_table, duel_verdict, learned_from_words
 from dashboard.analyst.dataset import Dataset
 from dashboard.analyst.file_settings import show_file_settings, show_scoring_inputs
 from dashboard.analyst.markup import confusion_html, headline_html
+from dashboard.analyst.models import Shelf
 from dashboard.analyst.report import html_report
+from dashboard.analyst.study import Study
+from dashboard.analyst.time_choice import choose_time, show_marked_chart
 from dashboard.analyst.upload import Upload
 from dashboard.analyst.wording import NOT_REAL_SKILL, on_page
 from dashboard.navigation import link_to
-from dashboard.panel.components import show_power_chart
-from dashboard.text import counted
+from dashboard.text import counted, plain
+
+_HORIZON = scorecard.horizon_key("score")
+_Comparison = tuple[TextTable, str]
 
 
 def show() -> None:
     """Draw the chosen data's scores, chart and downloads."""
-    source = choose_data("Score a file", about_files=True)
+    if (linked := follow_link().get("ahead", "")).isdecimal():
+        st.session_state[_HORIZON] = int(linked[:6])
+    view = {"ahead": str(st.session_state.get(_HORIZON) or "")}
+    source = choose_data("Score a file", about_files=True, view=view)
     dataset = forecasts_of(source)
-    if dataset is None:
+    if source is None or dataset is None:
         return
-    try:
-        with st.spinner("Scoring…"):
-            evaluation = dataset.evaluation
-    except InputError as error:
-        show_problem(error)
-        evaluation = None
-
+    shelf = Shelf.of(session.monitor())
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if isinstance(source, Upload):
             show_scoring_inputs(source)
         timeline = dataset.timeline
         horizons = timeline.horizons_minutes or (timeline.horizon(None),)
         horizon = scorecard.choose_horizon(horizons, page="score")
-        st.space("stretch")
-        _downloads(dataset, evaluation, horizon)
+        rival = _choose_rival(dataset, shelf)
+    study = choose_time(source)
     if isinstance(source, Upload):
         show_file_settings(source)
-    show_notes(_notes(dataset))
-    if evaluation:
-        if dataset.simulated:
-            warn_of_simulation()
-        st.html(headline_html(evaluation, horizon))
+    if study:
+        _results(study, shelf, rival, horizon)
+
+
+def _choose_rival(dataset: Dataset, shelf: Shelf) -> Model | None:
+    state, own = bench(), dataset.model
+    fitting = {
+        model.id: model
+        for model in shelf.models.values()
+        if model.id != own.id and model.step == dataset.timeline.step and comparable(own, model)
+    }
+
+    def remember() -> None:
+        state.rival_id = st.session_state["rival"]
+
+    st.session_state["rival"] = state.rival_id if state.rival_id in fitting else None
+    chosen = st.selectbox(
+        "Compare with",
+        list(fitting),
+        index=None,
+        format_func=lambda model_id: shelf.title_of(model_id) or model_id,
+        placeholder="Another model" if fitting else "No other model fits",
+        help="Models can be compared if they have the same step, door and ramp thresholds.",
+        key="rival",
+        on_change=remember,
+        width=280,
+    )
+    return fitting.get(chosen or "")
+
+
+def _results(study: Study, shelf: Shelf, rival: Model | None, horizon: int) -> None:
+    dataset, evaluation, comparison = study.dataset, None, None
+    models = {shelf.title_of(dataset.model.id) or dataset.model.name: dataset.model}
+    if dataset.site:
+        models = {"As issued live": dataset.model}
+    try:
+        with st.spinner("Scoring…"):
+            evaluation = study.evaluation
+            if rival:
+                names = next(iter(models)), shelf.title_of(rival.id) or rival.name
+                duel, models[names[1]] = study.against(rival), rival
+                comparison = duel_table(duel, names, horizon), duel_verdict(duel, names, horizon)
+    except WindrampError as error:
+        show_problem(error)
+    cautions = [
+        caution
+        for title, model in models.items()
+        # A forecast that was issued live came before any training on its row.
+        if model is rival or not dataset.site
+        for caution in learned_from_words(model, f"“{title}”", dataset.name, study.excerpt.timeline)
+    ]
+    notes = _notes(study)
+    with st.container():
+        show_notes(notes)
+        for caution in cautions:
+            st.warning(plain(caution), icon=":material/school:")
+        if evaluation:
+            if dataset.simulated:
+                warn_of_simulation()
+            if comparison:
+                show_table(comparison[0])
+                st.caption(plain(f"{comparison[1]} All below is of the first model."))
+            else:
+                st.html(headline_html(evaluation, horizon))
     with card("power"):
-        show_power_chart(timeline, key=f"scored_{dataset.key}", height=340)
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption("Drag across the chart to zoom in.")
-            link_to("events", f"List the {counted(len(dataset.ramps), 'ramp')}")
-            link_to("replay", "Replay a day")
-            link_to("train", "Train a model on this data")
+        show_marked_chart(study, height=340)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        _downloads(study, horizon)
+        if evaluation:
+            _report_button(study, [*cautions, *map(on_page, notes)], comparison)
+        st.space("stretch")
+        link_to("events", f"List the {counted(len(study.excerpt.ramps), 'ramp')}")
+        link_to("replay", "Replay a day")
+        link_to("train", "Train a model on this data")
     if evaluation:
         _details(evaluation, horizon)
 
 
-def _notes(dataset: Dataset) -> list[str]:
-    count = len(dataset.ramps)
+def _notes(study: Study) -> list[str]:
+    notes, count = study.dataset.notes, len(study.excerpt.ramps)
     if count >= FEWEST_RAMPS:
-        return dataset.notes
+        return notes
     meaning = "the scores are rough" if count else "most scores are not available (n/a)"
-    return [*dataset.notes, f"This data holds {counted(count, 'ramp')}, so {meaning}."]
+    return [*notes, f"The scored time holds {counted(count, 'ramp')}, so {meaning}."]
 
 
-def _downloads(dataset: Dataset, evaluation: Evaluation | None, horizon_minutes: int) -> None:
+def _downloads(study: Study, horizon_minutes: int) -> None:
+    excerpt = study.excerpt
     st.download_button(
         "Forecasts (CSV)",
-        lambda: to_csv_bytes(dataset.timeline.export(horizon_minutes)),
-        dataset.file_name("forecasts.csv"),
+        lambda: to_csv_bytes(excerpt.export(horizon_minutes)),
+        study.file_name("forecasts.csv"),
         "text/csv",
         icon=":material/download:",
-        help=f"Each step's power, class, forecast and chances, {horizon_minutes} min ahead.",
+        help=f"Each scored step's power, class, forecast and chances, {horizon_minutes} min ahead.",
         on_click="ignore",
         type="primary",
     )
-    if ahead := dataset.ahead:
+    if ahead := study.dataset.ahead:
         st.download_button(
             "Hours ahead (CSV)",
-            lambda: b"".join(csv_pieces(ahead.export(dataset.timeline.stamps))),
-            dataset.file_name("ahead.csv"),
+            lambda: b"".join(csv_pieces(ahead.export(excerpt.shown.stamps[excerpt.kept]))),
+            study.file_name("ahead.csv"),
             "text/csv",
             icon=":material/download:",
-            help="Each step's band in MW and chances of a large move, for every lead.",
+            help="Each scored step's band in MW and chances of a large move, for every lead.",
             on_click="ignore",
         )
-    if evaluation:
-        notes = [NOT_REAL_SKILL] * dataset.simulated + list(map(on_page, _notes(dataset)))
-        st.download_button(
-            "Report (HTML)",
-            lambda: html_report(dataset.name, dataset.timeline, evaluation, notes),
-            dataset.file_name("report.html"),
-            "text/html",
-            icon=":material/download:",
-            help="The chart and all scores in one file, which opens without a network.",
-            on_click="ignore",
-        )
+
+
+def _report_button(study: Study, notes: list[str], comparison: _Comparison | None) -> None:
+    st.download_button(
+        "Report (HTML)",
+        lambda: html_report(
+            study.title,
+            study.excerpt,
+            study.evaluation,
+            facts=study.facts(),
+            notes=[NOT_REAL_SKILL] * study.dataset.simulated + notes,
+            periods=study.selection.periods,
+            comparison=comparison,
+        ),
+        study.file_name("report.html"),
+        "text/html",
+        icon=":material/download:",
+        help="The chart and all scores in one file, which opens without a network.",
+        on_click="ignore",
+    )
 
 
 def _details(evaluation: Evaluation, horizon_minutes: int) -> None:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from core.alarms.workload import MUST_CATCH_PU, Workload
+from core.evaluation.selection import Selection
 from core.evaluation.tables import Cell, TextTable
 from dashboard import text
 from dashboard.analyst.bench import bench
@@ -91,6 +92,8 @@ def _say_what_it_rests_on(trial: ThresholdTrial, load: Workload, ramp_percent: i
         "MW that came after its alarm. The trial sees whole intervals; finer samples alarm sooner "
         "and somewhat more often."
     )
+    if bench().selection != Selection():
+        st.caption("The days and marked periods chosen on Score and Events do not apply here.")
     if dataset.simulated:
         warn_of_simulation()
     elif load.ramps < _FEWEST_RAMPS:

@@ -23,9 +23,11 @@ from core.training.holdout import (
     natural_step_minutes,
 )
 from dashboard import session, text
+from dashboard.analyst.bench import bench
 from dashboard.analyst.blocks import card, show_problem, show_table, warn_of_simulation
 from dashboard.analyst.chooser import choose_data
 from dashboard.analyst.file_settings import capacity_input, show_file_settings
+from dashboard.analyst.going_live import show_going_live
 from dashboard.analyst.history import History
 from dashboard.analyst.markup import shares_table
 from dashboard.analyst.models import saved_title
@@ -76,7 +78,7 @@ def _define_ramps(source: Upload | History) -> ModelSettings | None:
         return None
     try:
         with st.spinner("Finding the ramps…"):
-            timeline = labelled(source.series, settings)
+            timeline = labelled(bench().selection.blanked(source.series), settings)
             ramps = counted(len(episodes(timeline)), "ramp")
     except InputError as error:
         show_problem(error)
@@ -172,12 +174,15 @@ def _start_button(source: Upload | History, settings: ModelSettings, *, again: b
         )
         if settings.labels != _USUAL or settings.step_minutes not in SHIPPED_STEPS_MINUTES:
             advice += " With these settings there is no shipped model to compare with."
+        if marked := len(bench().selection.periods):
+            advice += f" It leaves out {counted(marked, 'marked period')}."
         if settings.outlook_column:
             advice += f" It also uses the outside forecast “{settings.outlook_column}”."
         viewer = "You are signed in as a viewer. Only operators can train and save models."
         st.caption(text.plain(advice if allowed else viewer))
     if clicked and allowed:
-        data = TrainingSeries(source.name, source.series, SIMULATED * source.simulated)
+        series = bench().selection.blanked(source.series)
+        data = TrainingSeries(source.name, series, SIMULATED * source.simulated)
         try:
             training = Training(_QUEUE, data, settings, "unsaved")
         except InputError as error:
@@ -216,6 +221,7 @@ def _result(run: _Run, trial: Trial) -> None:
             f"{100 * labels.ramp_pu_per_h:g} %/h, critical ones from "
             f"{100 * labels.critical_pu_per_h:g} %/h, and {run.settings.classes} classes."
         )
+    show_going_live(trial.model, run.saved_as or PurePath(run.data_name).stem)
     show_terms()
 
 

@@ -116,7 +116,7 @@ def test_from_the_list_of_ramps_to_a_link_for_a_colleague(serve, new_page, tmp_p
     for query, message in (
         ("site=gone", "The link is to the site “gone”"),
         ("site=main&at=0001-01-01T00:00Z", "The link's"),
-        ("site=main&at=2019-05-01T00:00Z", "not in the stored history"),
+        ("site=main&at=2019-05-01T00:00Z", "is not in the data"),
     ):
         colleague.goto(f"{server.url}/replay?{query}")
         expect(colleague.get_by_text(message)).to_be_visible()
@@ -130,7 +130,7 @@ def test_from_the_list_of_ramps_to_a_link_for_a_colleague(serve, new_page, tmp_p
         button(colleague, jump).click()
         expect(colleague.locator(".wr-name")).to_contain_text(remark)
     expect(colleague.locator(".wr-marks")).to_contain_text("Simulated data")
-    assert colleague.url == f"{server.url}/replay"
+    assert colleague.url.startswith(f"{server.url}/replay?sample=year&at=2025-")
 
     open_page(page, "Thresholds")
     expect(table(page, "Each threshold")).to_contain_text("27 % (270 MW), chosen")

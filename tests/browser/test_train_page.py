@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from core.csv_export import to_csv_bytes
 from core.models.catalog import open_model
-from tests.browser.analyst import button, choose, confirm_capacity, settled, table, upload
+from tests.browser.analyst import button, choose, confirm_capacity, download, settled, table, upload
 from tests.browser.server import wait_until
 from tests.power import frame_of, gusty
 
@@ -64,6 +64,8 @@ def test_preview_cancel_train_compare_and_save(serve, page):
     assert (server.models / "north.npz").read_text() == "someone else's"
     saved = open_model(server.models / "north-farm.npz")
     assert saved.classes == 3
+    expect(page.get_by_text('model = "north-farm.npz"')).to_be_visible()
+    assert open_model(download(page, "Download model").path()).id == saved.id
 
     page.get_by_role("link", name="See its scores").click()
     expect(page.get_by_role("combobox", name="Model")).to_have_value("Saved: north-farm")

@@ -6,14 +6,22 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import windramp
-from tests.browser.analyst import button, confirm_capacity, download, open_page, table, upload
+from tests.browser.analyst import (
+    button,
+    choose,
+    confirm_capacity,
+    download,
+    open_page,
+    table,
+    upload,
+)
 from tests.power import frame_of, gusty
 
 NAME = "**farm** ![x](x.png) <b>.csv"
 OFFSHORE = "Wind offshore ![x](x.png) <i> [MW]"
 
 
-def test_from_an_export_to_forecasts_and_a_report(serve, new_page, tmp_path):
+def test_from_an_export_to_forecasts_and_a_report_and_a_link(serve, new_page, tmp_path):
     frame = frame_of(gusty(1000)).round({"power_mw": 2})
     export = pd.DataFrame(
         {
@@ -23,7 +31,8 @@ def test_from_an_export_to_forecasts_and_a_report(serve, new_page, tmp_path):
         }
     )
     page = new_page(size=(1366, 768))
-    page.goto(serve().url)
+    server = serve()
+    page.goto(server.url)
     open_page(page, "Score a file")
     upload(page, NAME, export.to_csv(sep=";", decimal=",", index=False).encode())
 
@@ -35,6 +44,8 @@ def test_from_an_export_to_forecasts_and_a_report(serve, new_page, tmp_path):
     expect(page.locator(".wb-tile")).to_have_count(0)
     confirm_capacity(page, 100)
 
+    expect(page.locator(".wb-tile")).to_have_count(5)
+    page.reload()
     scores = windramp.evaluate(frame, 100)["horizons"][0]
     kappa = page.locator(".wb-tile", has_text="Kappa")
     expect(kappa.locator("b")).to_have_text(f"{scores['model']['kappa']:.2f}")
@@ -55,3 +66,36 @@ def test_from_an_export_to_forecasts_and_a_report(serve, new_page, tmp_path):
     expect(offline.locator("h1")).to_have_text(NAME)
     expect(offline.locator("figure.js-plotly-plot")).to_have_count(3)
     assert requests == [offline.url]
+
+    page.get_by_role("spinbutton", name="day, First day").click()
+    page.keyboard.type("03")
+    page.get_by_role("heading", name="Score a file").click()
+    expect(page.get_by_text("3–11 Mar 2025: 9 days")).to_be_visible()
+    button(page, "Leave out").click()
+    button(page, "Mark period").click()
+    expect(page.get_by_text("Outage, Mon 3 Mar 2025 00:00 to Tue 4 Mar 2025 00:00")).to_be_visible()
+    page.keyboard.press("Escape")
+    button(page, "Save").click()
+    button(page, "Save file").click()
+    expect(page.get_by_text("Saved as")).to_be_visible()
+    page.keyboard.press("Escape")
+    choose(page, "Compare with", "Shipped: 15 min, 3 classes")
+    figures = table(page, "Side by side").locator("td")
+    expect(figures).to_have_count(32)
+    rows = pd.read_csv(download(page, "Forecasts (CSV)").path())
+    assert rows["timestamp"][0] >= "2025-03-04T00:00:00Z"
+
+    colleague = new_page()
+    colleague.goto(page.url)
+    expect(table(colleague, "Side by side").locator("td")).to_have_text(figures.all_inner_texts())
+    open_page(colleague, "Model")
+    colleague.reload()
+    open_page(colleague, "Events")
+    expect(colleague.get_by_text("3–11 Mar 2025: 9 days")).to_be_visible()
+
+    for label in "Saved files", "Delete", "Delete for all":
+        button(page, label).click()
+    expect(page.get_by_text("No file is saved yet.")).to_be_visible()
+    colleague.reload()
+    expect(colleague.get_by_text("This saved file is not on the server.")).to_be_visible()
+    expect(colleague.get_by_test_id("stDataFrame")).to_have_count(0)

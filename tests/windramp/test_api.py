@@ -21,6 +21,12 @@ def test_train_then_evaluate(tmp_path):
     assert again["horizons"][0]["classes"] == ["down", "no_ramp", "up"]
 
 
+@pytest.mark.parametrize("keyword", ["forecast_column", "outlook_column"])
+def test_train_takes_the_outside_forecast_by_either_name(keyword, tmp_path):
+    with pytest.raises(windramp.InputError, match="day_ahead"):
+        windramp.train(frame_of(gusty(50)), 100, out=tmp_path / "a.npz", **{keyword: "day_ahead"})
+
+
 def test_notes_become_warnings():
     frame = frame_of(gusty(200))
     frame.loc[50, "power_mw"] = 5000

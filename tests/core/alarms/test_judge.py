@@ -5,7 +5,7 @@ import pytest
 
 from core.alarms.episodes import Episode, episodes
 from core.alarms.judge import Alert, Verdict, judge
-from core.evaluation.report import evaluate_timeline
+from core.evaluation.report import evaluate_scored
 from core.forecasting.batch import forecast_series
 from core.forecasting.scoring import score_source
 from core.labeling.classes import RampClass
@@ -100,6 +100,4 @@ def test_scores_of_nothing_are_undefined():
 def test_persistence_is_never_typically_early_on_a_gusty_turbine(measured_data):
     reading = ReadOptions(capacity_mw=3.6, power_column="LV ActivePower (kW)")
     scored = score_source(measured_data / "exports" / "turbine_scada_kw.csv", reading)
-    assert (
-        evaluate_timeline(scored.timeline, scored.model).persistence_events.median_lead_minutes < 0
-    )
+    assert evaluate_scored(scored).persistence_events.median_lead_minutes < 0

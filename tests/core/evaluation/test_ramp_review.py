@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from core.csv_export import to_csv_bytes
-from core.evaluation.ramp_review import nearest_sample, ramp_table, review_warnings, running_scores
+from core.evaluation.excerpt import Excerpt
+from core.evaluation.ramp_review import nearest_sample, ramp_table, running_scores
 from core.labeling.classes import RampClass
 from tests.core.evaluation.sketches import at, sketch
 
@@ -13,7 +14,7 @@ RISE_AND_FALL = {0: 10, 16: 10, 20: 70, 36: 70, 40: 10, 100: 10}
 
 
 def test_a_ramp_is_warned_or_missed():
-    review = review_warnings(sketch(RISE_AND_FALL, {14: UP}))
+    review = Excerpt.whole(sketch(RISE_AND_FALL, {14: UP})).review
     assert [(r.episode.start, r.lead) for r in review.ramps] == [
         (at(16), timedelta(minutes=30)),
         (at(36), None),
@@ -24,7 +25,7 @@ def test_a_ramp_is_warned_or_missed():
 
 @pytest.mark.parametrize(("step", "minutes"), [(16, 0), (17, -15)])
 def test_a_late_warning_has_no_lead_or_a_negative_one(step, minutes):
-    review = review_warnings(sketch(RISE_AND_FALL, {step: UP}))
+    review = Excerpt.whole(sketch(RISE_AND_FALL, {step: UP})).review
     assert review.ramps[0].lead == timedelta(minutes=minutes)
     assert len(review.misses) == 1
 
@@ -40,7 +41,7 @@ def test_a_late_warning_has_no_lead_or_a_negative_one(step, minutes):
     ],
 )
 def test_false_alarms(warnings, false_at):
-    review = review_warnings(sketch(RISE_AND_FALL, warnings))
+    review = Excerpt.whole(sketch(RISE_AND_FALL, warnings)).review
     assert [alert.raised_at for alert in review.false_alerts] == list(map(at, false_at))
 
 
@@ -68,7 +69,7 @@ def test_any_moment_lands_on_a_row():
 @pytest.mark.parametrize(("zone", "mark"), [("Europe/Brussels", "Z"), (None, "")])
 def test_the_table_of_ramps(zone, mark):
     timeline = sketch(RISE_AND_FALL, {14: UP}, timezone=zone)
-    lines = to_csv_bytes(ramp_table(review_warnings(timeline), timeline)).decode().splitlines()
+    lines = to_csv_bytes(ramp_table(Excerpt.whole(timeline).review, timeline)).decode().splitlines()
     assert lines == [
         "start,end,duration_min,change_mw,rate_mw_per_h,class,significant,warned,lead_min,commanded",
         f"2025-03-01T04:15:00{mark},2025-03-01T05:15:00{mark},"

@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from core.evaluation.report import evaluate_timeline
+from core.evaluation.excerpt import Excerpt
+from core.evaluation.report import evaluate_excerpt
 from core.evaluation.scores import gains_over_persistence
 from core.forecasting.batch import forecast_series
 from core.models.catalog import choose_model
@@ -12,7 +13,7 @@ from tests.power import STEP, gusty
 
 def evaluated(series, sensitivity=Sensitivity.NORMAL):
     model = choose_model(STEP)
-    return evaluate_timeline(forecast_series(series, model, sensitivity), model)
+    return evaluate_excerpt(Excerpt.whole(forecast_series(series, model, sensitivity)), model)
 
 
 def test_sensitivity_trades_missed_ramps_against_false_warnings():

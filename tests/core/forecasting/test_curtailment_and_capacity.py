@@ -11,7 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.alarms.episodes import curtailed_or_commanded, episodes
-from core.evaluation.ramp_review import ramp_table, review_warnings
+from core.evaluation.excerpt import Excerpt
+from core.evaluation.ramp_review import ramp_table
 from core.evaluation.report import evaluate_scored
 from core.forecasting.ahead_stream import AheadStream
 from core.forecasting.scoring import score_series
@@ -67,7 +68,7 @@ def test_a_trip_from_a_set_point_is_a_ramp_that_nobody_commanded():
 
 def test_the_order_and_its_release_are_commanded():
     result = scored(held_then(STEADY[:8]))
-    table = ramp_table(review_warnings(result.timeline), result.timeline)
+    table = ramp_table(Excerpt.whole(result.timeline).review, result.timeline)
     assert table.columns[-1] == "commanded"
     assert table[["class", "commanded"]].values.tolist() == [
         ["down_critical", True],

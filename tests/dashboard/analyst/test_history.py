@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from core.evaluation.excerpt import Excerpt
 from core.models.catalog import open_model, shipped_path
 from core.models.model_file import save_model
 from core.models.saved_models import save_as
@@ -47,7 +48,8 @@ def test_a_forecast_is_never_explained_by_another_model(replaced):
     assert dataset.model_at(first_new) is dataset.model
     assert dataset.explanation(first_new + 10 * STEP, 15)
     assert "up to Sat 2 Mar 2024 01:00" in dataset.notes[0]
-    assert (dataset.evaluation.model_id, dataset.evaluation.sensitivity) == ("", [])
+    evaluation = dataset.evaluate(Excerpt.whole(dataset.timeline))
+    assert (evaluation.model_id, evaluation.sensitivity) == ("", [])
 
 
 def test_an_earlier_model_explains_its_own_forecasts_if_it_was_saved(replaced, other_model):

@@ -2,7 +2,8 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from dashboard.analyst.playback import Playback, day_start, midnight
+from core.evaluation.selection import midnight
+from dashboard.analyst.playback import Playback, day_start
 from tests.dashboard.analyst.datasets import gusty_dataset, upload_of
 from tests.power import GAP, START, STEP, gusty
 

@@ -6,6 +6,8 @@ import sys
 
 import numpy as np
 
+from core.evaluation.excerpt import Excerpt
+from core.evaluation.tables import TextTable
 from dashboard.analyst.report import html_report
 from tests.dashboard.analyst.datasets import gusty_dataset
 
@@ -14,10 +16,14 @@ MARKUP = "</title><script>alert(1)</script><img src=x>"
 
 def test_the_report_holds_the_scores_and_keeps_the_extremes_and_text_as_text():
     dataset = gusty_dataset(20_000)
-    evaluation = dataset.evaluation.model_copy(update={"model_name": MARKUP})
-    page = html_report(MARKUP, dataset.timeline, evaluation, [MARKUP])
+    excerpt = Excerpt.whole(dataset.timeline)
+    evaluation = dataset.evaluate(excerpt).model_copy(update={"model_name": MARKUP})
+    comparison = TextTable("Side by side", [MARKUP], []), MARKUP
+    page = html_report(
+        MARKUP, excerpt, evaluation, facts=[("File", MARKUP)], notes=[MARKUP], comparison=comparison
+    )
     assert MARKUP not in page
-    assert page.count(html.escape(MARKUP)) == 4
+    assert page.count(html.escape(MARKUP)) == 7
     scores = evaluation.horizons[0]
     assert f">{scores.model.kappa:.3f}<" in page
     assert f">{scores.persistence.kappa:.3f}<" in page
@@ -33,7 +39,8 @@ def test_a_calm_day_gets_a_report():
     dataset = gusty_dataset(96)
     calm = dataset.timeline.table.assign(label=np.int8(2))
     timeline = type(dataset.timeline)(calm, dataset.timeline.step, 5, None)
-    assert "no zone given" in html_report("calm", timeline, dataset.evaluation, [])
+    excerpt = Excerpt.whole(timeline)
+    assert "no zone given" in html_report("calm", excerpt, dataset.evaluate(excerpt), facts=[])
 
 
 def test_the_command_line_does_not_wait_for_streamlit():
