@@ -1,9 +1,8 @@
-"""A file in one browser tab, with what its user has said about it. Nothing is written to disk."""
+"""A file in one browser tab, with what its user has said about it."""
 
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cache, cached_property
-from pathlib import PurePath
 from uuid import uuid4
 
 import pandas as pd
@@ -100,11 +99,6 @@ class Upload:
         assert isinstance(self.reading, Reading)
         scored = score_reading(self.reading, model, sensitivity=self.sensitivity)
         notes = [*scored.notes, *(scored.ahead_notes if scored.inputs else ())]
-        if {self.name, PurePath(self.name).stem} & {part.name for part in model.card.training_data}:
-            notes.append(
-                "The model learned from data of this name, so these scores may flatter it. The "
-                "Model page has its scores on held-out time."
-            )
         return Dataset(
             self.name,
             scored.timeline,

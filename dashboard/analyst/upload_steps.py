@@ -6,6 +6,7 @@ import streamlit as st
 
 from core.errors import WindrampError
 from core.reading.ambiguity import AmbiguousInputError, Choice
+from core.reading.limits import MAX_BYTES
 from core.reading.reader import Reading
 from core.reading.table import printable
 from core.training.preview import highest_power_mw, suggested_capacity_mw
@@ -13,6 +14,7 @@ from dashboard.analyst.bench import bench
 from dashboard.analyst.blocks import card, show_problem
 from dashboard.analyst.file_settings import LEAST_CAPACITY_MW, show_evidence
 from dashboard.analyst.reading_form import show_reading_form
+from dashboard.analyst.saved_uploads import size_words
 from dashboard.analyst.upload import Upload, sample
 from dashboard.analyst.wording import CONTROLS, on_page
 from dashboard.text import plain
@@ -29,7 +31,6 @@ def show_uploader() -> None:
         if file := st.session_state[key]:
             st.session_state["files_taken"] += 1
             bench().put(Upload(printable(file.name), file.getvalue()))
-            st.query_params.clear()
 
     st.file_uploader("File of wind power", key=key, on_change=take, label_visibility="collapsed")
 
@@ -41,7 +42,8 @@ def invite_upload() -> None:
         st.write(
             "Exactly as your grid operator or SCADA system exported it: CSV, Excel, JSON, XML "
             "or Parquet, also zipped. It needs times and measured power. You will be asked about "
-            "anything unclear. The file stays with this browser tab, and is not stored."
+            f"anything unclear. It can have up to {size_words(MAX_BYTES)}, and is stored only if you "
+            "save it."
         )
         show_uploader()
     with other, card("sample", "No file at hand?", fill=True):

@@ -1,4 +1,4 @@
-"""The core's messages and terms, as a page says them."""
+"""The core's messages and names, as a page says them."""
 
 from core.advice import Advice
 from core.errors import WindrampError
@@ -54,35 +54,6 @@ CONTROLS = {option: f"“{label}”" for option, label in (OPTION_LABELS | _OTHE
     "train": "the Train page"
 }
 """What the pages call each option that they have a control for."""
-
-TERMS = {
-    "Persistence": "The forecast to beat: the present trend simply goes on.",
-    "Accuracy": "The share of forecasts with exactly the right class. Calm weather flatters it.",
-    "Balanced accuracy": "The mean recall of the classes, so that rare ones count as much.",
-    "Kappa": "Agreement with what happened, beyond chance: 0 is guessing, 1 is perfect.",
-    "Weighted F1": "Recall and precision in one figure, with classes weighted by their size.",
-    "Brier skill": "How good the chances are: 0 is quoting the usual shares, 1 is perfect.",
-    "Recall": "Of the samples of a class, the share that was forecast as that class.",
-    "Precision": "Of the forecasts of a class, the share that came true.",
-    "Calibration error": "The mean gap between a stated chance and how often it came true.",
-    "Average precision": "How well the moments before a ramp are ranked first; 1 is perfect.",
-    "Detected": "The share of ramps with a warning, from an hour before the start to the end.",
-    "False alarm ratio": "The share of warnings that no ramp followed. Repeats are not false.",
-    "Repeats": "Further warnings during a ramp that has one, counted apart from false ones.",
-    "CSI": "Critical success index: hits over hits, misses and false warnings together.",
-    "Median lead (min)": "From the warning to the start of the ramp. Below 0, it had begun. "
-    "A warning raised during the ramp before earns no lead.",
-    "Band skill": "The error saved against present power plus its usual spread: 0 is no better.",
-    "Cover": "The share of outcomes inside the band. It should be 0.90.",
-    "Move skill": "How good the chances of a large move are: 0 is their usual rate at that power.",
-    "Flagged early": "The share of large ramps that were among the likeliest 15 % an hour before.",
-    "Ramps with a watch": "The share of large ramps that began while a watch that way was on.",
-    "Watch lead (min)": "How long that watch had typically been on.",
-    "Came true": "The share of watches after which power moved that way by 20 % of capacity.",
-    "Time on": "The share of the time during which a watch was on.",
-    "Ramp samples missed": "The share of ramp samples with no warning in their direction.",
-    "False warnings": "The share of ramp forecasts that no ramp in that direction followed.",
-}
 
 _SERIES_TITLES = {
     "elia_offshore": "Belgian offshore fleet (Elia)",

@@ -9,6 +9,8 @@ def test_bad_files_are_explained_and_the_sample_is_marked(serve, page):
     page.goto(f"{serve().url}/score")
     problem = page.get_by_test_id("stAlertContentError")
 
+    expect(page.get_by_text("up to 600 MB")).to_be_visible()
+    expect(page.get_by_text("per file")).to_be_hidden()
     button(page, "Try a sample").click()
     expect(page.locator(".wb-tile")).to_have_count(5)
     expect(page.get_by_text("say nothing about the skill on real wind")).to_be_visible()

@@ -1,9 +1,12 @@
+import tomllib
 from dataclasses import replace
 
 import pytest
 
+from core.reading.limits import MAX_BYTES
 from core.reading.options import ReadOptions
 from dashboard.analyst.upload import sample
+from tests.conftest import REPOSITORY
 from tests.dashboard.analyst.datasets import upload_of
 from tests.power import gusty
 
@@ -36,7 +39,6 @@ def test_the_sample_is_one_local_year_marked_as_simulated():
     assert [f"{day:%F}" for day in dataset.days.index[[0, -1]]] == ["2025-01-01", "2025-12-31"]
 
 
-@pytest.mark.parametrize(("name", "said"), [("elia_offshore.csv", True), ("farm.csv", False)])
-def test_scoring_what_the_model_learned_from_is_pointed_out(name, said):
-    notes = upload_of(gusty(50), name, capacity_mw=100).dataset.notes
-    assert any("may flatter it" in note for note in notes) == said
+def test_the_uploader_takes_what_the_reader_does():
+    settings = tomllib.loads((REPOSITORY / ".streamlit" / "config.toml").read_text())
+    assert settings["server"]["maxUploadSize"] * 10**6 == MAX_BYTES
