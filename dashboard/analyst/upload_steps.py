@@ -42,8 +42,8 @@ def invite_upload() -> None:
         st.write(
             "Exactly as your grid operator or SCADA system exported it: CSV, Excel, JSON, XML "
             "or Parquet, also zipped. It needs times and measured power. You will be asked about "
-            f"anything unclear. It can have up to {size_words(MAX_BYTES)}, and is stored only if you "
-            "save it."
+            f"anything unclear. It can have up to {size_words(MAX_BYTES)}, and is stored only "
+            "if you save it."
         )
         show_uploader()
     with other, card("sample", "No file at hand?", fill=True):
