@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from urllib.parse import parse_qsl
+from uuid import uuid4
 
 import streamlit as st
 
@@ -75,13 +76,14 @@ def view_query(view: Mapping[str, str] | None = None) -> dict[str, str]:
     return query
 
 
-def show_address(query: Mapping[str, str], *, fresh: bool) -> None:
+def show_address(query: Mapping[str, str]) -> None:
     """Put a query into the address bar.
 
-    A `fresh` tab, which has chosen nothing, is asked which file it had before a reload on a page
-    whose address names none.
+    In a new session the browser first reports any view that the tab had, and the session lacks.
     """
-    data = {"query": query_text(query), "path": st.context.url, "fresh": fresh}
+    first = {"session": uuid4().hex, "told": query_text(st.query_params.to_dict())}
+    data = {"query": query_text(query), "path": st.context.url}
+    data |= st.session_state.setdefault("first_address", first)
     with st.container(key="address_writer"):
         mount("address", data, key=_COMPONENT, reports=["earlier"])
 

@@ -37,7 +37,6 @@ def choose_data(
     """
     follow_link()
     state, sites = bench(), session.monitor().site_ids
-    fresh = state.choice is None
     if state.choice is None and not about_files:
         last_seen = st.session_state.get("live_site")
         state.choose(last_seen if last_seen in sites else sites[0])
@@ -53,7 +52,7 @@ def choose_data(
         _data_selector(choice)
         about = st.container(horizontal=True, vertical_alignment="center")
         actions = st.container(horizontal=True, vertical_alignment="center", width="content")
-    show_address(query, fresh=fresh)
+    show_address(query)
 
     upload = state.uploads.get(choice)
     with st.container():

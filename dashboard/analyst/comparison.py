@@ -1,10 +1,11 @@
 """Two models side by side: the tables and cautions that Score and its report both give."""
 
+from collections.abc import Mapping
 from datetime import timedelta
 
 from core.evaluation.headlines import headline_table
 from core.evaluation.provenance import days_words
-from core.evaluation.rivals import Duel, overlaps
+from core.evaluation.rivals import Duel, Overlap, overlaps
 from core.evaluation.tables import Cell, TextTable
 from core.forecasting.timeline import Timeline
 from core.models.model import Model
@@ -39,19 +40,24 @@ def duel_verdict(duel: Duel, names: tuple[str, str], horizon_minutes: int) -> st
     return f"{found}. So “{names[gain.low > 0]}” is ahead by more than luck."
 
 
-def learned_from_words(model: Model, called: str, name: str, timeline: Timeline) -> list[str]:
-    """A caution for each part of a model's training data that may be these rows of `name`."""
+def learned_from_words(models: Mapping[str, Model], name: str, timeline: Timeline) -> list[str]:
+    """Cautions where these rows of `name` may be training data of `models`, given by title."""
+    learners: dict[Overlap, list[str]] = {}
+    for called, model in models.items():
+        for found in overlaps(model, name, timeline):
+            learners.setdefault(found, []).append(called)
     cautions = []
-    for found in overlaps(model, name, timeline):
+    for found, names in learners.items():
         first, last = (
             text.local(end, timeline.timezone).date() for end in (found.data.first, found.data.last)
         )
-        share = f"{max(round(100 * found.share), 1)} %"
+        who = "Both models" if len(names) > 1 else names[0]
         effect = "That flatters" if found.same_name else "If that is this site, it flatters"
-        later = f"score the days from {days_words(*[last + timedelta(1)] * 2)} on"
+        later = last + timedelta(1)
         cautions.append(
-            f"{called} learned from {series_title(found.data.name)}, {days_words(first, last)}, "
-            f"which covers {share} of these rows. {effect} its scores: {later}."
+            f"{who} learned from “{series_title(found.data.name)}”, {days_words(first, last)}: the "
+            f"time of {max(round(100 * found.share), 1)} % of these rows. {effect} the scores "
+            f"before {days_words(later, later)}."
         )
     return cautions
 

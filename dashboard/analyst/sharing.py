@@ -33,7 +33,7 @@ def show_link(query: Mapping[str, str], *, disabled: bool = False) -> None:
         if disabled:
             return
         if "upload" in query:
-            st.write("Only you can open this file as it is read now. Save it to get a link.")
+            st.write("This file, with these answers, is not saved. Save it to get a link.")
             return
         st.caption("This opens the same view for anyone who can reach this server.")
         st.code(f"{st.context.url}?{query_text(query)}", language=None, wrap_lines=True)

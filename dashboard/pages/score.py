@@ -1,6 +1,7 @@
 """Score a file: how would the forecasts have done on this data?"""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from core.csv_export import csv_pieces, to_csv_bytes
 from core.errors import WindrampError
@@ -35,6 +36,7 @@ from dashboard.navigation import link_to
 from dashboard.text import counted, plain
 
 _HORIZON = scorecard.horizon_key("score")
+_AS_ISSUED = "As issued live"
 _Comparison = tuple[TextTable, str]
 
 
@@ -55,11 +57,13 @@ def show() -> None:
         horizons = timeline.horizons_minutes or (timeline.horizon(None),)
         horizon = scorecard.choose_horizon(horizons, page="score")
         rival = _choose_rival(dataset, shelf)
+        st.space("stretch")
+        downloads = st.container(horizontal=True, width="content")
     study = choose_time(source)
     if isinstance(source, Upload):
         show_file_settings(source)
     if study:
-        _results(study, shelf, rival, horizon)
+        _results(study, shelf, rival, horizon, downloads)
 
 
 def _choose_rival(dataset: Dataset, shelf: Shelf) -> Model | None:
@@ -88,11 +92,13 @@ def _choose_rival(dataset: Dataset, shelf: Shelf) -> Model | None:
     return fitting.get(chosen or "")
 
 
-def _results(study: Study, shelf: Shelf, rival: Model | None, horizon: int) -> None:
+def _results(
+    study: Study, shelf: Shelf, rival: Model | None, horizon: int, downloads: DeltaGenerator
+) -> None:
     dataset, evaluation, comparison = study.dataset, None, None
     models = {shelf.title_of(dataset.model.id) or dataset.model.name: dataset.model}
     if dataset.site:
-        models = {"As issued live": dataset.model}
+        models = {_AS_ISSUED: dataset.model}
     try:
         with st.spinner("Scoring…"):
             evaluation = study.evaluation
@@ -102,18 +108,14 @@ def _results(study: Study, shelf: Shelf, rival: Model | None, horizon: int) -> N
                 comparison = duel_table(duel, names, horizon), duel_verdict(duel, names, horizon)
     except WindrampError as error:
         show_problem(error)
-    cautions = [
-        caution
-        for title, model in models.items()
-        # A forecast that was issued live came before any training on its row.
-        if model is rival or not dataset.site
-        for caution in learned_from_words(model, f"“{title}”", dataset.name, study.excerpt.timeline)
-    ]
+    # A forecast that was issued live came before any training on its row.
+    run_here = {f"“{title}”": one for title, one in models.items() if title != _AS_ISSUED}
+    cautions = learned_from_words(run_here, dataset.name, study.excerpt.timeline)
     notes = _notes(study)
     with st.container():
         show_notes(notes)
-        for caution in cautions:
-            st.warning(plain(caution), icon=":material/school:")
+        if cautions:
+            st.warning("  \n".join(map(plain, cautions)), icon=":material/school:")
         if evaluation:
             if dataset.simulated:
                 warn_of_simulation()
@@ -122,13 +124,13 @@ def _results(study: Study, shelf: Shelf, rival: Model | None, horizon: int) -> N
                 st.caption(plain(f"{comparison[1]} All below is of the first model."))
             else:
                 st.html(headline_html(evaluation, horizon))
-    with card("power"):
-        show_marked_chart(study, height=340)
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with downloads:
         _downloads(study, horizon)
         if evaluation:
             _report_button(study, [*cautions, *map(on_page, notes)], comparison)
-        st.space("stretch")
+    with card("power"):
+        show_marked_chart(study, height=340)
+    with st.container(horizontal=True):
         link_to("events", f"List the {counted(len(study.excerpt.ramps), 'ramp')}")
         link_to("replay", "Replay a day")
         link_to("train", "Train a model on this data")

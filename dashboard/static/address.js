@@ -2,21 +2,40 @@
 // so Back would never leave the page.
 
 const LAST_VIEW = "windramp.view";
+let knownSession = "";
 
-/** @returns {View<{ query: string, path: string, fresh: boolean }>} */
+/**
+ * A query in one spelling, and without the moment, which Replay's slider adds by itself.
+ * @param {string} query
+ */
+function viewOf(query) {
+  const parts = new URLSearchParams(query);
+  parts.delete("at");
+  return String(parts);
+}
+
+/**
+ * The view that this tab had before a session began, if the session was not told of it.
+ * @param {string} told
+ */
+function earlierView(told) {
+  // When it reconnects, Streamlit sends the address that the page was opened with.
+  if (location.search) return viewOf(location.search) === viewOf(told) ? "" : location.search.slice(1);
+  // After a reload on a page such as Live, only the tab knows which file it had.
+  const last = sessionStorage.getItem(LAST_VIEW) ?? "";
+  return last.startsWith("site=") ? "" : last;
+}
+
+/** @returns {View<{ query: string, path: string, session: string, told: string }>} */
 export default function () {
   return {
     update({ data, setTriggerValue }) {
       if (location.pathname !== new URL(data.path).pathname) return;
-      // Live's address names no file, so after a reload there only the tab knows which it had.
-      const earlier = sessionStorage.getItem(LAST_VIEW);
-      if (data.fresh && earlier && !earlier.startsWith("site=")) return setTriggerValue("earlier", earlier);
+      const earlier = data.session === knownSession ? "" : earlierView(data.told);
+      knownSession = data.session;
+      if (earlier) return setTriggerValue("earlier", earlier);
       sessionStorage.setItem(LAST_VIEW, data.query);
-
-      // Replay's slider adds the moment.
-      const shown = new URLSearchParams(location.search);
-      shown.delete("at");
-      if (String(shown) === String(new URLSearchParams(data.query))) return;
+      if (viewOf(location.search) === viewOf(data.query)) return;
       history.replaceState(history.state, "", data.query ? `?${data.query}` : location.pathname);
     },
     stop() {},

@@ -96,6 +96,14 @@ def test_from_an_export_to_forecasts_and_a_report_and_a_link(serve, new_page, tm
     for label in "Saved files", "Delete", "Delete for all":
         button(page, label).click()
     expect(page.get_by_text("No file is saved yet.")).to_be_visible()
-    colleague.reload()
+    link = colleague.url
+
+    def as_after_a_reconnect(route):
+        """The session is told the address that the page was opened with, not the one shown."""
+        colleague.evaluate("link => history.replaceState(history.state, '', link)", link)
+        route.continue_()
+
+    colleague.route("**/address.js", as_after_a_reconnect)
+    colleague.goto(f"{server.url}/events?site=earlier")
     expect(colleague.get_by_text("This saved file is not on the server.")).to_be_visible()
     expect(colleague.get_by_test_id("stDataFrame")).to_have_count(0)

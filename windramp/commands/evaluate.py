@@ -67,7 +67,7 @@ def evaluate(
         facts = provenance.file_facts(file.name, reading, read.report)
         facts.append(("Sensitivity", sensitivity.capitalize()))
         facts += [("Left out", "Curtailed time and commanded ramps")] * without_curtailed
-        notes += learned_from_words(scored.model, "The model", file.name, excerpt.timeline)
+        notes += learned_from_words({"The model": scored.model}, file.name, excerpt.timeline)
         page = html_report(title, excerpt, evaluation, facts=facts, notes=notes)
         write_output(
             page.encode(), report, inputs=filter(None, [file, model, reading.forecast_file])

@@ -69,11 +69,13 @@ def test_stored_forecasts_are_compared_with_a_model_run_on_the_same_history(tmp_
 
 def test_scoring_what_the_model_learned_from_is_pointed_out():
     dataset = gusty_dataset(96, START.replace(year=2020))
-    first, *_ = learned_from_words(dataset.model, "It", "elia_offshore.csv", dataset.timeline)
-    assert first == (
-        "It learned from Belgian offshore fleet (Elia), 1 Jun 2019 to 31 May 2020, which covers "
-        "100 % of these rows. That flatters its scores: score the days from 1 Jun 2020 on."
+    models = {"Five": dataset.model, "Three": open_model(shipped_path(15, 3))}
+    named, alike, _ = learned_from_words(models, "elia_offshore.csv", dataset.timeline)
+    assert named == (
+        "Both models learned from “Belgian offshore fleet (Elia)”, 1 Jun 2019 to 31 May 2020: the "
+        "time of 100 % of these rows. That flatters the scores before 1 Jun 2020."
     )
+    assert "If that is this site" in alike
 
 
 def test_a_downloaded_model_is_the_same_model_under_its_new_name(tmp_path):
