@@ -41,12 +41,7 @@ def show_going_live(model: Model, wish: str) -> None:
         )
         st.code(f'model = "{file_name}"', language="toml")
         st.write("Or, with no settings file:")
-        capacity_mw = model.card.training_data[0].capacity_mw if model.card.training_data else 100
-        st.code(
-            f"windramp serve --tail farm.csv --capacity {capacity_mw:g} --model {file_name}",
-            language=None,
-            wrap_lines=True,
-        )
+        st.code(f"windramp serve --tail FILE --capacity MW --model {file_name}", language=None)
         needs = f"The site needs a sample at least every {model.settings.step_minutes} min."
         if model.outlook_column:
             needs += f" Give it an outside forecast like “{model.outlook_column}” too."

@@ -103,7 +103,7 @@ def test_from_an_export_to_forecasts_and_a_report_and_a_link(serve, new_page, tm
         colleague.evaluate("link => history.replaceState(history.state, '', link)", link)
         route.continue_()
 
-    colleague.route("**/address.js", as_after_a_reconnect)
+    colleague.route("**/address.js", as_after_a_reconnect, times=1)
     colleague.goto(f"{server.url}/events?site=earlier")
     expect(colleague.get_by_text("This saved file is not on the server.")).to_be_visible()
     expect(colleague.get_by_test_id("stDataFrame")).to_have_count(0)
