@@ -34,7 +34,11 @@ def confirm_capacity(page, megawatts):
 
 def choose(page, label, option):
     settled(page)
-    page.get_by_role("combobox", name=label, exact=True).click()
+    box = page.get_by_role("combobox", name=label, exact=True)
+    # A scroll closes the list, so it must be over before the click.
+    box.evaluate("node => node.scrollIntoView({ block: 'center' })")
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    box.click()
     page.get_by_role("option", name=option, exact=True).click()
 
 
