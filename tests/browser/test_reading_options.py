@@ -1,7 +1,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.browser.analyst import button, confirm_capacity, settled, upload
+from tests.browser.analyst import button, settled, upload
 from tests.core.reading.samples import lines, stamps
 from tests.power import gusty
 
@@ -16,9 +16,10 @@ def test_a_farms_counters_are_summed_and_scaled_up(serve, page):
     expect(page.get_by_text("Several columns could be")).not_to_contain_text("--")
     button(page, "the sum of 3 columns").click()
     button(page, "a running total: take its differences").click()
-    confirm_capacity(page, 6)
-    page.get_by_text("278 of 300 rows used").click()
+    expect(page.get_by_text("278 sums")).to_be_visible()
     settled(page)
+    page.get_by_text("Reading options", exact=True).click()
     page.get_by_text("Scale up for missing units", exact=True).click()
     button(page, "Read again").click()
-    expect(page.get_by_text("299 of 300 rows used")).to_be_visible()
+    expect(page.get_by_text("299 sums")).to_be_visible()
+    settled(page)
