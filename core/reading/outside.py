@@ -132,6 +132,8 @@ def outside_in(table: Table, options: ReadOptions, usual_unit: str | None = None
     if parts.any():
         values = _summed(values, parts, runs, times, is_power=input_unit(unit) == "MW")
     found = Input.of(input_unit(unit), times - lengths * clock.ends, lengths, values, issued=issued)
+    if not len(found):
+        raise InputError(f"The outside forecast {name!r} has no time with a whole value.")
     _refuse_mixed_series(found, name)
     reading = OutsideReading(found, name, clock.shown_in is not None, tuple(notes))
     return (

@@ -59,6 +59,13 @@ def test_a_market_forecast_is_an_outside_forecast_and_no_measurement():
     assert (reading.values.values.tolist(), reading.notes) == ([10, 10, 14, 14], ())
 
 
+def test_forecasts_that_never_overlap_have_no_sum():
+    content = document(series(FIRST, kind="B18"), series(SECOND), kind="A69")
+    options = ReadOptions(where={"Production type": ["Wind Onshore", "Wind Offshore"]})
+    with pytest.raises(InputError, match="no time with a whole value"):
+        read_outside(content.encode(), options)
+
+
 def test_no_matching_data_is_an_empty_table_to_a_feed_and_a_refusal_in_a_file():
     content = acknowledgement("No matching data found")
     assert read_records(content.encode(), ReadOptions()).records == []
