@@ -207,7 +207,7 @@ def _which_column(
     if units:
         sums = [Choice(f"the sum of {len(units)} columns", True, "sum_units")]
     if sums:
-        fleet = "to forecast each as a site of its own, `ahead` and `serve --replay` take {fleet}"
+        fleet = "to forecast each as a site of its own, `ahead` and a replay take {fleet}"
         question = Advice(question, fleet)
     place = len(best) if len(best) == 2 else len(set(best) - set(units)) * bool(units)
     return AmbiguousInputError(
