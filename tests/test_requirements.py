@@ -13,7 +13,7 @@ from tests.conftest import REPOSITORY
 
 PROJECT = tomllib.loads((REPOSITORY / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 SHIPPED = ("windramp", "dashboard", "core", "trained_models")
-FOR_DEVELOPERS = ("tests", "benchmarks")
+FOR_DEVELOPERS = ("tests", "benchmarks", "docs")
 
 
 def pins(file):

@@ -151,8 +151,8 @@ def test_pages_both_websockets_and_uploads_work_through_it(proxy, new_page, fold
         devtools.send("Security.setIgnoreCertificateErrors", {"ignore": True})
         page.goto(f"https://127.0.0.1:{proxy}")
         expect(page.locator(".wr-alarm")).to_contain_text("Unacknowledged")
-    expect(viewer.get_by_role("button", name="Acknowledge")).to_have_count(0)
-    operator.get_by_role("button", name="Acknowledge").click()
+    expect(viewer.get_by_role("button", name="Acknowledge", exact=True)).to_have_count(0)
+    operator.get_by_role("button", name="Acknowledge", exact=True).click()
     expect(viewer.locator(".wr-alarm")).to_contain_text(f"by {OPERATOR}")
     operator.close()
 
