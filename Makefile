@@ -10,7 +10,7 @@ run: install
 install: .venv/.installed
 
 test: .venv/.test-tools
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.test-tools node_modules/.installed
 	$(BIN)/ruff check .

@@ -18,6 +18,14 @@ settings.load_profile("seeded")
 REPOSITORY = Path(__file__).resolve().parents[1]
 
 
+_SLOWEST = ("tests/windramp/", "tests/trained_models/", "tests/browser/")
+
+
+def pytest_collection_modifyitems(items):
+    """Long files go first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: not item.nodeid.startswith(_SLOWEST))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     """CI installs everything, so a skip there hides a test that should have run."""

@@ -8,8 +8,9 @@ from tests.browser.chromium import CHROMIUM, WatchedPage, launch_chromium
 from tests.browser.server import Server
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
+    """Playwright keeps an event loop running in this thread, and other tests need their own."""
     if CHROMIUM is None:
         pytest.skip("no chromium on PATH")
     with launch_chromium() as running:
