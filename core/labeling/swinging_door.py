@@ -18,7 +18,7 @@ class Segmentation:
 
     One entry per step. All but `label` describe the moment that step's sample arrived.
 
-    A pivot carries no memory, so starting again from one gives the same segments.
+    No segment depends on data before its pivot, so starting again from one gives the same ones.
     """
 
     power_pu: Floats
