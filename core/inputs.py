@@ -60,6 +60,10 @@ class Input:
         """Only the chosen values."""
         return replace(self, **{name: getattr(self, name)[chosen] for name in _ARRAYS})
 
+    def between(self, after: int, until: int) -> "Input":
+        """The values about a time later than `after`, up to and including `until`."""
+        return self.where(slice(*self.about.searchsorted([after, until], side="right")))
+
     def joined(self, *later: "Input") -> "Input":
         """With more values of the same unit. Where all times are equal, the last given wins."""
         about, length, issued, known, values = (

@@ -1,6 +1,7 @@
 """Time as arrays hold it: whole microseconds since 1970, in UTC."""
 
 from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 TICK = timedelta(microseconds=1)
@@ -24,3 +25,9 @@ def moment_at(micros: int) -> datetime:
 def iso_time(moment: datetime | None) -> str | None:
     """A UTC moment to the second, as routes and messages write it."""
     return None if moment is None else f"{moment:%Y-%m-%dT%H:%M:%SZ}"
+
+
+def short_time(moment: datetime, zone: str | None) -> str:
+    """Such as "9 Feb 12:30 CET", for an alarm. With no zone it is as the data wrote it."""
+    there = moment.astimezone(ZoneInfo(zone or "UTC"))
+    return f"{there.day} {there:%b %H:%M} {there.tzname() if zone else ''}".strip()

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.alarms.moves import Move, MoveRule
 from core.arrays import Floats
-from core.forecasting.ahead import Ahead
+from core.forecasting.ahead import Ahead, nearest_lead
 from core.labeling.classes import RampClass
 
 _LEAD_MINUTES = 60
@@ -16,8 +16,7 @@ _WEIGHTS = (0.15, 0.225, 0.25, 0.225, 0.15)
 
 def expected_changes_mw(ahead: Ahead) -> Floats:
     """For each issue, the mean change of power that its band expects within about an hour."""
-    issues, leads = ahead.issues, ahead.leads_minutes
-    lead = min(range(len(leads)), key=lambda place: abs(leads[place] - _LEAD_MINUTES))
+    issues, lead = ahead.issues, nearest_lead(ahead.leads_minutes, _LEAD_MINUTES)
     band_pu = issues["quantiles_pu"][:, lead].astype(np.float64)
     change_pu = (band_pu * _WEIGHTS).sum(axis=1) - issues["power_pu"]
     return np.asarray(change_pu * issues["capacity_mw"])

@@ -182,9 +182,14 @@ def starts_of(stamps: pd.DatetimeIndex) -> Indices:
 
 
 @cache
+def nearest_lead(leads: tuple[int, ...], minutes: int) -> int:
+    """The position of so many minutes among the leads, or of the nearest."""
+    return min(range(len(leads)), key=lambda place: abs(leads[place] - minutes))
+
+
 def watch_lead(leads: tuple[int, ...]) -> int:
-    """The position of three hours among the leads, or of the nearest."""
-    return min(range(len(leads)), key=lambda place: abs(leads[place] - WATCH_LEAD_MINUTES))
+    """The position of the lead that watches go by."""
+    return nearest_lead(leads, WATCH_LEAD_MINUTES)
 
 
 def band_restarts(power_pu: Floats, capacity_mw: Floats) -> Mask:

@@ -103,7 +103,7 @@ def _data_selector(choice: str) -> None:
         labels[choice] = f"Saved: {state.saved.title}"
     labels |= {f"{SAVED} {one.id}": f"Saved: {one.title}" for one in saved_uploads().listed()[0]}
     for site in session.monitor().settings.sites:
-        label = f"History: {site.name or site.id}"
+        label = f"History: {site.shown_name}"
         labels[site.id] = f"{label} ({site.id})" if label in labels.values() else label
 
     st.session_state[_WIDGET] = choice if choice in labels else None

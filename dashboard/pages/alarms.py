@@ -26,7 +26,7 @@ def show() -> None:
     """Draw the open alarms, and the history of the chosen sites and period."""
     show_screen("alarms")
     monitor = session.monitor()
-    names = {site.id: site.name or site.id for site in monitor.settings.sites}
+    names = {site.id: site.shown_name for site in monitor.settings.sites}
     repeated = len(set(names.values())) < len(names)
     labels = {key: f"{name} ({key})" if repeated else name for key, name in names.items()}
     groups = Groups(monitor.statuses())

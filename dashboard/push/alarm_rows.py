@@ -1,10 +1,10 @@
 """Open alarms as rows for a screen, and as the count that every page shows."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from typing import NamedTuple
 
 from core.alarms.records import COMMANDED, Alarm, AlarmState, Condition, Watch
+from core.instants import short_time
 from core.labeling.classes import RampClass
 from core.live.status import SiteStatus
 from dashboard import text
@@ -154,7 +154,7 @@ def _size_words(alarm: Alarm) -> str:
 def _row(alarm: Alarm, status: SiteStatus) -> Parts:
     zone, state = status.timezone, alarm.state.words
     if alarm.state is AlarmState.SHELVED and alarm.shelved_until:
-        state += f" until {_when(alarm.shelved_until, zone or 'UTC')}"
+        state += f" until {short_time(alarm.shelved_until, zone or 'UTC')}"
     elif alarm.state is AlarmState.ACKNOWLEDGED:
         state += f" by {alarm.acknowledged_by}"
     if alarm.note:
@@ -171,7 +171,7 @@ def _row(alarm: Alarm, status: SiteStatus) -> Parts:
         "tone": _tone(alarm),
         "words": alarm_words(alarm),
         "size": _size_words(alarm),
-        "raised": _when(alarm.raised_at, zone),
+        "raised": short_time(alarm.raised_at, zone),
         "state": state,
         # A notification is timed by the server's clock, and is not about the power.
         "replay": "" if alarm.kind == "notification" else f"/replay?site={status.id}&at={raised}",
@@ -180,8 +180,3 @@ def _row(alarm: Alarm, status: SiteStatus) -> Parts:
         "cleared": alarm.cleared_at is not None,
         "shelved": alarm.state is AlarmState.SHELVED,
     }
-
-
-def _when(moment: datetime, zone: str | None) -> str:
-    there = text.local(moment, zone)
-    return f"{there.day} {there:%b %H:%M} {there.tzname() if zone else ''}".strip()

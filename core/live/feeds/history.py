@@ -68,10 +68,7 @@ class HistoryFirst:
         """Whole intervals of the file, and then all that the feed delivers."""
         while samples := self._samples[:_MOST_AT_ONCE]:
             span = self._inputs_sent, micros_of(samples[-1].stamp) + DAY
-            inputs = {
-                name: one.where(slice(*one.about.searchsorted(span, side="right")))
-                for name, one in self._inputs.items()
-            }
+            inputs = {name: one.between(*span) for name, one in self._inputs.items()}
             last = len(samples) == len(self._samples)
             yield replace(self._like, samples=samples, inputs=inputs, finished=last)
             del self._samples[:_MOST_AT_ONCE]

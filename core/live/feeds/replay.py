@@ -89,10 +89,7 @@ class ReplayFeed:
             position={"next": run.stop},
             step=series.step,
             timezone=series.timezone,
-            inputs={
-                name: one.where(slice(*one.about.searchsorted([sent, due], side="right")))
-                for name, one in series.inputs.items()
-            },
+            inputs={name: one.between(sent, due) for name, one in series.inputs.items()},
         )
 
     def _sample(self, number: int) -> Sample:

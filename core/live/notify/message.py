@@ -4,10 +4,9 @@ import json
 import uuid
 from datetime import datetime
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo
 
 from core.alarms.records import COMMANDED, Action, Alarm, Delivering
-from core.instants import iso_time
+from core.instants import iso_time, short_time
 from core.live.notify.settings import WebhookSettings
 from core.live.settings import SiteSettings
 
@@ -46,15 +45,15 @@ def alarm_body(
     mark = "" if source == "live" else f" ({source})"
     # Its reader may have been told of one direction only, and the alarm may end in the other.
     about = "Ramps up and down" if alarm.cleared_at and alarm.turns else alarm.condition.words
-    title = f"{site.name or site.id}{mark}: {about} ({event.value})"
+    title = f"{site.shown_name}{mark}: {about} ({event.value})"
     wall_zone = data_zone or site.timezone or "UTC"
     by_wall_clock = source == "live" and alarm.kind in ("feed", "notification")
     zone = wall_zone if by_wall_clock else data_zone
-    times = f"Raised {_when(alarm.raised_at, zone)}"
+    times = f"Raised {short_time(alarm.raised_at, zone)}"
     if alarm.cleared_at:
-        times += f", cleared {_when(alarm.cleared_at, zone)}"
+        times += f", cleared {short_time(alarm.cleared_at, zone)}"
     if source == "live" and event not in (Action.RAISED, Action.CLEARED):
-        times += f", {event.value} {_when(now, wall_zone)}"
+        times += f", {event.value} {short_time(now, wall_zone)}"
     lines = [_what_happened(alarm, zone), f"{times}."]
     body = _body(receiver, site, title, lines, now)
     if action is Action.ACKNOWLEDGED:
@@ -62,14 +61,16 @@ def alarm_body(
         note = f": {alarm.note}" if alarm.note else "."
         body["lines"].append(_one_line(f"Acknowledged by {alarm.acknowledged_by}{note}"))
     if alarm.shelved_until:
-        body["lines"].append(f"Shelved until {_when(alarm.shelved_until, wall_zone)}.")
+        body["lines"].append(f"Shelved until {short_time(alarm.shelved_until, wall_zone)}.")
     return body | {"event": event.value, "source": source, "alarm": alarm.as_json()}
 
 
 def trial_message(receiver: WebhookSettings, site: SiteSettings, now: datetime) -> Message:
     """A message that says that it is a test, with every key that a real one has."""
     title = "TEST from windramp: this is not an alarm"
-    lines = [f"Sent to {receiver.name} at {_when(now, site.timezone or 'UTC')}. Nothing is wrong."]
+    lines = [
+        f"Sent to {receiver.name} at {short_time(now, site.timezone or 'UTC')}. Nothing is wrong."
+    ]
     blank = Alarm(
         id=0,
         site_id=site.id,
@@ -112,13 +113,8 @@ def _what_happened(alarm: Alarm, zone: str | None) -> str:
     words = alarm.size.words
     if alarm.cleared_at and alarm.turns:
         words = f"its largest swing: {words}"
-    since = f", counted from {_when(alarm.size.since, zone)}" if alarm.size.moved_mw else ""
+    since = f", counted from {short_time(alarm.size.since, zone)}" if alarm.size.moved_mw else ""
     return f"{words[0].upper()}{words[1:]}{since}. {COMMANDED if alarm.commanded else ''}"
-
-
-def _when(moment: datetime, zone: str | None) -> str:
-    there = moment.astimezone(ZoneInfo(zone or "UTC"))
-    return f"{there.day} {there:%b %H:%M} {there.tzname() if zone else ''}".strip()
 
 
 def _one_line(text: str) -> str:
