@@ -42,4 +42,5 @@ def series_of(timeline: Timeline) -> PowerSeries:
         power_mw=timeline.floats("power_mw"),
         timezone=timeline.timezone,
         capacity_mw=timeline.table["capacity_mw"].ffill().bfill().to_numpy(np.float64),
+        held_back_mw=timeline.floats("held_back_mw"),
     )

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,9 @@ from core.labeling.settings import LabelSettings
 from core.live.simulator import simulate_power
 from core.models.catalog import choose_model
 from core.models.settings import ModelSettings
+from core.sampling.preparation import prepare
 from core.series import PowerSeries
+from core.training.examples import unteachable
 from core.training.preview import series_of, suggested_capacity_mw
 from tests.core.evaluation.sketches import START, STEP, through
 
@@ -48,3 +52,12 @@ def test_the_preview_follows_the_thresholds():
     strict = ModelSettings(labels=LabelSettings(critical_pu_per_h=0.7))
     assert class_counts(labelled(series, ModelSettings()))[RampClass.UP_CRITICAL] == 4
     assert class_counts(labelled(series, strict))[RampClass.UP] == 4
+
+
+def test_a_stored_history_keeps_its_curtailed_time_out_of_training():
+    series = through({0: 80, 16: 82, 17: 60, 40: 60, 41: 81, 60: 80})
+    held_back_mw = np.where(series.power_mw == 60, 20, np.nan)
+    stored = forecast_series(replace(series, held_back_mw=held_back_mw), choose_model(STEP))
+    left_out = unteachable(prepare(series_of(stored), STEP), ModelSettings())
+    assert left_out[17:42].all()
+    assert not left_out[:16].any()
