@@ -63,7 +63,9 @@ class RampAlarm:
         self.point = AlarmPoint("ramp", settings, size=memory.size.size)
         self._memory, self._settings = memory, settings
         self._untold_at: datetime | None = None
+        """When a large move was measured that the alarm does not show yet."""
         self._sampled_at: int | None = None
+        """The time of a sample that may have changed the alarm's size, until that is looked at."""
 
     @property
     def measured(self) -> Measured:
@@ -136,6 +138,9 @@ class RampAlarm:
         self, at: datetime, chances: Sequence[float], *, old_data: bool
     ) -> list[AlarmChange]:
         """Take chances that were issued again, from finer samples."""
+        # The next sample may take a sudden jump back, and an alarm could not be.
+        if self._memory.moves.doubt:
+            return []
         self._memory.rule.consider(chances, self._settings)
         return self._update(at, chances, old_data=old_data)
 

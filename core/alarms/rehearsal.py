@@ -67,7 +67,7 @@ class Rehearsal:
         alarm = RampAlarm(memory, settings)
         timeline, finer, labels, step = self.timeline, self.finer, self.labels, self.timeline.step
         ends = starts_of(timeline.stamps) + step // TICK
-        readings = _readings(timeline, ends, finer.samples if finer else None)
+        readings, curtailed = _readings(timeline, ends, finer.samples if finer else None)
         facts = self._facts(ends)
         events = [(reading.at, _SAMPLE, place) for place, reading in enumerate(readings)]
         events += [(int(ends[row]), _ROW, row) for row in facts]
@@ -83,7 +83,7 @@ class Rehearsal:
                 alarm.confirm(silent_until, labels)
                 yield Beat(alarm, alarm.tell(old_data=False))
             if kind == _SAMPLE:
-                alarm.sample(readings[place], labels, curtailed=False)
+                alarm.sample(readings[place], labels, curtailed=curtailed[place])
             elif kind == _ROW:
                 row = facts[place]
                 yield Beat(alarm, alarm.run_out(next_end, row.end, step))
@@ -119,8 +119,11 @@ class Rehearsal:
         }
 
 
-def _readings(timeline: Timeline, row_ends: Indices, samples: Samples | None) -> list[Reading]:
-    """The samples that would have looked good as they came."""
+def _readings(
+    timeline: Timeline, row_ends: Indices, samples: Samples | None
+) -> tuple[list[Reading], list[bool]]:
+    """The samples that would have looked good as they came, and whether each was curtailed."""
+    held_back_mw = timeline.floats("held_back_mw")
     ends, power_mw, capacity_mw = row_ends, *map(timeline.floats, ("power_mw", "capacity_mw"))
     step, fine = timeline.step // TICK, np.zeros(len(ends), bool)
     if samples:
@@ -128,5 +131,7 @@ def _readings(timeline: Timeline, row_ends: Indices, samples: Samples | None) ->
         ends, power_mw = samples.starts + samples.lengths, samples.power_mw
         rows = np.minimum(row_ends.searchsorted(ends), len(row_ends) - 1)
         capacity_mw, fine = capacity_mw[rows], samples.lengths < step
+        held_back_mw = held_back_mw[rows] if samples.held_back_mw is None else samples.held_back_mw
     good = (flag_values(power_mw, capacity_mw) == Quality.GOOD) & (capacity_mw > 0)
-    return list(map(Reading, *(one[good].tolist() for one in (ends, power_mw, capacity_mw, fine))))
+    columns = (one[good].tolist() for one in (ends, power_mw, capacity_mw, fine))
+    return list(map(Reading, *columns)), (~np.isnan(held_back_mw[good])).tolist()

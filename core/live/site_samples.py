@@ -170,8 +170,7 @@ class SiteSamples:
 
     def _forecast_again(self, intake: Intake) -> list[AlarmChange]:
         again = self.step.model and self.forecasts.reissue(self.step.model, intake.samples())
-        # The next sample may take a sudden jump back, and an alarm could not be.
-        if not again or self.memory.moves.doubt:
+        if not again:
             return []
         return self.ramps.between_rows(again.at, again.forecast.probabilities, old_data=False)
 

@@ -112,6 +112,8 @@ def test_a_set_point_is_not_frozen_and_its_release_is_commanded(hand_fed):
     assert rig.store.timeline("main").curtailed.sum() == 14
     send(rig, Sample(START + 22 * STEP, 98))
     assert (rig.alarm.condition, rig.alarm.commanded) == (RampClass.UP_CRITICAL, True)
+    replayed = Rehearsal(rig.store.timeline("main"), status.model.labels)
+    assert replayed.measured(AlarmSettings()).commanded
 
 
 def test_a_change_of_capacity_is_no_ramp(hand_fed):
