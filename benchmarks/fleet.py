@@ -22,8 +22,8 @@ import psutil
 from benchmarks.measuring import Line, duration, within
 from benchmarks.senders import Kind, sender
 from core.arrays import Floats
+from core.features.band.outside import OutsideUse
 from core.features.character import LOOKBACK_STEPS
-from core.forecasting.band import OutsideUse
 from core.inputs import OUTSIDE, Input
 from core.instants import TICK, micros_of
 from core.live.feeds.feed import Delivery, Sample

@@ -58,7 +58,7 @@ def taught_parts(sites: dict[str, FineSite]) -> list[TrainingSeries]:
 
 def train(parts: list[TrainingSeries]) -> Refiner:
     """One refiner for models of five and of three classes."""
-    examples = RefinerExamples.join(list(_examples(parts)))
+    examples = RefinerExamples.joined(list(_examples(parts)))
     # One thread gives the same sums on any machine.
     with threadpool_limits(1):
         layers = fit_layers(examples, widths=(64, 32), epochs=8)

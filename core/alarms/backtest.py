@@ -15,7 +15,6 @@ from core.alarms.settings import AlarmSettings
 from core.alarms.workload import Workloads, workloads
 from core.arrays import Codes, Floats
 from core.errors import InputError
-from core.forecasting.ahead import has_band
 from core.forecasting.scoring import Scored
 from core.labeling.classes import NO_CLASS, RampClass
 
@@ -87,7 +86,7 @@ def report_alarms(
     whole = Rehearsal(
         timeline,
         labels,
-        scored.ahead if has_band(timeline.step) else None,
+        scored.ahead_if_any,
         Finer(samples, again.issued_at, again.probabilities) if samples else None,
     )
     return AlarmReport(

@@ -75,7 +75,7 @@ class Desk:
         self._past, self._step = past, timeline.step // TICK
         self._ends = starts_of(timeline.stamps) + self._step
         self._good = timeline.codes("quality") == Quality.GOOD
-        self._power_mw = np.where(self._good, timeline.floats("power_mw"), np.nan)
+        self._power_mw = timeline.good_power_mw
         self._capacity_mw = timeline.floats("capacity_mw")
         self._ramps = [
             (int(first), int(last), ramp.change_mw)

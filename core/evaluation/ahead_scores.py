@@ -12,12 +12,11 @@ from core.alarms.watch import watches
 from core.arrays import Codes, Floats, Indices, Mask
 from core.evaluation.band_scores import BandScores, score_band
 from core.features.band.layout import LARGE_MOVE_PU
+from core.features.band.outside import OutsideUse
 from core.forecasting.ahead import WATCH_LEAD_MINUTES, Ahead, comparable_power, starts_of
-from core.forecasting.band import OutsideUse
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import TOLERANCE_PU, directions
-from core.sampling.flags import Quality
-from core.sampling.quality import per_unit, usable
+from core.sampling.quality import per_unit
 
 _LARGE_PU = LARGE_MOVE_PU - TOLERANCE_PU
 
@@ -59,9 +58,8 @@ def score_ahead(
     rows = ahead.band_rows(starts)
     if not (issued := ~np.isnan(rows.p_fall[:, 0])).any():
         return None
-    good = timeline.codes("quality") == Quality.GOOD
     capacity_mw = timeline.floats("capacity_mw")
-    power_pu = usable(per_unit(timeline.floats("power_mw"), capacity_mw), good)
+    power_pu = per_unit(timeline.good_power_mw, capacity_mw)
     power_pu = comparable_power(power_pu, capacity_mw, timeline.step)
     pivots, ways = large_ramps(timeline)
     first = int(issued.argmax())

@@ -10,10 +10,10 @@ from pydantic import BaseModel
 
 from core.arrays import Floats, Indices, Mask
 from core.features.band.layout import COVER_TOLERANCE_PU, LARGE_MOVE_PU, LEVELS
+from core.forecasting.ahead import watch_lead
 from core.forecasting.band import BandRows
 from core.labeling.classes import TOLERANCE_PU
 
-MOVE_LEAD_MINUTES = 180
 FLAGGED_SHARE = 0.15
 FLAGGED_BEFORE = timedelta(hours=1)
 
@@ -69,7 +69,7 @@ def score_band(
             strict=True,
         )
     )
-    lead = int(np.abs(np.array(rows.leads_minutes) - MOVE_LEAD_MINUTES).argmin())
+    lead = watch_lead(rows.leads_minutes)
     p_fall, p_rise = rows.p_fall[first:, lead], rows.p_rise[first:, lead]
     fell, rose = large_moves(power, rows.leads_minutes[lead] // step)
     moments = ramp_pivots - first - -(-FLAGGED_BEFORE // timedelta(minutes=step))

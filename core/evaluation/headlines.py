@@ -3,7 +3,7 @@
 from core.alarms.backtest import AlarmReport
 from core.evaluation.ahead_scores import AheadScores, WatchScores
 from core.evaluation.report import Evaluation
-from core.evaluation.tables import Cell, TextTable
+from core.evaluation.tables import Cell, TextTable, share_text
 
 _BAND_HOURS = (1, 3, 6)
 _QUARTERS = ("", "¼", "½", "¾")
@@ -31,15 +31,15 @@ def headline_table(
             onset.average_precision,
             onset.persistence_average_precision,
         ],
-        ["Ramps that got a warning", *(_percent(one.detection_rate) for one in warnings)],
-        ["Warnings that were false", *(_percent(one.false_alarm_ratio) for one in warnings)],
+        ["Ramps that got a warning", *(share_text(one.detection_rate) for one in warnings)],
+        ["Warnings that were false", *(share_text(one.false_alarm_ratio) for one in warnings)],
     ]
     if alarms:
         raised = alarms.model, alarms.persistence
         loads = alarms.workload.model, alarms.workload.persistence
         rows += [
-            ["Ramps that got an alarm", *(_percent(one.detection_rate) for one in raised)],
-            ["Alarms that were false", *(_percent(one.false_alarm_ratio) for one in raised)],
+            ["Ramps that got an alarm", *(share_text(one.detection_rate) for one in raised)],
+            ["Alarms that were false", *(share_text(one.false_alarm_ratio) for one in raised)],
             ["Acknowledgements a day", *(f"{one.acknowledgements_per_day:.1f}" for one in loads)],
         ]
     return TextTable("The headline figures", ["", "windramp", "Persistence"], rows)
@@ -53,18 +53,14 @@ def _ahead_rows(scores: AheadScores) -> list[list[Cell]]:
     return [
         ["Band skill at {}, {} and {} hours".format(*_BAND_HOURS), band.replace("-", "−"), "0"],
         ["Large ramps that had a watch before they began", *map(_watched, watches)],
-        ["Watches that came true", *(_percent(one.came_true) for one in watches)],
+        ["Watches that came true", *(share_text(one.came_true) for one in watches)],
     ]
 
 
 def _watched(scores: WatchScores) -> str:
-    share, lead = _percent(scores.ramps_watched), scores.median_lead_minutes
+    share, lead = share_text(scores.ramps_watched), scores.median_lead_minutes
     if lead is None:
         return share
     hours, quarters = divmod(round(lead / 15), 4)
     before = f"{hours}{_QUARTERS[quarters]} hours" if lead >= 75 else f"{lead:.0f} minutes"
     return f"{share}, typically {before} before"
-
-
-def _percent(share: float | None) -> str:
-    return "n/a" if share is None else f"{100 * share:.0f} %"

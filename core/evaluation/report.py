@@ -21,7 +21,7 @@ from core.evaluation.scores import (
     gains_over_persistence,
     score_timeline,
 )
-from core.forecasting.ahead import Ahead, has_band
+from core.forecasting.ahead import Ahead
 from core.forecasting.scoring import Scored
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import NO_CLASS, classes_of
@@ -99,9 +99,8 @@ def evaluate_scored(
     scored: Scored, start: datetime | None = None, *, without_curtailed: bool = False
 ) -> Evaluation:
     """Score the part of a file's forecasts that `excerpt_from` gives."""
-    ahead = scored.ahead if has_band(scored.model.step) else None
     excerpt = excerpt_from(scored, start, without_curtailed=without_curtailed)
-    evaluation = evaluate_excerpt(excerpt, scored.model, ahead)
+    evaluation = evaluate_excerpt(excerpt, scored.model, scored.ahead_if_any)
     return evaluation.model_copy(update={"by_minute": score_minutes(scored, excerpt.timeline)})
 
 

@@ -43,6 +43,11 @@ def cell_text(value: object) -> str:
     return f"{value:z.3f}" if isinstance(value, float) else str(value)
 
 
+def share_text(share: float | None) -> str:
+    """A share in whole per cent, and n/a where it is undefined."""
+    return "n/a" if share is None else f"{100 * share:.0f} %"
+
+
 def class_tables(evaluation: Evaluation) -> list[TextTable]:
     """The tables about an evaluation's class forecasts that have rows, in reading order."""
     first = evaluation.horizons[0]

@@ -34,9 +34,10 @@ def all_features(lags: int) -> list[Feature]:
 
 
 @cache
-def _scenario_inputs(lags: int) -> Indices:
-    names = [feature.name for feature in all_features(lags)]
-    return np.array([names.index(name) for name in SCENARIO_INPUTS])
+def columns_of(names: tuple[str, ...], lags: int) -> Indices:
+    """Where these features stand in a row."""
+    order = [feature.name for feature in all_features(lags)]
+    return np.array([order.index(name) for name in names])
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,7 @@ class FeatureSource:
             CHARACTER.computed(count, character_statistics, power, history, rows),
         )
         past = np.concatenate(groups, axis=1, dtype=np.float32)
-        inputs = past.take(_scenario_inputs(lags), axis=1)
+        inputs = past.take(columns_of(SCENARIO_INPUTS, lags), axis=1)
         paths = scenario_statistics(inputs, door.step, door.settings)
         return np.concatenate([past, paths], axis=1)
 

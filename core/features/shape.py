@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from core.arrays import Floats, Indices, Mask, compiled
 from core.instants import MINUTE
+from core.sampling.averaging import last_ticks
 from core.sampling.flags import Quality
 from core.sampling.quality import dropouts, flag_values, per_unit, sudden_zeros
 from core.series import Samples
@@ -30,11 +31,6 @@ SHAPE = np.dtype(
     ],
     align=True,
 )
-
-
-def last_ticks(samples: Samples, step: int) -> Indices:
-    """The moment of each sample that decides its interval, in microseconds like `step`."""
-    return np.asarray(samples.starts + np.clip(samples.lengths, 1, step) - 1)
 
 
 def shapes_of(

@@ -12,9 +12,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from core.arrays import Floats, Indices, Mask
-from core.features.band.layout import LEVELS, LONGEST_LEAD, leads_minutes
+from core.features.band.layout import LEVELS, LONGEST_LEAD, LONGEST_STEP_MINUTES, leads_minutes
+from core.features.band.outside import OutsideUse
 from core.forecasting.assembly import Moments
-from core.forecasting.band import BandRows, BandTracker, OutsideUse
+from core.forecasting.band import BandRows, BandTracker
 from core.instants import micros_of, moment_at
 from core.labeling.capacity_changes import capacity_shifts
 from core.models.band import Band
@@ -28,7 +29,6 @@ Issues = NDArray[Any]
 QUANTILE_COLUMNS = [f"q{round(100 * level):02}_mw" for level in LEVELS]
 WATCH_LEAD_MINUTES = 180
 
-_LONGEST_STEP = timedelta(hours=2)
 # Starting afresh costs what a site has learnt, so a shift of about one gust is put up with.
 _LARGEST_CAPACITY_SHIFT_PU = 0.05
 _ROWS_AT_ONCE = 16_384
@@ -37,7 +37,7 @@ _FROM_TRACKER = [field.name for field in fields(BandRows)[1:]]
 
 def has_band(step: timedelta) -> bool:
     """Whether the hours ahead can be forecast at a model's step."""
-    return step <= _LONGEST_STEP
+    return step <= timedelta(minutes=LONGEST_STEP_MINUTES)
 
 
 @cache

@@ -12,15 +12,12 @@ import numpy as np
 from core.arrays import Codes, Floats, Indices, Mask, Matrix
 from core.features.band.layout import COVER, COVER_TOLERANCE_PU, FEATURES, LEVELS, as_matrix
 from core.features.band.memory import Described, SiteMemory
-from core.features.band.outside import OutsideUse
 from core.forecasting.band_width import fresh_widths, issue
 from core.inputs import AsKnownAt
 from core.instants import TICK
 from core.models.band import Band
 from core.models.band_trees import LANES
 from core.turns import next_stage
-
-__all__ = ["BandRows", "BandTracker", "OutsideUse"]
 
 _STATE_VERSION = 1
 """Raise it when a field of the state changes its meaning. A change of layout is noticed anyway."""

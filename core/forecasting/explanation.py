@@ -38,7 +38,6 @@ class Door:
 
     pivot: datetime
     pivot_mw: float
-    width_mw: float
     next_stamp: datetime
     next_lowest_mw: float
     next_highest_mw: float
@@ -131,7 +130,6 @@ def explain(
         door=Door(
             pivot=moment - (now - pivot) * model.step,
             pivot_mw=pivot_mw,
-            width_mw=model.labels.door_pu * capacity_mw,
             next_stamp=moment + model.step,
             next_lowest_mw=pivot_mw + float(door.lowest_slope[now]) * next_steps * capacity_mw,
             next_highest_mw=pivot_mw + float(door.highest_slope[now]) * next_steps * capacity_mw,

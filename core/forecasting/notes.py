@@ -5,8 +5,8 @@ from datetime import timedelta
 import numpy as np
 
 from core.advice import Advice
+from core.features.band.outside import OutsideUse
 from core.forecasting.ahead import Ahead, Issue
-from core.forecasting.band import OutsideUse
 from core.forecasting.refining import why_not_refined
 from core.forecasting.timeline import Timeline
 from core.inputs import OUTSIDE, Inputs

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cache
 
 import numpy as np
 
 from core.arrays import Codes, Floats, Indices, Mask, Matrix
-from core.features.matrix import all_features
+from core.features.matrix import columns_of
 from core.features.refining import DOOR_INPUTS, RefinerInputs, refiner_inputs
 from core.features.shape import Shapes
 from core.instants import MINUTE, TICK
@@ -52,19 +51,18 @@ class Basis:
 
 @dataclass(frozen=True, eq=False)
 class Refined:
-    """The next-step forecast of each moment. It is the basis's own where `used_samples` is not."""
+    """The next-step forecast of each moment. It is the basis's own where no shape was usable."""
 
     probabilities: Floats
     warnings: Codes
     p_onset: Floats
     persistence: Codes
     """The provisional class, had the newest power held to the end of the open interval."""
-    used_samples: Mask
 
 
 def door_inputs(model: Model, features: Matrix) -> Matrix:
     """The columns of a model's feature matrix that a `Basis` keeps."""
-    return features.take(_door_columns(model.settings.lags), axis=1)
+    return features.take(columns_of(DOOR_INPUTS, model.settings.lags), axis=1)
 
 
 def why_not_refined(model: Model) -> str | None:
@@ -96,7 +94,7 @@ def refined(model: Model, basis: Basis, shapes: Shapes, sensitivity: Sensitivity
         persistence[used] = in_mode(inputs.persistence, model.classes)
         # A ramp at the next step is a ramp within the hour.
         p_onset[used] = np.maximum(p_onset[used], 1 - chances[used, RampClass.NO_RAMP.value])
-    return Refined(chances, warnings, p_onset, persistence, used)
+    return Refined(chances, warnings, p_onset, persistence)
 
 
 def completes(samples: Samples, step: timedelta, phase: int = 0) -> Mask:
@@ -119,9 +117,3 @@ def issues_due(samples: Samples, step: timedelta, phase: int = 0) -> Mask:
     minute = samples.starts // MINUTE
     spaced = (samples.lengths != TELEMETRY) | (np.diff(minute, prepend=minute[:1] - 1) != 0)
     return np.asarray(spaced & ~completes(samples, step, phase) & ~np.isnan(samples.power_mw))
-
-
-@cache
-def _door_columns(lags: int) -> Indices:
-    names = [feature.name for feature in all_features(lags)]
-    return np.array([names.index(name) for name in DOOR_INPUTS])

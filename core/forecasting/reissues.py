@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Codes, Floats, Indices, Mask
-from core.features.shape import SHAPE, Shapes, last_ticks, shapes_of
+from core.features.shape import SHAPE, Shapes, shapes_of
 from core.forecasting.refining import Basis, completes, issues_due, refined
 from core.forecasting.timeline import Timeline, forecast_cells
 from core.instants import TICK, micros_of
 from core.labeling.classes import RampClass, in_mode
 from core.models.model import Model
 from core.models.sensitivity import Sensitivity
+from core.sampling.averaging import last_ticks
 from core.sampling.preparation import CheckedSeries
 from core.series import Samples
 

@@ -74,6 +74,11 @@ class Scored:
         return forecast_ahead(self.checked, self.model.band)
 
     @property
+    def ahead_if_any(self) -> Ahead | None:
+        """The same, or None where the model's step is too long for a band."""
+        return self.ahead if has_band(self.model.step) else None
+
+    @property
     def notes(self) -> list[str]:
         """What the user should know about the data, and about the class forecasts."""
         return [

@@ -13,7 +13,7 @@ import numpy as np
 from core.arrays import Codes, Floats
 from core.features.character import LOOKBACK_STEPS
 from core.features.matrix import FeatureSource
-from core.features.shape import last_ticks, shapes_of
+from core.features.shape import shapes_of
 from core.forecasting.assembly import Moments, assemble
 from core.forecasting.refining import Basis, door_inputs, refined
 from core.forecasting.rows import Forecast, Revision, Row, Update
@@ -25,6 +25,7 @@ from core.labeling.classes import NO_CLASS, RampClass, in_mode
 from core.labeling.swinging_door import Segmentation, segment
 from core.models.model import Model
 from core.models.sensitivity import Sensitivity
+from core.sampling.averaging import last_ticks
 from core.sampling.flags import Quality
 from core.sampling.patterns import flag_patterns, frozen_repeats
 from core.sampling.quality import flag_values, per_unit, usable

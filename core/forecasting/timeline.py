@@ -127,6 +127,11 @@ class Timeline:
         """Which rows ended curtailed."""
         return ~np.isnan(self.floats("held_back_mw"))
 
+    @property
+    def good_power_mw(self) -> Floats:
+        """Power, with NaN wherever a sample is missing or faulty."""
+        return np.where(self.codes("quality") == Quality.GOOD, self.floats("power_mw"), np.nan)
+
     def codes(self, column: str) -> Codes:
         """A column of class or quality codes."""
         return self.table[column].to_numpy(np.int8)

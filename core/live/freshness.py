@@ -50,10 +50,9 @@ class Freshness:
         self, site: SiteSettings, feed_lag_minutes: float, started_at: datetime, steady: SteadyClock
     ) -> None:
         rules = site.freshness
-        lag_minutes = rules.publication_lag_minutes
-        self.lag = timedelta(minutes=feed_lag_minutes if lag_minutes is None else lag_minutes)
+        self.lag = rules.lag(feed_lag_minutes)
         self.played = site.source != "live"
-        self.by_stamp = not self.played and rules.judge_by == "stamp"
+        self.by_stamp = site.by_stamp
         self.step = timedelta(minutes=15)
         self.sample_gap: timedelta | None = None
         """The usual time between samples, where they are finer than the step."""
@@ -67,7 +66,7 @@ class Freshness:
         self.played_until: datetime | None = None
         self.clock: DataClock | None = None
         self._steady, self._is_group = steady, site.feed.kind == "group"
-        self._speed: float = getattr(site.feed, "speed", 1)
+        self._speed = site.speed
         self._late_after = timedelta(minutes=rules.late_after_minutes)
         self._late_by_rhythm = "late_after_minutes" not in rules.model_fields_set
         self._stale_after = timedelta(minutes=rules.stale_after_minutes)

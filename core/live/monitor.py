@@ -204,7 +204,7 @@ class Monitor:
             if changed.isdisjoint(group.member_ids):
                 continue
             change = self._guarded(site, partial(group.advance, of_farms=of_farms), now)
-            if change or group.has_news:
+            if change:
                 change.alarms += site.check_feed(now)
                 self._commit([change, *of_farms])
                 changed.add(site.settings.id)

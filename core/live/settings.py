@@ -3,6 +3,7 @@
 import ipaddress
 import tomllib
 from collections import Counter
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -108,6 +109,11 @@ class FreshnessSettings(Section):
     stale_after_minutes: Minutes = 30
     failed_after_seconds: float = Field(default=15, ge=0, le=86400)
 
+    def lag(self, feed_lag_minutes: float) -> timedelta:
+        """How long after its end a sample is published: as set here, or else as the feed has it."""
+        given = self.publication_lag_minutes
+        return timedelta(minutes=feed_lag_minutes if given is None else given)
+
     @model_validator(mode="after")
     def _late_comes_first(self) -> Self:
         if self.stale_after_minutes < self.late_after_minutes:
@@ -162,9 +168,24 @@ class SiteSettings(Section):
         return kind if kind == "replay" or kind == "simulated" else "live"
 
     @property
+    def speed(self) -> float:
+        """How many times faster than the wall clock its time runs."""
+        return getattr(self.feed, "speed", 1.0)
+
+    @property
+    def by_stamp(self) -> bool:
+        """Whether its stamps are held against the clock."""
+        return self.source == "live" and self.freshness.judge_by == "stamp"
+
+    @property
+    def read(self) -> ReadOptions:
+        """How its feed is to be read. Empty for a kind of feed that takes no options."""
+        return getattr(self.feed, "read", None) or ReadOptions()
+
+    @property
     def expects_outside(self) -> bool:
         """Whether these settings give it an outside forecast, in any way."""
-        read: ReadOptions = getattr(self.feed, "read", ReadOptions())
+        read = self.read
         with_feed = any(getattr(self.feed, key, False) for key in ("day_ahead", "outside_forecast"))
         return bool(self.outside_forecast or read.outlook_column or read.forecast_file or with_feed)
 
@@ -176,7 +197,7 @@ class SiteSettings(Section):
             raise ValueError("give either model or classes; a model has its own classes")
         if self.model and self.model_step_minutes:
             raise ValueError("give either model or model_step_minutes; a model has its own step")
-        read: ReadOptions = getattr(self.feed, "read", ReadOptions())
+        read = self.read
         if self.feed.kind == "group" and (self.capacity_mw or self.step_minutes is not None):
             raise ValueError("a group takes its capacity_mw and step_minutes from its members")
         in_data = self.feed.kind in ("replay", "elia", "group") or read.capacity_column is not None
@@ -253,7 +274,7 @@ def _as_in_version_1(site: SiteSettings) -> SiteSettings:
 def _with_members(
     site: SiteSettings, group: GroupSettings, members: list[SiteSettings]
 ) -> SiteSettings:
-    paces = {(one.source, getattr(one.feed, "speed", 1.0)) for one in members}
+    paces = {(one.source, one.speed) for one in members}
     clocks = {one.freshness.judge_by for one in members}
     if len(paces) > 1 or len(clocks) > 1:
         raise ValueError(

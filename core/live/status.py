@@ -92,7 +92,7 @@ class SiteStatus:
     @property
     def speed(self) -> float:
         """How many times faster than the wall clock its time runs."""
-        return getattr(self.settings.feed, "speed", 1.0)
+        return self.settings.speed
 
     @property
     def capacity_mw(self) -> float | None:

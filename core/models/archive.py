@@ -2,7 +2,7 @@
 
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -34,3 +34,14 @@ def open_archive(path: Path) -> Iterator[Any]:
             if sum(part.file_size for part in archive.zip.infolist()) > _LARGEST_UNPACKED_BYTES:
                 raise ValueError("it is far larger than any model")
             yield archive
+
+
+def checked_arrays(
+    arrays: Mapping[str, Any], prefix: str, layout: Mapping[str, object]
+) -> dict[str, Any]:
+    """The arrays that `layout` names, each of its type and number of axes, or a ValueError."""
+    found = {name: arrays[prefix + name] for name in layout}
+    for name, array in found.items():
+        if (array.dtype, array.ndim) != layout[name] or not np.isfinite(array).all():
+            raise ValueError(f"{prefix}{name} has the wrong type or values")
+    return {name: np.ascontiguousarray(array) for name, array in found.items()}

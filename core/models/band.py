@@ -15,6 +15,7 @@ from core.arrays import Floats
 from core.errors import ModelError
 from core.features.band.layout import FEATURES, REGRESSORS
 from core.features.band.trust import prior_sums
+from core.models.archive import checked_arrays
 from core.models.band_trees import BandTrees
 from core.models.card import TrainingData
 
@@ -134,7 +135,7 @@ def _read(arrays: Mapping[str, NDArray[Any]], prefix: str, source: str) -> Band:
             f"format {FORMAT_VERSION}. Upgrade windramp."
         )
     header = _Header.model_validate(written)
-    leads, stored = _checked(arrays, prefix, _PRIORS).values()
+    leads, stored = checked_arrays(arrays, prefix, _PRIORS).values()
     if not len(leads) or (np.diff(leads) <= 0).any():
         raise ValueError("its leads do not ascend")
     if stored.shape != (len(leads), len(_FORESTS), len(header.regressors)):
@@ -144,7 +145,7 @@ def _read(arrays: Mapping[str, NDArray[Any]], prefix: str, source: str) -> Band:
     priors[..., _columns(header.regressors, REGRESSORS)] = stored
     columns, forests = _columns(header.features, FEATURES), []
     for forest in _FORESTS:
-        trees = BandTrees(**_checked(arrays, f"{prefix}{forest}.", _TREES))
+        trees = BandTrees(**checked_arrays(arrays, f"{prefix}{forest}.", _TREES))
         trees.check(len(columns))
         forests.append(replace(trees, feature=columns[trees.feature]))
     return Band(header.card, leads, priors, *forests)
@@ -154,13 +155,3 @@ def _columns(stored: tuple[str, ...], computed: tuple[str, ...]) -> NDArray[np.u
     if unknown := [name for name in stored if name not in computed]:
         raise ValueError(f"this windramp does not compute its feature {unknown[0]!r}")
     return np.array([computed.index(name) for name in stored], np.uint8)
-
-
-def _checked(
-    arrays: Mapping[str, NDArray[Any]], prefix: str, layout: Mapping[str, Any]
-) -> dict[str, Any]:
-    found = {name: arrays[prefix + name] for name in layout}
-    for name, array in found.items():
-        if (array.dtype, array.ndim) != layout[name] or not np.isfinite(array).all():
-            raise ValueError(f"{prefix}{name} has the wrong type or values")
-    return {name: np.ascontiguousarray(array) for name, array in found.items()}

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from core.errors import ModelError
 from core.features.complexity import ComplexityTables
-from core.models.archive import DAMAGE, open_archive, write_archive
+from core.models.archive import DAMAGE, checked_arrays, open_archive, write_archive
 from core.models.band import Band
 from core.models.calibration import Calibrator
 from core.models.card import Card
@@ -99,7 +99,7 @@ def _read(archive: Any, path: Path) -> Model:
             "served.",
             "train a model with {train}",
         )
-    tables = ComplexityTables(**_arrays(archive, "tables", _TABLES))
+    tables = ComplexityTables(**checked_arrays(archive, "tables.", _TABLES))
     if (len(tables.lempel_ziv), 2 * len(tables.petrosian)) != (2**settings.lags,) * 2:
         raise ValueError("its tables do not fit its lags")
     heads = {name: _read_head(archive, name, card) for name in head_names(settings)}
@@ -113,9 +113,9 @@ def _read(archive: Any, path: Path) -> Model:
 
 def _read_head(archive: Any, name: str, card: Card) -> Head:
     head = Head(
-        Forest(**_arrays(archive, name, _FOREST)),
-        Calibrator(**_arrays(archive, name, _CALIBRATOR)),
-        **_arrays(archive, name, _DECISION),
+        Forest(**checked_arrays(archive, f"{name}.", _FOREST)),
+        Calibrator(**checked_arrays(archive, f"{name}.", _CALIBRATOR)),
+        **checked_arrays(archive, f"{name}.", _DECISION),
     )
     classes = 2 if name.startswith(ONSET) else card.settings.classes
     head.forest.check(len(card.features), classes)
@@ -139,11 +139,3 @@ def _renumbered(head: Head, stored: tuple[str, ...], computed: list[str]) -> Hea
         forest=replace(head.forest, feature=feature),
         calibrator=replace(head.calibrator, context_columns=columns[context]),
     )
-
-
-def _arrays(archive: Any, prefix: str, layout: dict[str, Any]) -> dict[str, Any]:
-    arrays = {name: archive[f"{prefix}.{name}"] for name in layout}
-    for name, array in arrays.items():
-        if (array.dtype, array.ndim) != layout[name] or not np.isfinite(array).all():
-            raise ValueError(f"{prefix}.{name} has the wrong type or values")
-    return arrays

@@ -41,10 +41,14 @@ def interval_start(start: int, length: int, step: int, phase: int = 0) -> int:
     return (start + min(max(length, 1), step) - 1 - phase) // step * step + phase
 
 
+def last_ticks(samples: Samples, step: int) -> Indices:
+    """The moment of each sample that decides its interval."""
+    return np.asarray(samples.starts + np.clip(samples.lengths, 1, step) - 1)
+
+
 def interval_starts(samples: Samples, step: int, phase: int = 0) -> Indices:
     """`interval_start` for many samples."""
-    last_tick = samples.starts + np.clip(samples.lengths, 1, step) - 1
-    return np.asarray((last_tick - phase) // step * step + phase)
+    return np.asarray((last_ticks(samples, step) - phase) // step * step + phase)
 
 
 def average(samples: Samples, capacity_mw: Floats, step: int, phase: int = 0) -> Intervals:

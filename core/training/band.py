@@ -14,8 +14,6 @@ from core.models.band_trees import BandTrees
 from core.training.band_boosting import Boosting, Fit, boost
 from core.training.band_examples import BandExamples, BandSeries, band_examples
 
-__all__ = ["FEWEST_DAYS", "BandSeries", "fit_band"]
-
 FEWEST_DAYS = 14
 
 _MOST_EXAMPLES = 300_000

@@ -1,18 +1,18 @@
 """Examples for the band's trees: one for each row and lead, as a running site would see them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 import numpy as np
 
-from core.arrays import Floats, Indices, Mask, Matrix
+from core.arrays import Floats, Indices, Matrix
 from core.evaluation.band_scores import large_moves, later
 from core.features.band.layout import FEATURE_RECORD, Records
 from core.features.band.memory import SiteMemory
 from core.inputs import OUTSIDE, AsKnownAt, Input
 from core.instants import TICK, moment_at
 from core.models.card import TrainingData
+from core.training.columns import Columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ class BandSeries:
 
 
 @dataclass(frozen=True, eq=False)
-class BandExamples:
+class BandExamples(Columns):
     """What the trees learn from: a row for each moment and lead."""
 
     features: Records
@@ -75,19 +75,6 @@ class BandExamples:
     weight: Floats
     """What a miss of one scale costs, as a share of the site's mean at that lead."""
     row: Indices
-
-    def __len__(self) -> int:
-        return len(self.row)
-
-    def where(self, chosen: Mask | Indices) -> "BandExamples":
-        """Only the chosen examples."""
-        return BandExamples(*(getattr(self, field.name)[chosen] for field in fields(self)))
-
-    @classmethod
-    def joined(cls, parts: Sequence["BandExamples"]) -> "BandExamples":
-        """All the parts, of which there must be one, end to end."""
-        names = (field.name for field in fields(cls))
-        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
 
 def band_examples(

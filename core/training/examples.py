@@ -1,7 +1,6 @@
 """Turn series into training examples: features under the live mask, and what came next."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,10 +16,11 @@ from core.labeling.outcomes import labels_after, onsets
 from core.models.model import features_of
 from core.models.settings import ONSET_WINDOW, ModelSettings
 from core.sampling.preparation import CheckedSeries
+from core.training.columns import Columns
 
 
 @dataclass(frozen=True, eq=False)
-class Examples:
+class Examples(Columns):
     """Moments to learn from, one to a row."""
 
     features: Matrix
@@ -31,15 +31,6 @@ class Examples:
     """One column per horizon, then the onset. NO_CLASS where there is no answer."""
     site: Indices
     position: Indices
-
-    def where(self, chosen: Mask) -> "Examples":
-        """Only the chosen rows."""
-        return Examples(*(getattr(self, field.name)[chosen] for field in fields(self)))
-
-    @classmethod
-    def join(cls, parts: Sequence["Examples"]) -> "Examples":
-        """The rows of all parts, in order."""
-        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
 def examples_of(

@@ -9,6 +9,7 @@ import numpy as np
 from core.arrays import Indices, Mask, Matrix
 from core.errors import InputError, ModelError
 from core.features.complexity import ComplexityTables, tabulate
+from core.features.matrix import columns_of
 from core.inputs import OUTSIDE
 from core.labeling.classes import NO_CLASS, classes_of, directions
 from core.models.calibration import CONTEXT_FEATURES, Calibrator
@@ -67,13 +68,13 @@ def train_model(
     counts = _require_enough_ramps(fitting, calibrating, settings)
     images = [mirrored(series, outside_is_power=settings.outlook_is_power) for series in checked]
     fitting_images, calibrating_images = _split(images, left_out, settings, tables)
-    doubled = Examples.join([fitting, fitting_images])
+    doubled = Examples.joined([fitting, fitting_images])
     # Among few ramps, chance makes rises and falls look different, and calibration would learn it.
     if (
         min((calibrating.targets[:, 0] == ramp).sum() for ramp in classes_of(settings.classes))
         < _PLENTY_TO_CALIBRATE
     ):
-        calibrating = Examples.join([calibrating, calibrating_images])
+        calibrating = Examples.joined([calibrating, calibrating_images])
 
     heads, estimators = {}, {}
     names = head_names(settings)
@@ -151,7 +152,7 @@ def _split(
         start = _calibration_start(examples)
         earlier.append(examples.where(examples.position < start - settings.gap_steps))
         later.append(examples.where(examples.position >= start))
-    return Examples.join(earlier), Examples.join(later)
+    return Examples.joined(earlier), Examples.joined(later)
 
 
 def _require_enough_ramps(
@@ -190,8 +191,7 @@ def _fit_head(
     forest = flatten(estimator)
 
     later, features, targets = _answered(name, column, calibrating, settings)
-    order = [feature.name for feature in features_of(settings, outside=False)]
-    context = np.array([order.index(feature) for feature in CONTEXT_FEATURES])
+    context = columns_of(CONTEXT_FEATURES, settings.lags).copy()
     scores = forest.scores(features)
     calibrator = Calibrator.fit(scores, features, later.provisional, targets, context)
     weights = np.ones(2)

@@ -22,7 +22,8 @@ from core.models.settings import ModelSettings
 from core.sampling.preparation import prepare
 from core.sampling.quality import usable
 from core.series import PowerSeries
-from core.training.band import BandSeries, fit_band
+from core.training.band import fit_band
+from core.training.band_examples import BandSeries
 from core.training.examples import unteachable
 from core.training.fitting import Progress, TrainingSeries, train_model
 from core.training.importance import permutation_importance

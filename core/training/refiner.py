@@ -1,7 +1,7 @@
 """Fit the refiner: gather the moments at which finer samples speak, and train its network."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +16,7 @@ from core.models.model import Model
 from core.models.sensitivity import Sensitivity
 from core.sampling.preparation import prepare
 from core.series import PowerSeries
+from core.training.columns import Columns
 
 _BATCH_ROWS = 512
 _LEARNING_RATE = 0.004
@@ -24,7 +25,7 @@ _CLASSES = len(RampClass)
 
 
 @dataclass(frozen=True, eq=False)
-class RefinerExamples:
+class RefinerExamples(Columns):
     """Moments to learn from, one to a row, with falls turned as the refiner sees them."""
 
     inputs: Matrix
@@ -32,18 +33,6 @@ class RefinerExamples:
     turned: Mask
     targets: Indices
     """Always of five classes, whichever the model has."""
-
-    def __len__(self) -> int:
-        return len(self.targets)
-
-    def where(self, chosen: Mask | Indices) -> "RefinerExamples":
-        """Only the chosen rows."""
-        return RefinerExamples(*(getattr(self, field.name)[chosen] for field in fields(self)))
-
-    @classmethod
-    def join(cls, parts: Sequence["RefinerExamples"]) -> "RefinerExamples":
-        """The rows of all parts, in order."""
-        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
 def refiner_examples(series: PowerSeries, model: Model) -> RefinerExamples:

@@ -9,7 +9,7 @@ from html import escape
 from core.evaluation.activity import class_counts, class_shares
 from core.evaluation.metrics import ClassScores
 from core.evaluation.report import Evaluation
-from core.evaluation.tables import Cell, TextTable, cell_text
+from core.evaluation.tables import Cell, TextTable, cell_text, share_text
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import classes_of
 from dashboard.analyst.terms import TERMS
@@ -103,17 +103,13 @@ def headline_html(evaluation: Evaluation, horizon_minutes: int) -> str:
     kappas = card.model.kappa, card.persistence.kappa
     brier_skills = card.brier_skill, card.persistence_brier_skill
     tiles = (
-        tile("Ramps warned of", detected, _percent),
-        tile("False warnings", false_shares, _percent),
+        tile("Ramps warned of", detected, share_text),
+        tile("False warnings", false_shares, share_text),
         tile("Median lead (min)", leads, minutes, "Median lead"),
         tile("Kappa", kappas, score, f"Kappa at {horizon_minutes} min"),
         tile("Brier skill", brier_skills, score, f"Brier skill at {horizon_minutes} min"),
     )
     return f'<div class="wb-tiles">{"".join(tiles)}</div>'
-
-
-def _percent(share: float) -> str:
-    return f"{share * 100:.0f} %"
 
 
 def _cell(value: object) -> str:
@@ -131,5 +127,5 @@ def _confusion_cell(count: int, total: int, *, hit: bool) -> str:
     share = count / total if total else 0
     return (
         f'<td class="{"wb-hit" if hit else ""}" style="--share: {share:.1%}">'
-        f"<b>{count:,}</b><small>{_percent(share) if total else 'n/a'}</small></td>"
+        f"<b>{count:,}</b><small>{share_text(share) if total else 'n/a'}</small></td>"
     )

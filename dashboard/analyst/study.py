@@ -9,7 +9,6 @@ from core.evaluation.provenance import data_title, days_words, file_facts, hours
 from core.evaluation.report import Evaluation
 from core.evaluation.rivals import Duel, Entry, duel
 from core.evaluation.selection import MarkedPeriod, Selection
-from core.forecasting.ahead import has_band
 from core.forecasting.scoring import score_series
 from core.models.model import Model
 from core.reading.reader import Reading
@@ -107,7 +106,7 @@ class Study:
         scored = replace(
             score_series(source.series, model), sensitivity=self.dataset.site.sensitivity
         )
-        return Entry(model, scored.timeline, scored.ahead if has_band(model.step) else None)
+        return Entry(model, scored.timeline, scored.ahead_if_any)
 
 
 def period_words(period: MarkedPeriod, zone: str | None) -> str:

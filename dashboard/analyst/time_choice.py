@@ -20,7 +20,7 @@ from dashboard.analyst.history import History
 from dashboard.analyst.study import Study, period_words
 from dashboard.analyst.upload import Upload
 from dashboard.charts.figures import marked_power_figure
-from dashboard.panel.components import mount
+from dashboard.panel.components import show_zoomable, zoom_of
 
 _PROBLEM = "marking_problem"
 
@@ -56,16 +56,10 @@ def choose_time(source: Upload | History) -> Study | None:
 def show_marked_chart(study: Study, *, height: int) -> None:
     """Draw the range's power with what is left out, and offer to mark the part zoomed in on."""
     chosen, shown = study.selection, study.excerpt.shown
-    key, detail = f"scored_{study.dataset.key}_{chosen.first_day}_{chosen.last_day}", None
-    if zoom := st.session_state.get(key, {}).get("zoom"):
-        first, last = (datetime.fromtimestamp(end / 1000, UTC) for end in zoom)
-        detail = first, last
-    figure = marked_power_figure(study.excerpt, chosen.periods, detail)
-    mount(
-        "figure",
-        {"figure": figure, "height": height, "reportZoom": True},
-        key=key,
-        reports=["zoom"],
+    key = f"scored_{study.dataset.key}_{chosen.first_day}_{chosen.last_day}"
+    detail = zoom_of(key)
+    show_zoomable(
+        marked_power_figure(study.excerpt, chosen.periods, detail), key=key, height=height
     )
     if detail is None:
         st.caption("Drag across the chart to zoom in, or to mark an outage or a curtailment.")

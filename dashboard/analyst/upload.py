@@ -9,7 +9,6 @@ import pandas as pd
 
 from core.csv_export import to_csv_bytes
 from core.errors import WindrampError
-from core.forecasting.ahead import has_band
 from core.forecasting.scoring import score_reading, with_model_column
 from core.live.simulator import STEP, simulate_power
 from core.models.catalog import choose_model
@@ -107,7 +106,7 @@ class Upload:
             notes,
             self.simulated,
             scored.inputs,
-            scored.ahead if has_band(model.step) else None,
+            scored.ahead_if_any,
         )
 
 

@@ -13,7 +13,7 @@ from core.evaluation.excerpt import Excerpt
 from core.evaluation.scores import Scorecard
 from core.evaluation.selection import MarkedPeriod
 from core.labeling.classes import RampClass
-from dashboard.charts.power_chart import milliseconds, power_figure, runs
+from dashboard.charts.power_chart import milliseconds, power_figure, shading
 from dashboard.charts.theme import Figure
 from dashboard.palette import ACCENT, GLYPHS, GRID, MUTED, RAMP_COLOURS, TEXT, caption
 from dashboard.text import counted, megawatts
@@ -34,12 +34,8 @@ def marked_power_figure(
     shown = excerpt.shown
     figure, start = power_figure(shown, detail), shown.stamps[0]
     shapes, stop = figure["layout"]["shapes"], start + len(shown) * shown.step
-    edges = ([milliseconds(start + row * shown.step) for row in run] for run in runs(~excerpt.kept))
+    shapes += shading(shown, ~excerpt.kept)
     look = {"yref": "y domain", "line": {"width": 0}, "layer": "below"}
-    if path := "".join(f"M{left},0V1H{right}V0Z" for left, right in edges):
-        shapes.append(
-            look | {"type": "path", "path": path, "fillcolor": MUTED.light, "opacity": 0.22}
-        )
     for period in periods:
         left, right = milliseconds(max(period.start, start)), milliseconds(min(period.end, stop))
         name = {"text": period.reason.capitalize(), "textposition": "top left"}

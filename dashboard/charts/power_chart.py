@@ -43,7 +43,7 @@ def power_figure(timeline: Timeline, detail: tuple[datetime, datetime] | None = 
 
     Long series are thinned, keeping the extremes; less so between the ends of `detail`.
     """
-    power_mw = trusted_power(timeline)
+    power_mw = timeline.good_power_mw
     kept = thinned(power_mw)
     if detail:
         first, stop = (len(timeline.between(end=end)) for end in detail)
@@ -55,11 +55,6 @@ def power_figure(timeline: Timeline, detail: tuple[datetime, datetime] | None = 
         layout["xaxis"] |= _ticks(timeline.stamps[0], timeline.stamps[-1], timeline.timezone)
     traces = [*power_traces(timeline, kept), hover_trace(timeline, kept)]
     return themed({"data": traces, "layout": layout})
-
-
-def trusted_power(timeline: Timeline) -> Floats:
-    """Power in MW, with NaN wherever a sample is missing or faulty."""
-    return np.where(timeline.codes("quality") == Quality.GOOD, timeline.floats("power_mw"), np.nan)
 
 
 def thinned(power_mw: Floats) -> Indices:
@@ -78,7 +73,7 @@ def thinned(power_mw: Floats) -> Indices:
 
 def power_traces(timeline: Timeline, kept: Indices) -> list[Trace]:
     """A line for each class, a dotted one for the open segment, and marks on faulty samples."""
-    x, y = interval_ends(timeline)[kept], trusted_power(timeline)[kept]
+    x, y = interval_ends(timeline)[kept], timeline.good_power_mw[kept]
     labels = timeline.codes("label")[kept]
     traces = [
         _pieces(x, y, labels == ramp)
@@ -127,7 +122,7 @@ def hover_trace(timeline: Timeline, kept: Indices, more: list[str] | None = None
     return {
         "name": "Power",
         "x": interval_ends(timeline)[kept].tolist(),
-        "y": json_numbers(np.nan_to_num(trusted_power(timeline)[kept])),
+        "y": json_numbers(np.nan_to_num(timeline.good_power_mw[kept])),
         "text": list(map("".join, zip(lines, more, strict=True))) if more else lines,
         "mode": "lines",
         "line": {"width": 0},
@@ -139,11 +134,11 @@ def hover_trace(timeline: Timeline, kept: Indices, more: list[str] | None = None
 def power_layout(timeline: Timeline) -> dict[str, Any]:
     """The axes of a power chart: time in the data's zone, and MW up to at least the capacity."""
     top_mw = float(np.nanmax(timeline.floats("capacity_mw"), initial=0)) or 1
-    top_mw = float(np.nanmax(trusted_power(timeline), initial=top_mw))
+    top_mw = float(np.nanmax(timeline.good_power_mw, initial=top_mw))
     return {
         # With a zone here, the page labels the axis anew at every zoom.
         "meta": {"timezone": timeline.timezone or "UTC"},
-        "shapes": _curtailed_shapes(timeline),
+        "shapes": shading(timeline, timeline.curtailed),
         "hovermode": "x unified",
         "legend": {"itemclick": False, "itemdoubleclick": False},
         "xaxis": {
@@ -175,13 +170,12 @@ def json_numbers(values: Floats) -> list[float | None]:
     return [None if np.isnan(value) else value for value in values.round(3).tolist()]
 
 
-def _curtailed_shapes(timeline: Timeline) -> list[dict[str, Any]]:
-    """One path for all curtailed time, as years may have thousands of spells."""
+def shading(timeline: Timeline, rows: NDArray[np.bool_]) -> list[dict[str, Any]]:
+    """One grey shape behind all these rows, as years may have thousands of spells of them."""
     ends, step = interval_ends(timeline), timeline.step // timedelta(milliseconds=1)
-    spells = [(ends[first] - step, ends[stop - 1]) for first, stop in runs(timeline.curtailed)]
-    path = "".join(f"M{start},0V1H{end}V0Z" for start, end in spells)
+    path = "".join(f"M{ends[first] - step},0V1H{ends[stop - 1]}V0Z" for first, stop in runs(rows))
     look = {"fillcolor": MUTED.light, "opacity": 0.22, "line": {"width": 0}, "layer": "below"}
-    return [{"type": "path", "path": path, "yref": "y domain"} | look] if spells else []
+    return [{"type": "path", "path": path, "yref": "y domain"} | look] if path else []
 
 
 def _line(ramp: RampClass, *, crowded: bool) -> dict[str, Any]:

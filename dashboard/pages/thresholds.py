@@ -4,7 +4,8 @@ import streamlit as st
 
 from core.alarms.workload import MUST_CATCH_PU, Workload
 from core.evaluation.selection import Selection
-from core.evaluation.tables import Cell, TextTable
+from core.evaluation.tables import Cell, TextTable, share_text
+from core.live.review import FEWEST_RAMPS
 from dashboard import text
 from dashboard.analyst.bench import bench
 from dashboard.analyst.blocks import card, show_notes, show_table, warn_of_simulation
@@ -15,7 +16,6 @@ from dashboard.charts.figures import trade_off_figure
 from dashboard.panel.components import show_figure
 
 _PERCENTS = (10, 15, 20, 25, 30, 35, 40, 50)
-_FEWEST_RAMPS = 30
 _HEADER = ["Rule", "Acknowledgements a day", "Alarm in force", "Ramps caught", "Still to come"]
 
 
@@ -96,7 +96,7 @@ def _say_what_it_rests_on(trial: ThresholdTrial, load: Workload, ramp_percent: i
         st.caption("The days and marked periods chosen on Score and Events do not apply here.")
     if dataset.simulated:
         warn_of_simulation()
-    elif load.ramps < _FEWEST_RAMPS:
+    elif load.ramps < FEWEST_RAMPS:
         st.warning("So few ramps say little. Try a longer history, or a file of past data.")
 
 
@@ -112,8 +112,7 @@ def _lines(trial: ThresholdTrial, percent: int, hold_minutes: int) -> None:
 
 def _row(name: str, load: Workload) -> list[Cell]:
     shares = load.in_force, load.caught, load.still_to_come
-    percents = ("n/a" if share is None else f"{100 * share:.0f} %" for share in shares)
-    return [name, f"{load.acknowledgements_per_day:.1f}", *percents]
+    return [name, f"{load.acknowledgements_per_day:.1f}", *map(share_text, shares)]
 
 
 def _megawatts(percent: int, dataset: Dataset) -> str:

@@ -63,12 +63,21 @@ def show_power_chart(timeline: Timeline, *, key: str, height: int = 420) -> None
 
     Give other data another key.
     """
-    detail = None
-    if zoom := st.session_state.get(key, {}).get("zoom"):
-        first, last = (datetime.fromtimestamp(end / 1000, UTC) for end in zoom)
-        detail = first, last
-    data = {"figure": power_figure(timeline, detail), "height": height, "reportZoom": True}
+    show_zoomable(power_figure(timeline, zoom_of(key)), key=key, height=height)
+
+
+def show_zoomable(figure: Figure, *, key: str, height: int) -> None:
+    """Draw a figure of power over time, whose zoom `zoom_of` then gives."""
+    data = {"figure": figure, "height": height, "reportZoom": True}
     mount("figure", data, key=key, reports=["zoom"])
+
+
+def zoom_of(key: str) -> tuple[datetime, datetime] | None:
+    """The times between which the user has zoomed in on that figure, if they have."""
+    if not (zoom := st.session_state.get(key, {}).get("zoom")):
+        return None
+    first, last = (datetime.fromtimestamp(end / 1000, UTC) for end in zoom)
+    return first, last
 
 
 def show_figure(

@@ -10,8 +10,8 @@ import numpy as np
 from core.alarms.records import Watch
 from core.evaluation.band_tables import lead_words
 from core.features.band.layout import LARGE_MOVE_PU
+from core.features.band.outside import OutsideUse
 from core.forecasting.ahead import Issue, watch_lead
-from core.forecasting.band import OutsideUse
 from core.forecasting.notes import USUAL_SPREAD
 from dashboard import text
 from dashboard.palette import watch_caption

@@ -19,7 +19,6 @@ from dashboard.charts.power_chart import (
     power_layout,
     power_traces,
     runs,
-    trusted_power,
 )
 from dashboard.charts.theme import Figure, themed
 from dashboard.palette import GLYPHS, GRID, MUTED, RAMP_COLOURS, TEXT
@@ -90,7 +89,7 @@ def _trail(moment: Moment) -> list[Trace]:
     if not (moment.present and moment.present.trail):
         return []
     known = moment.known
-    end, power_mw = moment.stamp + known.step, float(trusted_power(known)[-1])
+    end, power_mw = moment.stamp + known.step, float(known.good_power_mw[-1])
     joins = not np.isnan(power_mw) and moment.present.trail[0][0] - end <= known.step
     return [trail_trace(moment.present, [(milliseconds(end), power_mw)] * joins, known.timezone)]
 

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from core.forecasting.band import OutsideUse
+from core.features.band.outside import OutsideUse
 from core.forecasting.explanation import Door
 from core.forecasting.timeline import Timeline
 from core.labeling.classes import RampClass, classes_of

@@ -16,7 +16,6 @@ from core.labeling.classes import NO_CLASS, RampClass
 from core.live.status import SiteStatus
 from core.live.store.store import Store
 from dashboard import text
-from dashboard.charts.power_chart import trusted_power
 from dashboard.panel.picture import Parts
 
 SHOWN_BEFORE = timedelta(hours=3)
@@ -120,7 +119,7 @@ def _with_newest(past: Parts, status: SiteStatus) -> Parts:
 
 def _past(timeline: Timeline) -> Parts:
     step = timeline.step / _MINUTE
-    power_pu = trusted_power(timeline) / timeline.floats("capacity_mw")
+    power_pu = timeline.good_power_mw / timeline.floats("capacity_mw")
     labels = timeline.codes("label")
     labels = np.where(labels == NO_CLASS, timeline.codes("provisional")[-1], labels)
     ways = np.where((labels == NO_CLASS) | np.isnan(power_pu), 0, labels - RampClass.NO_RAMP)

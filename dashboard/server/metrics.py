@@ -8,8 +8,8 @@ from prometheus_client.registry import Collector
 
 from core.alarms.records import AlarmState, Watch
 from core.features.band.layout import LEVELS
+from core.features.band.outside import OutsideUse
 from core.forecasting.ahead import watch_lead
-from core.forecasting.band import OutsideUse
 from core.labeling.classes import RampClass
 from core.live.monitor import Monitor
 from core.live.notify.webhook import Webhook

@@ -24,7 +24,7 @@ LONGEST_LEAD = timedelta(hours=6)
 READ_AHEAD = timedelta(hours=8)
 """Past the longest lead, because an outside forecast's timing is often an hour or two out."""
 
-_LONGEST_STEP_MINUTES = 120
+LONGEST_STEP_MINUTES = 120
 
 POWER_REGRESSORS = (
     "last_change",
@@ -111,9 +111,9 @@ def leads_minutes(step: timedelta) -> tuple[int, ...]:
     out, and an hour is rounded down.
     """
     minutes, rest = divmod(step, timedelta(minutes=1))
-    if rest or not 1 <= minutes <= _LONGEST_STEP_MINUTES:
+    if rest or not 1 <= minutes <= LONGEST_STEP_MINUTES:
         raise ModelError(
-            f"The hours ahead need a step of 1 to {_LONGEST_STEP_MINUTES} whole minutes, "
+            f"The hours ahead need a step of 1 to {LONGEST_STEP_MINUTES} whole minutes, "
             f"not {step / timedelta(minutes=1):g}. Use a model with such a step."
         )
     short = {lead for lead in (15, 30) if lead % minutes == 0}

@@ -75,7 +75,7 @@ def open_feed(site: SiteSettings, clock: Clock, state: Path) -> SiteFeed:
 
 def _read_options(site: SiteSettings) -> ReadOptions:
     """The feed's own options, completed with what the site and its model say."""
-    read: ReadOptions = getattr(site.feed, "read", ReadOptions())
+    read = site.read
     known: dict[str, object] = {"capacity_mw": site.capacity_mw}
     if read.step_minutes is None and site.step_minutes:
         known["step_minutes"] = site.step_minutes

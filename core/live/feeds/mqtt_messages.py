@@ -11,7 +11,7 @@ from core.errors import InputError
 from core.inputs import InputUnit
 from core.instants import iso_time
 from core.live.feeds.feed import MW_PER_UNIT, NO_STEP, Delivery, Position, Sample, unreadable_in
-from core.live.feeds.settings import MqttSettings
+from core.live.feeds.settings import MqttSettings, has_wildcard
 from core.live.feeds.site_power import SitePower
 from core.reading.ambiguity import AmbiguousInputError
 from core.reading.lines import MessageReader, ParsedLines, Record
@@ -117,7 +117,7 @@ class Messages:
             current = (self._holds and not self._gone) or not (message.retain or message.dup)
             record = Record(at, power_mw, None, self._options.capacity_mw, len(payload))
             parsed = ParsedLines([record] if current else [], [], len(payload))
-        if set(self._settings.topic) & {"+", "#"}:
+        if has_wildcard(self._settings.topic):
             topic = printable(message.topic)
             named = [one._replace(label=f"{topic} {one.label}".strip()) for one in parsed.records]
             parsed = replace(parsed, records=named)

@@ -20,6 +20,11 @@ UnitCount = Annotated[int, Field(ge=1)]
 Text = Annotated[str, Field(min_length=1)]
 
 
+def has_wildcard(topic: str) -> bool:
+    """Whether several topics may match, each of which is then a unit."""
+    return "+" in topic or "#" in topic
+
+
 def _checked_topic(topic: str) -> str:
     if not re.fullmatch(r"(([^#+/]*|\+)/)*([^#+/]*|\+|#)", topic):
         raise ValueError("+ and # must each stand for a whole level, and # must come last")

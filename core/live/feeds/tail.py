@@ -19,7 +19,8 @@ from core.reading.lines import LineReader
 from core.reading.options import ReadOptions
 
 _CHUNK_BYTES = 8 * 1024
-_HEAD_BYTES = 256 * 1024
+HEAD_BYTES = 256 * 1024
+"""A file's layout is learnt from this much of its start."""
 _LONGEST_LINE_BYTES = 1024 * 1024
 _MARK_BYTES = 256
 
@@ -104,7 +105,7 @@ class TailFeed:
 
     def _learn(self, file: BinaryIO) -> LineReader | None:
         """None until there is enough to learn from."""
-        head = _bytes_at(file, 0, _HEAD_BYTES)
+        head = _bytes_at(file, 0, HEAD_BYTES)
         header = bytes.fromhex(self._place.header_hex)
         # After a truncation, a logger usually carries on without writing its header again.
         if header and not head.startswith(header):

@@ -40,8 +40,6 @@ class Group:
         self._members, self._farms, self._store = members, neighbours, store
         self.member_ids = [member.settings.id for member in members]
         self._wait = timedelta(minutes=self._settings.wait_minutes)
-        self.has_news = False
-        """The last `advance` changed what screens show, even if it left nothing to store."""
         self._neighbours: LiveNeighbours | None = None
         self._move_began: tuple[int, dict[str, float]] | None = None
         site.freshness.lag = max(member.freshness.lag for member in members) + self._wait
@@ -51,13 +49,13 @@ class Group:
 
         What that changes about its farms is added to `of_farms`, to be committed with it.
         """
-        site, members, self.has_news = self.site, self._members, False
+        site, members = self.site, self._members
         shown = site.group, site.freshness.missing
         played = {one.freshness.played_until for one in members if not one.freshness.broken}
         if len(played) > 1:  # The rest of this round is yet to be committed.
             return SiteChanges(site.settings.id)
         played_until, (starts, more) = next(iter(played), None), self._closable(now)
-        backlog = more or self._members_catch_up(now)
+        backlog = more or any(member.freshness.catching_up(now) for member in members)
         samples, runs, sharpened = self._close(starts, now) if starts else ([], [], [])
         of_farms += sharpened
         site.freshness.missing = "" if backlog else self._missing(now)
@@ -70,7 +68,7 @@ class Group:
         if not backlog and not site.freshness.missing and (reading := self._glimpse()):
             changes = site.glimpse(reading, now, changes)
         site.group = self._state(now)
-        self.has_news = news or shown != (site.group, site.freshness.missing)
+        changes.shows_news = news or shown != (site.group, site.freshness.missing)
         return changes
 
     @property
@@ -79,9 +77,6 @@ class Group:
         if intake := self.site.memory.intake:
             return intake.sample_step
         return max((one.freshness.step for one in self._members if one.latest), default=None)
-
-    def _members_catch_up(self, now: datetime) -> bool:
-        return any(member.freshness.catching_up(now) for member in self._members)
 
     def _closable(self, now: datetime) -> tuple[range, bool]:
         """The starts of the intervals that can be closed now, and whether more can after them."""

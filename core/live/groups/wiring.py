@@ -13,6 +13,7 @@ from core.live.store.store import Store
 def open_groups(sites: Mapping[str, Site], store: Store) -> list[Group]:
     """Each after those that it holds. A farm's neighbours are those of its widest group."""
     groups = _groups_among(site.settings for site in sites.values())
+    # A farm that has left its group no longer follows anyone.
     for farm in sites.values():
         farm.leader_words = ""
     taken: set[str] = set()

@@ -20,7 +20,6 @@ from core.live.setup.outside_check import judge_column, judge_source
 from core.live.setup.receiver_check import judge_receiver
 from core.live.store.database import FILE_NAME
 from core.models.catalog import choose_model, open_model
-from core.reading.options import ReadOptions
 
 _MOST_AT_ONCE = 32
 
@@ -60,8 +59,7 @@ class Check:
             return judge_feed(heard, self.seconds)
 
         def outside() -> Finding | None:
-            read: ReadOptions = getattr(site.feed, "read", ReadOptions())
-            if read.outlook_column and site.source == "live" and heard and heard.measured:
+            if site.read.outlook_column and site.source == "live" and heard and heard.measured:
                 return judge_column(heard)
             return judge_source(site, self.clock, self.seconds)
 
@@ -85,7 +83,7 @@ class Check:
                 [f"{site.history.path.name} is gone. Only a site with no rows needs it."]
             )
         model = open_model(site.model) if site.model else None
-        now = self.clock() if heard.by_stamp else None
+        now = self.clock() if site.by_stamp else None
         file = HistoryFirst(cast(Feed, heard.opened.feed), site, model, now)
         parts = hear(file, self.seconds, lambda delivery: delivery.finished)
         first, last = parts[0].samples[0], parts[-1].samples[-1]

@@ -61,15 +61,9 @@ class Heard:
         return self.site.capacity_mw or next(filter(None, given), None)
 
     @cached_property
-    def by_stamp(self) -> bool:
-        """Whether its stamps are held against the clock."""
-        return self.site.source == "live" and self.site.freshness.judge_by == "stamp"
-
-    @cached_property
     def lag(self) -> timedelta:
         """How long after its end a sample is published."""
-        given = self.site.freshness.publication_lag_minutes
-        return timedelta(minutes=self.opened.publication_lag_minutes if given is None else given)
+        return self.site.freshness.lag(self.opened.publication_lag_minutes)
 
     @cached_property
     def newest_first(self) -> bool:
@@ -109,7 +103,7 @@ def _no_sample(heard: Heard, problem: str | None, waited_seconds: float) -> str:
 def _newest(heard: Heard) -> tuple[Sample, timedelta | None]:
     """The sample that a site would show, or else the one ahead of the clock, and its lead."""
     measured, now = heard.measured, heard.now
-    if not heard.by_stamp:
+    if not heard.site.by_stamp:
         return max(measured, key=lambda one: one.stamp), None
     if heard.form.whole_table:
         if lead := runs_ahead(heard.samples, now):
@@ -166,7 +160,7 @@ def _fault(heard: Heard, newest: Sample, lead: timedelta | None) -> str | None:
     step = _COARSEST_STEP if heard.step is None else heard.step
     overdue = heard.now - newest.stamp - 2 * step - heard.lag
     late = overdue > timedelta(minutes=site.freshness.late_after_minutes)
-    if late and heard.by_stamp and not heard.form.holds:
+    if late and heard.site.by_stamp and not heard.form.holds:
         return (
             f"The next sample is overdue by {in_words(overdue)}. Check that the source is still "
             "written to, its time zone, and freshness.publication_lag_minutes."

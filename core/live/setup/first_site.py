@@ -14,10 +14,10 @@ from core.errors import InputError
 from core.live.clock import Clock, in_words
 from core.live.feeds.feed import MW_PER_UNIT, FeedError
 from core.live.feeds.fetching import WebAccess
-from core.live.feeds.settings import HttpSettings
+from core.live.feeds.settings import HttpSettings, has_wildcard
 from core.live.settings import FORMAT_VERSION, SiteSettings, checked_settings
 from core.live.setup import detection
-from core.live.setup.listening import first_message, has_wildcard, hear_site
+from core.live.setup.listening import first_message, hear_site
 from core.live.setup.questions import CAPACITY, Ask, Question, Unanswered, answered, settle
 from core.live.setup.sample import is_sample
 from core.reading.ambiguity import Choice

@@ -12,15 +12,14 @@ from core.errors import WindrampError
 from core.live.clock import Clock
 from core.live.feeds.catalog import SiteFeed, open_feed
 from core.live.feeds.feed import Delivery, Feed, FeedError
-from core.live.feeds.settings import MqttSettings, TailSettings
+from core.live.feeds.settings import MqttSettings, TailSettings, has_wildcard
+from core.live.feeds.tail import HEAD_BYTES
 from core.live.settings import SiteSettings
 from core.reading.formats.text_encoding import find_encoding
 
 if TYPE_CHECKING:
     from core.live.feeds.mqtt import MqttFeed
 
-# A tailed file's layout is learnt from this much of its start.
-_HEAD_BYTES = 256 * 1024
 _END_BYTES = 128 * 1024
 _NO_STATE = Path(os.devnull)
 
@@ -71,15 +70,10 @@ def first_message(site: SiteSettings, clock: Clock, seconds: float) -> bytes | N
         return cast("MqttFeed", open_feed(site, clock, _NO_STATE).feed).first_payload(stop)
 
 
-def has_wildcard(topic: str) -> bool:
-    """Whether several topics may match, each of which is then a unit."""
-    return "+" in topic or "#" in topic
-
-
 def head_of(path: Path, encoding: str | None) -> bytes:
     """The whole lines at the start of a text file, from which its layout is learnt."""
     with path.open("rb") as file:
-        head = file.read(_HEAD_BYTES)
+        head = file.read(HEAD_BYTES)
     return head[: find_encoding(head, encoding).line_ends(head).max(initial=0)]
 
 
@@ -117,7 +111,7 @@ def _both_ends(path: Path, encoding: str | None) -> bytes | None:
     try:
         # No encoding has units of more than four bytes.
         start = (path.stat().st_size - _END_BYTES) // 4 * 4
-        if start <= _HEAD_BYTES or not (head := head_of(path, encoding)):
+        if start <= HEAD_BYTES or not (head := head_of(path, encoding)):
             return None
         with path.open("rb") as file:
             file.seek(start)

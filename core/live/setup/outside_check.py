@@ -46,7 +46,7 @@ def judge_column(heard: Heard) -> Finding:
     about = np.array([micros_of(sample.stamp) for sample in given])
     values = np.array([sample.outside for sample in given])
     column = Input.of(heard.form.outside_unit, about, (heard.step or STEP) // TICK, values)
-    present = heard.now if heard.by_stamp else max(one.stamp for one in heard.measured)
+    present = heard.now if heard.site.by_stamp else max(one.stamp for one in heard.measured)
     if about.max() <= micros_of(present):
         return Finding(
             fault="The feed's forecast column ends with its power. It needs rows for the hours "
@@ -60,10 +60,9 @@ def _judge(run: Input, site: SiteSettings, now: datetime) -> Finding:
     ahead = run.where(run.about + run.length > micros_of(now))
     seen = [f"It reaches to {local_time(end, site.timezone)}."]
     if not ahead:
-        # Such a site's time is that of its data, which may be any.
-        on_the_clock = site.source == "live" and site.freshness.judge_by == "stamp"
+        # Unless a site is judged by its stamps, its time is that of its data, which may be any.
         old = f"It ended {in_words(now - end)} ago, so it says nothing of the hours ahead."
-        return Finding(seen, old if on_the_clock else None)
+        return Finding(seen, old if site.by_stamp else None)
     low, high = ahead.values.min(), ahead.values.max()
     seen.append(f"That is {in_words(end - now)} ahead, with {low:,.4g} to {high:,.4g} {run.unit}.")
     if (issued := int(ahead.issued.max())) != ALWAYS:

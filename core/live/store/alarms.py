@@ -15,9 +15,9 @@ QUIET = "(kind = 'watch' AND NOT awaits_acknowledgement AND acknowledged_at IS N
 def select(
     database: sqlite3.Connection, where: str, values: Sequence[object], limit: int | None = None
 ) -> list[Alarm]:
-    """The alarms that match `where`.
+    """The alarms that match `where`, newest first.
 
-    Newest first. `where` is SQL written in this package, never a user's text.
+    `where` is SQL written in this package, never a user's text.
     """
     found = database.execute(
         "SELECT id, site, condition, probability, detail, raised_at, cleared_at, "

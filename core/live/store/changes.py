@@ -44,8 +44,11 @@ class SiteChanges:
     earlier: "tuple[SiteChanges, datetime] | None" = None
     """What came before rows were set aside, and the first stamp of those."""
 
+    shows_news: bool = False
+    """Screens have something new to show, even if there is nothing to store."""
+
     def __bool__(self) -> bool:
-        return bool(self.saved or self.alarms or self.inputs or self.issues)
+        return bool(self.saved or self.alarms or self.inputs or self.issues or self.shows_news)
 
     def set_aside_from(self, first: datetime) -> None:
         """Take the rows from `first` on out of the site's history, those not yet stored too."""

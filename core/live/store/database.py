@@ -97,10 +97,7 @@ def _migrate(database: sqlite3.Connection, path: Path, version: int) -> None:
 
 @contextmanager
 def reading(path: Path) -> Iterator[sqlite3.Connection]:
-    """Open the database for one consistent read.
-
-    One consistent view. In WAL mode it neither waits for the writer nor holds it up.
-    """
+    """Open the database for one consistent read, which does not hold up the writer."""
     address = f"{path.absolute().as_uri()}?mode=ro"
     with explained(path), closing(sqlite3.connect(address, uri=True)) as database:
         database.execute("BEGIN")

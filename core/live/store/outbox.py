@@ -11,8 +11,6 @@ from core.live.notify.settings import WebhookSettings
 from core.live.settings import SiteSettings
 from core.live.store.database import moment, seconds
 
-__all__ = ["Message", "oldest", "queue", "standing"]
-
 
 def queue(
     database: sqlite3.Connection,

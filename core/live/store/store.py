@@ -16,6 +16,7 @@ from core.alarms.records import Action, Alarm, AlarmEvent, AlarmState, Deliverin
 from core.errors import InputError
 from core.instants import SECOND, iso_time
 from core.live.clock import Clock, wall_clock
+from core.live.notify.message import Message
 from core.live.settings import Settings
 from core.live.site_inputs import KEPT_BEHIND
 from core.live.store import alarms, held, history, inputs, issues, members, outbox, samples
@@ -195,22 +196,22 @@ class Store(Stored):
         for alarm in due:
             self.unshelve(alarm.id, None)
 
-    def next_message(self, webhook_name: str) -> outbox.Message | None:
+    def next_message(self, webhook_name: str) -> Message | None:
         """What a webhook must deliver next, if anything."""
         with reading(self.path) as database:
             return outbox.oldest(database, webhook_name)
 
-    def standing_messages(self, webhook_name: str, now: datetime) -> list[outbox.Message]:
+    def standing_messages(self, webhook_name: str, now: datetime) -> list[Message]:
         """A message to repeat for each alarm that a webhook has heard of, and that is still on."""
         with reading(self.path) as database:
             return outbox.standing(database, webhook_name, now)
 
-    def remove_message(self, message: outbox.Message) -> None:
+    def remove_message(self, message: Message) -> None:
         """Forget a message that needs no further attempt."""
         with self._transaction() as database:
             database.execute("DELETE FROM outbox WHERE id = ?", (message.number,))
 
-    def undelivered(self, webhook_name: str, message: outbox.Message, cause: str) -> None:
+    def undelivered(self, webhook_name: str, message: Message, cause: str) -> None:
         """Raise an alarm at the message's site, since someone who should know of it does not."""
         site_id, kind = json.loads(message.body)["alarm"]["site"], "notification"
         with self._transaction() as database:

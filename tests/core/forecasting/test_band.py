@@ -10,7 +10,7 @@ from hypothesis import given
 from core.errors import ModelError
 from core.evaluation.band_scores import score_band
 from core.features.band.layout import leads_minutes
-from core.forecasting.band import OutsideUse
+from core.features.band.outside import OutsideUse
 from core.inputs import Input
 from core.models.band_file import shipped_band
 from tests.band_sites import (

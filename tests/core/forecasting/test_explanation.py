@@ -31,7 +31,7 @@ def test_window_and_door_are_those_of_the_moment():
         *[(RampClass.NO_RAMP, False)] * 2,
         *[(None, True)] * 2,
     ]
-    assert (why.door.pivot, why.door.width_mw) == (START + 3 * STEP, 5)
+    assert why.door.pivot == START + 3 * STEP
     assert (why.door.next_lowest_mw, why.door.next_highest_mw) == pytest.approx((19.5, 34.5))
 
 

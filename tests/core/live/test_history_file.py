@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from core.errors import InputError
-from core.forecasting.band import OutsideUse
+from core.features.band.outside import OutsideUse
 from core.forecasting.scoring import score_source
 from core.inputs import OUTSIDE, Input
 from core.instants import TICK, micros_of

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from core.alarms.records import AlarmState, Watch
 from core.alarms.settings import AlarmSettings
 from core.alarms.watch import watches
-from core.forecasting.band import OutsideUse
+from core.features.band.outside import OutsideUse
 from core.forecasting.scoring import score_series
 from core.inputs import OUTSIDE, Input
 from core.instants import HOUR, MINUTE, micros_of

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from core.alarms.records import Watch
+from core.features.band.outside import OutsideUse
 from core.forecasting.ahead import Issue
-from core.forecasting.band import OutsideUse
 from core.labeling.classes import RampClass
 from core.labeling.settings import LabelSettings
 from dashboard.panel.band_traces import band_traces

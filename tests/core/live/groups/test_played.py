@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from core.alarms.records import Fault
-from core.forecasting.band import OutsideUse
+from core.features.band.outside import OutsideUse
 from core.forecasting.neighbours import with_neighbours
 from core.live.monitor import Monitor
 from core.live.quick_start import demo_settings, fleet_replay_settings

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from core.errors import InputError
-from core.forecasting.band import OutsideUse
+from core.features.band.outside import OutsideUse
 from core.inputs import OUTSIDE
 from core.live.monitor import Monitor
 from core.live.outside.open_meteo import hub_wind
