@@ -29,7 +29,7 @@ from core.sampling.quality import flag_values, per_unit, usable
 from core.training.band_examples import BandSeries
 
 _ELIA = "Elia Transmission Belgium, CC BY 4.0 as quoted by third parties"
-_SERIES_CREDITS = {
+SERIES_CREDITS = {
     "elia_offshore": _ELIA,
     "elia_wallonia_tso_onshore": _ELIA,
     "cn_paddle_farm": "Baidu Research, Apache-2.0",
@@ -45,7 +45,7 @@ _FORECAST_COLUMNS: dict[str, InputUnit] = {
     "forecast_wind_speed_ms": "m/s",
 }
 _UNSEEN_GEFCOM_FARMS = ("wf6", "wf7")
-# 11:00 in Brussels is 09:00 or 10:00 UTC, and its day starts at 22:00 or 23:00 UTC.
+# Elia's day-ahead forecast counts as known from 11:00 local time on the day before.
 _BRUSSELS, _DAY_AHEAD_ISSUE = "Europe/Brussels", pd.Timedelta(hours=11 - 24)
 
 
@@ -132,7 +132,7 @@ def scores_from(band: Band, series: BandSeries, first: int) -> BandScores:
 
 def _series(folder: Path) -> Iterator[MeasuredSite]:
     facts = json.loads((folder / "series.json").read_text())
-    for name, credit in _SERIES_CREDITS.items():
+    for name, credit in SERIES_CREDITS.items():
         table = _table(folder / "series" / f"{name}.csv", facts[name])
         length = facts[name]["step_minutes"] * MINUTE
         forecasts = {

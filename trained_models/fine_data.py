@@ -4,7 +4,6 @@ The folder holds `series.json`, `series/` and `ahead/`, whose `ahead.json` descr
 """
 
 import json
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -12,8 +11,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from core.evaluation.tables import TextTable
-from core.models.card import TrainingData
 from core.series import PowerSeries
 from core.training.fitting import TrainingSeries
 
@@ -57,18 +54,6 @@ def read_fine_sites(folder: Path) -> dict[str, FineSite]:
         for name, capacity_mw in farms["capacity_mw"].items()
     ]
     return {site.whole.name: site for site in sites}
-
-
-def data_table(training_data: Sequence[TrainingData]) -> TextTable:
-    """What a card says of the series that were learnt from."""
-    return TextTable(
-        "Training data",
-        ["Series", "From", "To", "Capacity (MW)", "Credit"],
-        [
-            [d.name, f"{d.first:%Y-%m-%d}", f"{d.last:%Y-%m-%d}", f"{d.capacity_mw:g}", d.credit]
-            for d in training_data
-        ],
-    )
 
 
 def _table(path: Path) -> pd.DataFrame:

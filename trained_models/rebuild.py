@@ -1,4 +1,4 @@
-"""Rebuild the shipped models and their cards: `make models DATA=FOLDER`.
+"""Rebuild the 15-, 30- and 60-minute class models and their cards: `make models DATA=FOLDER`.
 
 FOLDER holds `series.json` and the files of `series/`; trained_models/README.md describes them.
 """
@@ -11,32 +11,23 @@ from itertools import product
 from pathlib import Path
 
 from core.evaluation.ahead_tables import ahead_tables
-from core.evaluation.alarm_scores import ALARM_METRICS, alarm_tests_of, with_alarm_tests
+from core.evaluation.alarm_scores import with_alarm_tests
 from core.evaluation.report import Evaluation, tests_of
-from core.evaluation.tables import Cell, TextTable, class_tables, event_metrics
+from core.evaluation.tables import Cell, TextTable, class_tables
 from core.labeling.classes import ClassCount
 from core.models.catalog import DEFAULT_STEPS_MINUTES, shipped_path
 from core.models.model import ONSET, Model
-from core.models.model_file import save_model
 from core.models.settings import EnsembleSettings, ModelSettings
 from core.reading.options import ReadOptions
 from core.reading.reader import read_series
 from core.series import PowerSeries
 from core.training.fitting import TrainingSeries, train_model
 from core.training.holdout import evaluate_from, with_tests
+from trained_models.band_data import SERIES_CREDITS
+from trained_models.cards import alarm_section, data_table, next_step_table, sections, ship
 from trained_models.fine_data import LATER_FLEET
 
 REFERENCE = "elia_offshore"
-_ELIA = "Elia Transmission Belgium, CC BY 4.0 as quoted by third parties"
-CREDITS = {
-    "elia_offshore": _ELIA,
-    "elia_wallonia_tso_onshore": _ELIA,
-    "cn_paddle_farm": "Baidu Research, Apache-2.0",
-    "eirgrid_ni": "Supported by EirGrid Group Data, open data licence as quoted by third parties",
-    "cn_longyuan_01": "Longyuan Power",
-    "ercot_buff_gap_unit3": "ERCOT",
-    "bpa_total": "Bonneville Power Administration",
-}
 OUTSIDE_COLUMNS = {
     "elia_offshore": "forecast_day_ahead_mw",
     "elia_wallonia_tso_onshore": "forecast_day_ahead_mw",
@@ -51,7 +42,7 @@ def read_sites(folder: Path) -> list[tuple[TrainingSeries, int]]:
     """Each series and the first row of its test part, the reference first."""
     facts = json.loads((folder / "series.json").read_text())
     sites = []
-    for name, credit in CREDITS.items():
+    for name, credit in SERIES_CREDITS.items():
         options = ReadOptions(
             power_column="power_mw",
             capacity_mw=facts[name]["capacity_mw"],
@@ -66,8 +57,8 @@ def read_sites(folder: Path) -> list[tuple[TrainingSeries, int]]:
 
 def train(sites: list[tuple[TrainingSeries, int]], step_minutes: int, classes: ClassCount) -> Model:
     """Train one shipped model on the training parts."""
-    # On validation data a power forecast helped these two at every site, or cost next to nothing.
-    # At shorter horizons a poor one made a gusty farm's forecasts worse.
+    # Only the 60-minute horizon and the onset take an outside forecast. At shorter horizons a
+    # poor one makes a gusty farm's forecasts worse on validation data.
     helped = ("60", ONSET) if step_minutes < 60 else (ONSET,)
     settings = ModelSettings(
         step_minutes=step_minutes, classes=classes, outside_unit="MW", outside_questions=helped
@@ -107,14 +98,6 @@ def card_markdown(model: Model) -> str:
     """A model's card as a page of the manual."""
     tests, trained_on = tests_of(model.card), {data.name for data in model.card.training_data}
     labels, settings = model.labels, model.settings
-    data = TextTable(
-        "Training data",
-        ["Series", "From", "To", "Capacity (MW)", "Credit"],
-        [
-            [d.name, f"{d.first:%Y-%m-%d}", f"{d.last:%Y-%m-%d}", f"{d.capacity_mw:g}", d.credit]
-            for d in model.card.training_data
-        ],
-    )
     ensemble_settings = (
         settings.next_step_ensemble,
         settings.later_ensemble,
@@ -128,25 +111,7 @@ def card_markdown(model: Model) -> str:
             for name in EnsembleSettings.model_fields
         ],
     )
-    rows: list[list[Cell]] = [
-        [
-            name
-            if series in trained_on
-            else f"{name} ({_how_new(series)}; data: {CREDITS[series]})",
-            (card := test.horizons[0]).model.kappa,
-            card.persistence.kappa,
-            card.brier_skill,
-            card.persistence_brier_skill,
-            test.onset.average_precision,
-            max(error or 0.0 for error in card.calibration_error),
-        ]
-        for name, test in tests.items()
-        for series in [name.removesuffix(WITH_FORECAST)]
-    ]
-    header = ["Series", "Kappa", "Persistence", "Brier skill", "Persistence"]
-    sites = TextTable(
-        "Test parts, one step ahead", [*header, "Onset precision", "Worst calibration error"], rows
-    )
+    sites = next_step_table({_introduced(name, trained_on): test for name, test in tests.items()})
     reference = tests[REFERENCE]
     return "\n\n".join(
         [
@@ -155,38 +120,22 @@ def card_markdown(model: Model) -> str:
             f"{settings.lags} lags, the live mask.\nThe door is {labels.door_pu:g} of capacity. "
             f"A ramp is {labels.ramp_pu_per_h:g} of capacity an hour, and a critical one "
             f"{labels.critical_pu_per_h:g}.\n`make models` writes this card.",
-            *(f"## {table.title}\n\n{table.markdown()}" for table in (data, ensembles, sites)),
+            *sections([data_table(model.card.training_data), ensembles, sites]),
             f"## {REFERENCE}, {reference.first:%Y-%m-%d} to {reference.last:%Y-%m-%d}",
-            *(f"### {t.title}\n\n{t.markdown()}" for t in class_tables(reference)),
+            *sections(class_tables(reference), "###"),
             alarm_section(model),
-            f"## Watches\n\n{_watch_table(tests).markdown()}",
+            *sections([_watch_table(tests)]),
         ]
     )
 
 
-def alarm_section(model: Model) -> str:
-    """The part of a card that says what the default alarm rule did on each test part."""
-    rows: list[list[Cell]] = [
-        [name, driver, *event_metrics(scores), f"{load.acknowledgements_per_day:.2f}"]
-        for name, report in alarm_tests_of(model.card).items()
-        for driver, scores, load in (
-            ("Model", report.model, report.workload.model),
-            ("Persistence", report.persistence, report.workload.persistence),
-        )
-    ]
-    header = ["Series", "Driven by", *ALARM_METRICS, "Acknowledgements a day"]
-    table = TextTable("Alarms", header, rows).markdown()
-    return f"## Alarms\n\nWhat the [default rule](../docs/alarms.md) raises.\n\n{table}"
-
-
-def ship(model: Model, card: str, path: Path) -> None:
-    """Write a model's file, and its card beside it."""
-    save_model(model, path)
-    path.with_suffix(".md").write_text(card + "\n", encoding="utf-8")
-
-
-def _how_new(series: str) -> str:
-    return "only the refiner saw earlier years" if series == LATER_FLEET else "unseen site"
+def _introduced(test: str, trained_on: set[str]) -> str:
+    """A test's name. A series that the training data does not list is credited here."""
+    series = test.removesuffix(WITH_FORECAST)
+    if series in trained_on:
+        return test
+    how_new = "only the refiner saw earlier years" if series == LATER_FLEET else "unseen site"
+    return f"{test} ({how_new}; data: {SERIES_CREDITS[series]})"
 
 
 def _watch_table(tests: dict[str, Evaluation]) -> TextTable:
@@ -197,7 +146,7 @@ def _watch_table(tests: dict[str, Evaluation]) -> TextTable:
 
 
 def main(folder: Path) -> None:
-    """Rebuild every shipped model from the data in `folder`."""
+    """Rebuild these models from the data in `folder`."""
     sites = read_sites(folder)
     for step_minutes, classes in product(DEFAULT_STEPS_MINUTES, CLASS_COUNTS):
         path = shipped_path(step_minutes, classes)

@@ -17,6 +17,7 @@ from core.models.band_file import SHIPPED_BAND_STEPS_MINUTES, save_band, shipped
 from core.models.card import TrainingData
 from core.training.band_pooling import PooledSeries, Pooling, fit_pooled_bands
 from trained_models.band_data import MeasuredSite, read_measured_sites, scores_from
+from trained_models.cards import data_table, sections
 
 INPUT_WORDS: dict[InputUnit | None, str] = {
     None: "power alone",
@@ -27,10 +28,10 @@ REFERENCE = "elia_offshore, power forecast"
 SETTINGS = Pooling()
 
 _EXAMPLES_AT_OWN_STEP, _EXAMPLES_AT_OTHER_STEPS = 60_000, 18_000
-# Farms of one table share their weather, so each has less to say than a site of its own.
-_SAY = {"taiwan": 0.2, "gefcom": 0.5}
-# Those whose outside forecast meets the steepest ramps.
-_SAY_WITH_FORECAST = {"elia_offshore": 2.0, "cn_paddle_farm": 2.0}
+# These scale a series' number of examples. Farms of one table share their weather, so get fewer.
+_WEIGHTS = {"taiwan": 0.2, "gefcom": 0.5}
+# More from the sites that have both an outside forecast and the steepest ramps.
+_WEIGHTS_WITH_FORECAST = {"elia_offshore": 2.0, "cn_paddle_farm": 2.0}
 
 
 def pooled_series(sites: Iterable[MeasuredSite]) -> Iterator[PooledSeries]:
@@ -40,9 +41,9 @@ def pooled_series(sites: Iterable[MeasuredSite]) -> Iterator[PooledSeries]:
             own = minutes == site.step_minutes
             examples = _EXAMPLES_AT_OWN_STEP if own else _EXAMPLES_AT_OTHER_STEPS
             for unit in (None, *site.forecasts):
-                say = _SAY.get(site.name.partition("_")[0], 1.0)
-                say *= _SAY_WITH_FORECAST.get(site.name, 1.0) if unit else 1.0
-                yield PooledSeries(site.training_part(minutes, unit), int(examples * say))
+                weight = _WEIGHTS.get(site.name.partition("_")[0], 1.0)
+                weight *= _WEIGHTS_WITH_FORECAST.get(site.name, 1.0) if unit else 1.0
+                yield PooledSeries(site.training_part(minutes, unit), int(examples * weight))
 
 
 def held_out_scores(band: Band, sites: Iterable[MeasuredSite]) -> dict[str, BandScores]:
@@ -60,14 +61,6 @@ def card_markdown(band: Band, credits: dict[str, str]) -> str:
     """The band's card as a page. `credits` names the publishers of the unseen sites."""
     card = band.card
     tests = {name: BandScores.model_validate(one) for name, one in card.tests.items()}
-    data = TextTable(
-        "Training data",
-        ["Series", "From", "To", "Capacity (MW)", "Credit"],
-        [
-            [d.name, f"{d.first:%Y-%m-%d}", f"{d.last:%Y-%m-%d}", f"{d.capacity_mw:g}", d.credit]
-            for d in card.training_data
-        ],
-    )
     settings = TextTable(
         "Settings",
         ["Setting", "Value"],
@@ -78,7 +71,7 @@ def card_markdown(band: Band, credits: dict[str, str]) -> str:
         ["Series", "Credit"],
         [[name, one] for name, one in credits.items() if f"{name}, {INPUT_WORDS[None]}" in tests],
     )
-    tables = [data, settings, unseen, _summary(tests)]
+    tables = [data_table(card.training_data), settings, unseen, _summary(tests)]
     parts = [
         f"# {card.name}",
         f"Band `{band.id}`: the next six hours at {card.step_minutes}-minute steps, with "
@@ -86,11 +79,11 @@ def card_markdown(band: Band, credits: dict[str, str]) -> str:
         "forecast.\nThe shared trees learn from every series at every shipped step; the band's "
         "own trees from steps near its own.\n"
         "`python -m trained_models.rebuild_band` writes this card.",
-        *(f"## {table.title}\n\n{table.markdown()}" for table in tables),
+        *sections(tables),
     ]
     if REFERENCE in tests:
         parts.append(f"## {REFERENCE}")
-        parts += [f"### {t.title}\n\n{t.markdown()}" for t in band_tables(tests[REFERENCE])]
+        parts += sections(band_tables(tests[REFERENCE]), "###")
     return "\n\n".join(parts) + "\n"
 
 

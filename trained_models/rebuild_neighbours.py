@@ -24,7 +24,7 @@ from trained_models.fleet_data import MeasuredFleet, fleet_of, measured_fleet
 
 _LEVELS = np.array(LEVELS, np.float32)
 _KEPT_SHARE = 0.25
-"""Neighbouring steps say much the same."""
+"""Of the examples, since those of consecutive steps are much the same."""
 _LEAST_SPREAD = 0.001
 _UNITS = 64
 _ROUNDS, _BATCH = 60_000, 1024
@@ -70,7 +70,10 @@ def examples_of(fleet: MeasuredFleet, random: np.random.Generator) -> Examples:
 
 
 def _unbiased_chances(issues: Issues, moves: Matrix) -> Matrix:
-    """The farms' own chances, made right on average, or every fleet would get this one's mend."""
+    """The farms' own chances, scaled to be right on average.
+
+    Otherwise the network would learn this fleet's bias, and correct every other fleet for it.
+    """
     chances = np.stack([issues["p_fall"], issues["p_rise"]], axis=-1)[:, :, : moves.shape[2]]
     scored = ~np.isnan(chances + moves)
     came, expected = (one.sum(axis=(0, 1), where=scored, dtype=float) for one in (moves, chances))

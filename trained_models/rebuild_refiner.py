@@ -24,12 +24,13 @@ from core.models.refiner import SHIPPED_REFINER, Refiner, RefinerCard, save_refi
 from core.series import PowerSeries
 from core.training.fitting import TrainingSeries
 from core.training.refiner import RefinerExamples, fit_layers, refiner_examples
-from trained_models.fine_data import FLEET, LATER_FLEET, FineSite, data_table, read_fine_sites
+from trained_models.cards import data_table, sections
+from trained_models.fine_data import FLEET, LATER_FLEET, FineSite, read_fine_sites
 
 TAUGHT_SHARE = 0.75
 
-# The samples' step, the model's step, and the most examples. No 1-minute data was at hand, and none
-# finer than 10 minutes from a single farm, so a series is also played faster than it was measured.
+# The samples' step, the model's step, and the most examples. The fleet is measured every 5 minutes
+# and the farms every 10, so each is also played faster, to stand in for finer data.
 _FLEET_PLAN = (
     *((5, step, 140_000) for step in (10, 15, 30, 60)),
     *((1, step, 50_000) for step in (10, 15)),
@@ -128,7 +129,7 @@ def card_markdown(sites: dict[str, FineSite]) -> str:
             "card. Scores are on the test parts, and persistence sees the same samples.",
             f"{LATER_FLEET} is not an unseen site here: it is the fleet of {FLEET} in later years."
             "\nNo measured data finer than 5 minutes was learnt from or tested on.",
-            *(f"## {table.title}\n\n{table.markdown()}" for table in tables),
+            *sections(tables),
         ]
     )
 

@@ -8,18 +8,19 @@ from pathlib import Path
 
 from core.evaluation.alarm_scores import with_alarm_tests
 from core.evaluation.report import tests_of
-from core.evaluation.tables import Cell, TextTable, class_tables
+from core.evaluation.tables import class_tables
 from core.labeling.classes import ClassCount
 from core.models.catalog import shipped_path
 from core.models.model import Model
 from core.models.settings import ModelSettings
 from core.training.fitting import train_model
 from core.training.holdout import evaluate_from, with_tests
-from trained_models.fine_data import FLEET, LATER_FLEET, FineSite, data_table, read_fine_sites
-from trained_models.rebuild import CLASS_COUNTS, alarm_section, ship
+from trained_models.cards import alarm_section, data_table, next_step_table, sections, ship
+from trained_models.fine_data import FLEET, LATER_FLEET, FineSite, read_fine_sites
+from trained_models.rebuild import CLASS_COUNTS
 
 STEP_MINUTES = 10
-# Neighbours share their weather, and all 22 would drown the one fleet. These lie on and off shore.
+# Five farms, on and off shore. All 22 share their weather, and would outweigh BPA's fleet.
 TAUGHT_FARMS = ("guanyuan", "formosa2", "changgong", "tpc_offshore1", "mailiao")
 OTHER_FARMS = ("dapeng", "wanggong", "yunlin_hu")
 
@@ -44,20 +45,6 @@ def tested(model: Model, sites: dict[str, FineSite]) -> Model:
 def card_markdown(model: Model) -> str:
     """A model's card as a page of the manual."""
     tests = tests_of(model.card)
-    rows: list[list[Cell]] = [
-        [
-            name,
-            (card := test.horizons[0]).model.kappa,
-            card.persistence.kappa,
-            card.brier_skill,
-            card.persistence_brier_skill,
-            test.onset.average_precision,
-            max(error or 0.0 for error in card.calibration_error),
-        ]
-        for name, test in tests.items()
-    ]
-    header = ["Series", "Kappa", "Persistence", "Brier skill", "Persistence", "Onset precision"]
-    sites = TextTable("Test parts, one step ahead", [*header, "Worst calibration error"], rows)
     name, first = next(iter(tests.items()))
     return "\n\n".join(
         [
@@ -68,12 +55,9 @@ def card_markdown(model: Model) -> str:
             f"No series below is an unseen site: {LATER_FLEET} is the fleet of {FLEET} in later "
             "years,\nand the farms that it did not learn from are neighbours of those that it did."
             f"\nOn {LATER_FLEET}, the [refiner](refiner.md) also used the 5-minute samples.",
-            *(
-                f"## {table.title}\n\n{table.markdown()}"
-                for table in (data_table(model.card.training_data), sites)
-            ),
+            *sections([data_table(model.card.training_data), next_step_table(tests)]),
             f"## {name}, {first.first:%Y-%m-%d} to {first.last:%Y-%m-%d}",
-            *(f"### {table.title}\n\n{table.markdown()}" for table in class_tables(first)),
+            *sections(class_tables(first), "###"),
             alarm_section(model),
         ]
     )

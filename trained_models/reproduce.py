@@ -18,6 +18,7 @@ from core.paper.published import (
     REPRODUCTION_FILE,
     benchmark_tables,
 )
+from trained_models.cards import sections
 from trained_models.rebuild import read_sites
 
 _PAGE = Path(__file__).parents[1] / "docs" / "paper.md"
@@ -36,8 +37,8 @@ def main(folder: Path) -> None:
         runs.append(run_benchmark(reference, settings, budget))
     REPRODUCTION_FILE.write_bytes(BENCHMARKS.dump_json(runs) + b"\n")
     text = _PAGE.read_text(encoding="utf-8").partition(_TABLES_HEADING)[0]
-    tables = (f"### {table.title}\n\n{table.markdown()}\n" for table in benchmark_tables())
-    _PAGE.write_text("\n".join([f"{text}{_TABLES_HEADING}\n", *tables]), encoding="utf-8")
+    parts = [f"{text}{_TABLES_HEADING}", *sections(benchmark_tables(), "###")]
+    _PAGE.write_text("\n\n".join(parts) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

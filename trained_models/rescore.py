@@ -10,6 +10,7 @@ from pathlib import Path
 from core.models.catalog import SHIPPED_STEPS_MINUTES, shipped_path
 from core.models.model_file import load_model
 from trained_models import rebuild, rebuild_ten_minutes
+from trained_models.cards import ship
 from trained_models.fine_data import read_fine_sites
 
 
@@ -21,10 +22,10 @@ def main(folder: Path) -> None:
         print(f"Scoring {path.name}", file=sys.stderr)
         if step_minutes == rebuild_ten_minutes.STEP_MINUTES:
             model = rebuild_ten_minutes.tested(load_model(path), fine_sites)
-            rebuild.ship(model, rebuild_ten_minutes.card_markdown(model), path)
+            ship(model, rebuild_ten_minutes.card_markdown(model), path)
         else:
             model = rebuild.tested(load_model(path), sites)
-            rebuild.ship(model, rebuild.card_markdown(model), path)
+            ship(model, rebuild.card_markdown(model), path)
 
 
 if __name__ == "__main__":
