@@ -16,11 +16,11 @@ export const withWaiting = (alarm) => [alarm, ...alarm.members.filter((one) => o
 
 function createFacts() {
   const cells = {
-    words: element("b", "wr-condition"),
+    words: element("b"),
     size: element("span", "wr-size"),
     site: element("span", "wr-site"),
     raised: element("span", "wr-raised"),
-    state: element("span", "wr-state"),
+    state: element("span"),
   };
   // In a tab of its own, so that the live screen stays on the desk.
   const replay = Object.assign(element("a", "wr-replay", "Replay"), { target: "_blank" });

@@ -21,6 +21,7 @@ export class Chart {
   figure = null;
   /** @type {number | null} */
   frame = null;
+  /** Whether a drag is under way, and whether a redraw waits for its end. */
   held = false;
   overdue = false;
   /** @type {(zoom: number[] | null) => void} */
@@ -30,7 +31,7 @@ export class Chart {
 
   /**
    * @param {HTMLElement} node
-   * @param {Record<string, string>} darkTwins
+   * @param {Record<string, string>} darkTwins The dark theme's colour for each of the light one's.
    */
   constructor(node, darkTwins) {
     this.node = node;

@@ -9,7 +9,7 @@ const CONNECTING = "Alarms: connecting…";
 const HAND_OVER_MS = 1000;
 const LONGEST_CHANGE_OF_PAGE_MS = 10_000;
 
-/** Whichever alarm list is on the page, or opens next, answers this. */
+/** How a click on the count reaches the alarm list that is on the page, or else the next to open. */
 export const attention = {
   wantedUntil: 0,
   /** @type {() => boolean} Says whether it had anything to show. */

@@ -1,4 +1,4 @@
-// Text only ever goes in through textContent, so a user's words cannot become markup.
+// Text only ever goes in as text nodes, so a user's words cannot become markup.
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag

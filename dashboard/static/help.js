@@ -13,14 +13,11 @@ const TOPICS = [
 
 /** A button, and the help that it shows. Escape or a click elsewhere closes that. */
 export function createHelp() {
-  const terms = TOPICS.flatMap(([term, words]) => [
-    element("dt", "", term ?? ""),
-    element("dd", "", words ?? ""),
-  ]);
+  const terms = TOPICS.flatMap(([term, words]) => [element("dt", "", term), element("dd", "", words)]);
   const help = Object.assign(element("div", "wr-card wr-help", element("dl", "", ...terms)), {
     popover: "auto",
   });
-  const opener = element("button", "wr-help-button", "Help");
+  const opener = element("button", "", "Help");
   opener.popoverTargetElement = help;
   return { opener, help };
 }

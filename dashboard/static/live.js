@@ -8,7 +8,7 @@ import { Screen } from "./screen.js";
 import { createSiteChooser } from "./site_chooser.js";
 
 /**
- * The line that says which members move a group, and whose part and follower a site is.
+ * The line that says which members move a group, or which groups a site is in and which farm leads it.
  * @param {Kin} kin
  * @param {Screen} screen
  */

@@ -4,8 +4,8 @@ import { createBanner } from "./banner.js";
 import { Chances } from "./chances.js";
 import { Chart, NARROW } from "./chart.js";
 import { button, element, setText, toned } from "./dom.js";
+import { HOUR } from "./ticks.js";
 
-const HOUR = 3600e3;
 const STORED_HOURS = "windramp-hours";
 
 /** @param {Reading} reading */

@@ -25,7 +25,7 @@ export class Screen {
    * @param {{ onParts: (parts: Parts) => void, onLost: (banner: Banner) => void }} listeners
    */
   constructor(root, { onParts, onLost }) {
-    root.classList.add("wr", "wr-screen");
+    root.classList.add("wr");
     this.connection = new Connection({
       onParts: (parts) => {
         root.classList.remove("wr-lost");

@@ -1,9 +1,9 @@
 // A site's last hours and its next six, on the time axis that all rows of Fleet share.
 // dashboard/push/strips.py makes the numbers.
+import { NO_HOURS_AHEAD } from "./ahead.js";
 import { element, setText, toned } from "./dom.js";
-import { zoneTicks } from "./ticks.js";
+import { MINUTE, zoneTicks } from "./ticks.js";
 
-const MINUTE = 60e3;
 const LABEL_WIDTH_EM = 2.9;
 const MEASURED = { up: "▲", down: "▼" };
 const LIKELY = { up: "△", down: "▽" };
@@ -82,7 +82,7 @@ export class Strip {
       const glyph = next.missing === "fault" ? "✕" : "…";
       setText(toned(next.missing, this.missing), `${glyph} No forecast`);
     }
-    const words = "band" in next ? next.words : "Next hours: no forecast.";
+    const words = "band" in next ? next.words : NO_HOURS_AHEAD.words;
     if (this.node.title !== words)
       Object.assign(this.node, { role: "img", title: words, ariaLabel: words });
   }

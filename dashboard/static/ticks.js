@@ -1,7 +1,7 @@
 // Labels in a time zone for an axis of milliseconds. Plotly knows no zones.
 
-const MINUTE = 60e3;
-const HOUR = 60 * MINUTE;
+export const MINUTE = 60e3;
+export const HOUR = 60 * MINUTE;
 const DAY = 24 * HOUR;
 const MONTH = 30 * DAY;
 const SPACINGS = [

@@ -52,6 +52,7 @@ type Alarm = {
 };
 /** It is `urgent` if it waits, or any of its members does. */
 type Gathered = Alarm & { members: Alarm[]; urgent: boolean };
+/** A site's relatives: a group's members, or a farm's groups and its leader. */
 type Kin = {
   sum: string;
   drivers: { id: string; name: string; change: string }[];
@@ -76,6 +77,7 @@ type Axis = {
   before: number;
   ahead: number;
   zone: string | null;
+  /** The present time of each site whose clock differs from `now`. */
   apart: Record<string, number>;
 };
 type Move = [first: number, last: number, tone: "up" | "down", chance: number];
