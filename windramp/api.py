@@ -8,13 +8,14 @@ forecast. Bad input raises a `WindrampError` that names the cause.
 
 import warnings
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import date
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from core.errors import InputError
 from core.evaluation.report import evaluate_scored
 from core.forecasting.fleet_ahead import FleetAhead
 from core.forecasting.scoring import Scored, score_source
@@ -62,7 +63,7 @@ def ahead(
     forecast_column: str | None = None,
     forecast_file: Data | None = None,
     model: FilePath | None = None,
-    start: str | datetime | None = None,
+    start: str | date | None = None,
     model_step_minutes: int | None = None,
     fleet: Mapping[str, float] | FilePath | None = None,
     neighbours: bool = True,
@@ -100,7 +101,7 @@ def evaluate(
     *,
     model: FilePath | None = None,
     classes: int | None = None,
-    start: str | datetime | None = None,
+    start: str | date | None = None,
     sensitivity: str = "normal",
     model_step_minutes: int | None = None,
     without_curtailed: bool = False,
@@ -131,7 +132,7 @@ def train(
     """Write a model to `out`, and return its scores on the latest fifth of each series."""
     from windramp.training import train_and_save
 
-    many = [data] if isinstance(data, pd.DataFrame | str | PathLike) else data
+    many = [data] if isinstance(data, pd.DataFrame | pd.Series | str | PathLike) else data
     options = _options(capacity_mw, reading | {"forecast_column": forecast_column})
     request = ModelRequest(
         class_count(classes) or 5, lags, model_step_minutes, label_settings(door, ramp, critical)
@@ -143,6 +144,8 @@ def train(
 
 
 def _source(data: Data) -> Source:
+    if not isinstance(data, pd.DataFrame | str | PathLike):
+        raise InputError(f"data must be a DataFrame or a file's path, not {type(data).__name__}.")
     return data if isinstance(data, pd.DataFrame) else Path(data)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import TYPE_CHECKING, Any, Literal
 from zoneinfo import ZoneInfo
 
@@ -93,20 +93,20 @@ def label_settings(door: float | None, ramp: float | None, critical: float | Non
         return LabelSettings(**{name: value for name, value in given.items() if value is not None})
 
 
-def moment(when: str | datetime | None, timezone: str | None) -> datetime | None:
+def moment(when: str | date | None, timezone: str | None) -> datetime | None:
     """Read the time that scoring starts from. One with no offset is in the data's own zone."""
     if when is None:
         return None
     try:
-        parsed = datetime.fromisoformat(when) if isinstance(when, str) else when
-    except ValueError:
+        parsed = when if isinstance(when, datetime) else datetime.fromisoformat(str(when))
+        if parsed.tzinfo is None:
+            parsed = parsed.replace(tzinfo=ZoneInfo(timezone or "UTC"))
+        return parsed.astimezone(UTC)
+    except (ValueError, OverflowError):
         raise InputError(f"--from cannot be {when!r}. Write it as 2025-06-01.") from None
-    if parsed.tzinfo is None:
-        parsed = parsed.replace(tzinfo=ZoneInfo(timezone or "UTC"))
-    return parsed.astimezone(UTC)
 
 
-def ahead_rows(scored: "Scored", start: str | datetime | None) -> Iterator["pd.DataFrame"]:
+def ahead_rows(scored: "Scored", start: str | date | None) -> Iterator["pd.DataFrame"]:
     """The rows of `windramp ahead` from `start` on. Earlier ones still teach the band its site."""
     series = scored.checked.series
     first = moment(start, series.timezone)

@@ -23,14 +23,14 @@ from windramp.arguments import ModelRequest, ahead_rows, moment
 
 @dataclass(frozen=True)
 class SiteAnswer:
-    """What a job found for one site: a table row, its JSON, and any model."""
+    """What a job found for one site: a table row, its JSON, and any file to write."""
 
     headline: list[Cell]
     """The forecaster, its kappa, that of persistence, and its band skill at three hours."""
     details: dict[str, Any]
     model: Model | None = None
     rows: bytes | None = None
-    """A CSV file."""
+    """The hours ahead, as a CSV file."""
 
 
 def site_files(

@@ -24,7 +24,7 @@ def train_and_save(
     """Train one model on all sources and write it to `out`. `note` gets the readers' notes."""
     if not sources:
         raise InputError("There is no data to train on. Give at least one file or DataFrame.")
-    require_writable(out, [source for source, _ in sources])
+    require_writable(out, [one for data, read in sources for one in (data, read.forecast_file)])
     data: list[TrainingSeries] = []
     for number, (source, options) in enumerate(sources, 1):
         name = source.name if isinstance(source, Path) else "data"
@@ -43,11 +43,11 @@ def train_and_save(
     return trial
 
 
-def require_writable(out: Path, sources: Sequence[Source]) -> None:
+def require_writable(out: Path, inputs: Sequence[Source | None]) -> None:
     """Refuse a place that cannot take the model, before the training and not after it."""
     if out.is_dir():
         raise InputError(f"{out} is a folder. Name the file to write, such as {out / 'site.npz'}.")
     if not out.absolute().parent.is_dir():
         raise InputError(f"Cannot write {out}: the folder {out.parent} does not exist.")
-    if any(isinstance(one, Path) and one.resolve() == out.resolve() for one in sources):
+    if any(isinstance(one, Path) and one.resolve() == out.resolve() for one in inputs):
         raise InputError(f"{out} is an input file. Choose another name.")

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -96,13 +97,27 @@ def test_a_file_of_runs_helps_and_is_scored_beside_the_forecast_alone(command, t
         assert "Watches, against" in text
 
 
-def test_the_output_never_replaces_the_outside_forecast(command, tmp_path):
-    runs_for(gusty(99)).to_csv(runs := tmp_path / "runs.csv", index=False)
-    path = write_csv(tmp_path / "farm.csv", gusty(99))
-    code, _, said = command(
-        "ahead", path, "--capacity", 100, "--forecast-file", runs, "--out", runs
-    )
-    assert (code, "is the input file" in said) == (2, True)
+@pytest.mark.parametrize(
+    "words",
+    [
+        "ahead sites/farm.csv --out runs/farm.csv",
+        "score sites/farm.csv --out runs/farm.csv",
+        "inspect sites/farm.csv --out runs/farm.csv",
+        "train sites/farm.csv --out runs/farm.csv",
+        "train sites/farm.csv --out farm.npz --export-estimator runs/farm.csv",
+        "batch ahead sites --out runs",
+    ],
+)
+def test_the_output_never_replaces_the_outside_forecast(command, tmp_path, monkeypatch, words):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    for folder in ("sites", "runs"):
+        (tmp_path / folder).mkdir()
+    write_csv(tmp_path / "sites/farm.csv", gusty(99))
+    (runs := tmp_path / "runs/farm.csv").write_text(text := runs_for(gusty(99)).to_csv(index=False))
+    code, _, said = command(*words.split(), "--capacity", 100, "--forecast-file", runs)
+    assert (code, runs.read_text()) == (2, text)
+    assert re.search("windramp: runs/farm.csv is (the|an) input file", said)
 
 
 def test_an_older_model_borrows_the_shipped_band():

@@ -110,7 +110,8 @@ def test_what_cannot_be_done_is_refused_before_anything_is_written(command, path
     assert (code != 0, out, cause in said) == (True, "", True)
 
 
-def test_the_list_of_farms_is_never_written_over(command, path, tmp_path):
-    (listed := tmp_path / "fleet.csv").write_text("north,100\nsouth,100\n")
+@pytest.mark.parametrize("name", ["fleet.csv", "year=2025.csv"])
+def test_the_list_of_farms_is_never_written_over(command, path, tmp_path, name):
+    (listed := tmp_path / name).write_text("north,100\nsouth,100\n")
     assert "is the input file" in command("ahead", path, "--fleet", listed, "--out", listed).err
     assert listed.read_text() == "north,100\nsouth,100\n"

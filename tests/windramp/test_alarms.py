@@ -4,6 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 from core.errors import WindrampError
+from core.models.catalog import shipped_path
 from tests.core.live.rig import AFTER_THE_FALL, STEEP_FALL, calm, csv_file
 from windramp.cli import app
 
@@ -35,6 +36,24 @@ def test_a_sites_own_rule_can_be_tried(one_fall, tmp_path):
     assert (model["alerts"], model["false_alarm_ratio"]) == (0, None)
     with pytest.raises(WindrampError, match="--site: north"):
         alarms(one_fall, "--config", config, "--site", "south")
+
+
+@pytest.mark.parametrize(
+    ("setting", "flags"),
+    [
+        ("model_step_minutes = 30", ["--model", shipped_path(15, 5)]),
+        (f"model = '{shipped_path(30, 5)}'", ["--model-step", 15]),
+    ],
+    ids=["a file for its step", "a step for its file"],
+)
+def test_a_flag_replaces_the_sites_model(one_fall, tmp_path, setting, flags):
+    (config := tmp_path / "windramp.toml").write_text(
+        "version = 2\n[[sites]]\nid = 'north'\ncapacity_mw = 100\n"
+        f"feed = {{ kind = 'simulated' }}\n{setting}"
+    )
+    plain = alarms(one_fall, "--capacity", 100, "--json")
+    assert alarms(one_fall, "--config", config, "--json", *flags) == plain
+    assert alarms(one_fall, "--config", config, "--json") != plain
 
 
 def test_nothing_to_judge_is_a_clear_error(one_fall):

@@ -45,3 +45,23 @@ def test_notes_become_warnings():
 def test_bad_arguments_raise_the_public_error(arguments, message):
     with pytest.raises(windramp.InputError, match=message):
         windramp.score(frame_of(gusty(50)), **arguments)
+
+
+def test_start_may_be_a_date():
+    frame = frame_of(gusty(200))
+    day = frame["timestamp"].iloc[-1].date()
+    assert windramp.ahead(frame, 100, start=day)["timestamp"].iloc[0] == pd.Timestamp(day, tz="UTC")
+
+
+@pytest.mark.parametrize("start", [5, "0001-01-01T00:00+02:00"])
+def test_a_start_that_is_no_time_raises_the_public_error(start):
+    with pytest.raises(windramp.InputError, match="Write it as 2025-06-01"):
+        windramp.ahead(frame_of(gusty(50)), 100, start=start)
+
+
+def test_data_of_another_type_raises_the_public_error(tmp_path):
+    power = frame_of(gusty(50))["power_mw"]
+    with pytest.raises(windramp.InputError, match="a DataFrame or a file's path, not Series"):
+        windramp.score(power, 100)
+    with pytest.raises(windramp.InputError, match="not Series"):
+        windramp.train(power, 100, out=tmp_path / "farm.npz")

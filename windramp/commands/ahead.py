@@ -25,9 +25,7 @@ def ahead(
     start: Annotated[
         str | None, typer.Option("--from", metavar="DATE", help="Write only the rows from then on.")
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Default: standard output.")
-    ] = None,
+    out: flags.Out = None,
 ) -> None:
     """Write the band and the chances of a large fall and rise, for each step and lead, as CSV."""
     from core.csv_export import csv_pieces
@@ -43,8 +41,7 @@ def ahead(
         rows = farms.export(moment(start, farms.timezone))
         for text in farms.data_notes:
             note(text)
-        listed = None if "=" in fleet else Path(fleet)
-        write_output(csv_pieces(rows), out, inputs=filter(None, [file, model, listed]))
+        write_output(csv_pieces(rows), out, inputs=[file, model, Path(fleet)])
         for text in farms.leader_notes:
             note(text)
         return
@@ -54,4 +51,4 @@ def ahead(
     rows = ahead_rows(scored, start)
     for text in (*scored.data_notes, *scored.ahead_notes):
         note(text)
-    write_output(csv_pieces(rows), out, inputs=filter(None, [file, model, reading.forecast_file]))
+    write_output(csv_pieces(rows), out, inputs=[file, model, reading.forecast_file])

@@ -43,8 +43,9 @@ def alarms(
     rule, classes = AlarmSettings(), None
     if config:
         site = _site(config, site_id)
-        rule, model, classes = site.alarms, model or site.model, site.classes
-        model_step = model_step or site.model_step_minutes
+        rule, classes = site.alarms, site.classes
+        if model is None and model_step is None:
+            model, model_step = site.model, site.model_step_minutes
         reading = reading.model_copy(
             update={"capacity_mw": reading.capacity_mw or site.capacity_mw}
         )

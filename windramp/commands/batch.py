@@ -1,4 +1,4 @@
-"""`windramp batch`: backtest, train or search for every file in a folder."""
+"""`windramp batch`: backtest, forecast, train or search for every file in a folder."""
 
 import json
 from collections.abc import Callable
@@ -163,6 +163,7 @@ def _run(
     from core.models.model_file import save_model
     from core.training.site_runner import run_sites
 
+    forecast_files = {reading.forecast_file for reading in files.values()}
     report, rows, problems = {}, [], []
     with progress_bar() as progress:
         for done, outcome in enumerate(run_sites(job, files, scheduler), 1):
@@ -177,7 +178,7 @@ def _run(
             if out and outcome.answer.model:
                 save_model(outcome.answer.model, out / f"{stem}{SUFFIX}")
             if out and outcome.answer.rows:
-                write_output(outcome.answer.rows, out / f"{stem}.csv")
+                write_output(outcome.answer.rows, out / f"{stem}.csv", inputs=forecast_files)
             report[outcome.name] = outcome.answer.details
             rows.append([outcome.name, *outcome.answer.headline])
     if as_json:

@@ -69,9 +69,7 @@ def evaluate(
         facts += [("Left out", "Curtailed time and commanded ramps")] * without_curtailed
         notes += learned_from_words({"The model": scored.model}, file.name, excerpt.timeline)
         page = html_report(title, excerpt, evaluation, facts=facts, notes=notes)
-        write_output(
-            page.encode(), report, inputs=filter(None, [file, model, reading.forecast_file])
-        )
+        write_output(page.encode(), report, inputs=[file, model, reading.forecast_file])
     if as_json:
         print(evaluation.model_dump_json(indent=1))
     else:

@@ -11,6 +11,7 @@ from core.models.sensitivity import Sensitivity
 _RAMP_PANEL = "What counts as a ramp (a model must have been trained with the same)"
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A file of wind power.")]
+Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Default: standard output.")]
 ModelPath = Annotated[
     Path | None,
     typer.Option(

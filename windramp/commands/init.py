@@ -109,8 +109,8 @@ def init(
         content = settings_text(site, out.parent).encode()
     except UnicodeError:
         raise InputError("A name or a path is not valid UTF-8. Rename it.") from None
-    inputs = site["feed"].get("path"), history, reading.forecast_file
-    write_output(content, out, inputs=filter(None, inputs))
+    inputs = site["feed"].get("path"), history, reading.forecast_file, ca_file
+    write_output(content, out, inputs=inputs)
     config = f"--config {shlex.quote(str(out))}"
     print(
         f"Wrote {out}, with the site {site['id']} and its {site['feed']['kind']} feed. Next:",

@@ -7,12 +7,13 @@ from typing import Annotated
 import typer
 
 from core.reading.options import ReadOptions
+from windramp.commands import flags
 from windramp.commands.reading_options import reads_files, write_output
 
 
 @reads_files
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A file of wind power.")],
+    file: flags.File,
     reading: ReadOptions,
     out: Annotated[
         Path | None,
@@ -30,7 +31,7 @@ def inspect(
     if out is not None:
         stamps = series.stamps if series.timezone else series.stamps.tz_localize(None)
         table = pd.DataFrame({"timestamp": stamps, "power_mw": series.power_mw})
-        write_output(to_csv_bytes(table), out, inputs=[file])
+        write_output(to_csv_bytes(table), out, inputs=[file, reading.forecast_file])
 
     facts = [*result.report.facts(), *(("Note", note) for note in result.report.notes)]
     width = max(len(label) for label, _ in facts)

@@ -5,6 +5,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -77,7 +78,7 @@ def _parameter(field: str) -> inspect.Parameter:
 
 
 def write_output(
-    content: bytes | Iterable[bytes], out: Path | None, *, inputs: Iterable[Path] = ()
+    content: bytes | Iterable[bytes], out: Path | None, *, inputs: Iterable[Path | None] = ()
 ) -> None:
     """Write to `out`, or to standard output where it is None or "-"; never over an input."""
     pieces = [content] if isinstance(content, bytes) else content
@@ -86,9 +87,11 @@ def write_output(
         sys.stdout.buffer.writelines(pieces)
         sys.stdout.buffer.flush()
         return
+    for path in filter(None, inputs):
+        with suppress(OSError):  # Either may not exist.
+            if out.samefile(path):
+                raise InputError(f"{out} is the input file. Choose another name.")
     try:
-        if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
-            raise InputError(f"--out {out} is the input file. Choose another name.")
         if (out.exists() and not (out.is_file() and os.access(out, os.W_OK))) or out.is_symlink():
             with out.open("wb") as special:  # A device, pipe or link must not be replaced.
                 special.writelines(pieces)

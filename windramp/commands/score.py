@@ -1,6 +1,5 @@
 """`windramp score`: label a file and forecast at every row."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -30,9 +29,7 @@ def score(
             "--every-sample", help="A row for each sample of finer data, with its issued_at."
         ),
     ] = False,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Default: standard output.")
-    ] = None,
+    out: flags.Out = None,
     door: flags.DoorWidth = None,
     ramp: flags.Ramp = None,
     critical: flags.Critical = None,
@@ -53,4 +50,4 @@ def score(
     rows = scored.export(horizon, every_sample=every_sample)
     for text in scored.notes:
         note(text)
-    write_output(to_csv_bytes(rows), out, inputs=filter(None, [file, model, reading.forecast_file]))
+    write_output(to_csv_bytes(rows), out, inputs=[file, model, reading.forecast_file])

@@ -38,7 +38,7 @@ def train(
         class_count(classes) or 5, lags, model_step, label_settings(door, ramp, critical)
     )
     if export_estimator:
-        require_writable(export_estimator, [*files, out])
+        require_writable(export_estimator, [*files, reading.forecast_file, out])
     with progress_bar() as progress:
         trial = train_and_save(
             request, [(file, reading) for file in files], out, note=note, progress=progress
