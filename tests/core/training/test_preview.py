@@ -56,7 +56,7 @@ def test_the_preview_follows_the_thresholds():
 
 def test_a_stored_history_keeps_its_curtailed_time_out_of_training():
     series = through({0: 80, 16: 82, 17: 60, 40: 60, 41: 81, 60: 80})
-    held_back_mw = np.where(series.power_mw == 60, 20, np.nan)
+    held_back_mw = np.where(series.power_mw < 61, 20, np.nan)
     stored = forecast_series(replace(series, held_back_mw=held_back_mw), choose_model(STEP))
     left_out = unteachable(prepare(series_of(stored), STEP), ModelSettings())
     assert left_out[17:42].all()
