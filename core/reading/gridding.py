@@ -51,7 +51,7 @@ def on_grid(
     outside_unit: InputUnit,
     now: datetime,
 ) -> Gridded:
-    """Merge repeats, average to the step and sum the series. Zeros after `now` hold a place."""
+    """Merge repeats, average to the step and sum the series. Zeros after `now` are dropped."""
     merged: Counter[str] = Counter()
     dropped: Counter[str] = Counter()
     step, starts, phase = steps.grid, times, 0
@@ -138,9 +138,7 @@ def _capacity_of(rows: pd.DataFrame, options: ReadOptions) -> Floats:
 def _with_held_back(rows: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     """With no capacity known, the tolerances go by the most that the site made or could make."""
     largest = rows.filter(["power", "available"]).max().max()
-    capacity_mw = np.full(len(rows), options.capacity_mw or largest)
-    if options.capacity_mw is None and "capacity" in rows and rows["capacity"].count():
-        capacity_mw = held(rows["capacity"].to_numpy())
+    capacity_mw = np.nan_to_num(_capacity_of(rows, options), nan=largest)
     signals = {signal: rows[signal].to_numpy() for signal in CURTAILMENT if signal in rows}
     return rows.assign(held_back=held_back(rows["power"].to_numpy(), capacity_mw, **signals))
 

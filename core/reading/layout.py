@@ -66,6 +66,7 @@ class RowValues:
     times: WallTimes
     dates: Indices
     flagged: Mask | None
+    """The rows that a column marks as summer time, or as the repeated hour."""
     cells: PowerCells
     code: Floats
     outside: Floats | None
@@ -75,6 +76,7 @@ class RowValues:
     marked_bad: Mask
     """A quality column made a power value count as missing."""
     mark_unknown: Mask
+    """The row's quality mark is not understood."""
 
     @cached_property
     def power(self) -> Floats:

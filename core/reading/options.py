@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from core.advice import FLAGS, Advice
 from core.errors import InputError
+from core.instants import SECOND
 from core.reading.unit_text import whole_unit
 from core.section import LocalPath
 
@@ -101,6 +102,11 @@ class ReadOptions(BaseModel):
         """Whether several series are to be summed: all, or those that `where` lists."""
         return self.sum_units or len(set(self.where)) > len(dict(self.where))
 
+    @property
+    def step_micros(self) -> int | None:
+        """`step_minutes` in microseconds, rounded to whole seconds."""
+        return round(self.step_minutes * 60) * SECOND if self.step_minutes else None
+
     @field_validator("where", mode="before")
     @classmethod
     def _as_pairs(cls, value: Any) -> Any:
@@ -111,9 +117,9 @@ class ReadOptions(BaseModel):
                 for one in (wanted if isinstance(wanted, list | tuple) else [wanted])
             ]
         items = [value] if isinstance(value, str) else value or ()
-        if not isinstance(items, list | tuple):
-            raise ValueError("Write COLUMN=VALUE")
-        if any(isinstance(item, str) and "=" not in item for item in items):
+        if not isinstance(items, list | tuple) or any(
+            isinstance(item, str) and "=" not in item for item in items
+        ):
             raise ValueError("Write COLUMN=VALUE")
         return [item.split("=", 1) if isinstance(item, str) else item for item in items]
 

@@ -15,7 +15,10 @@ from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.column_lookup import ask_for_column, named_columns
 from core.reading.columns.series_labels import find_series, matching_rows, wanted_values
-from core.reading.columns.stated_units import unit_column, unit_in_title, which_unit
+from core.reading.columns.stated_units import (
+    known_unit_in_title,
+    unit_column,
+)
 from core.reading.columns.units import converted, forecast_unit, input_unit
 from core.reading.columns.value_columns import ValueColumns, holds_numbers
 from core.reading.formats.sources import Source, load_tables, one_table
@@ -89,8 +92,8 @@ def issue_column(table: Table, options: ReadOptions) -> int | None:
 
 def outside_in(table: Table, options: ReadOptions, usual_unit: str | None = None) -> OutsideReading:
     """The outside forecast in a table. `usual_unit` holds where its header names none."""
-    whole = np.ones(len(table), bool) if table.broken is None else ~table.broken
-    table = table.take(np.flatnonzero(whole & matching_rows(table, wanted_values(table, options))))
+    wanted = matching_rows(table, wanted_values(table, options))
+    table = table.take(np.flatnonzero(table.sound & wanted))
     time = find_time_columns(table, options)
     column = _value_column(table, {*time.used, *time.others}, options)
     name, taken = table.names[column], {*time.used, *time.others, column}
@@ -118,7 +121,7 @@ def outside_in(table: Table, options: ReadOptions, usual_unit: str | None = None
     unit = (
         options.forecast_unit or next(iter(rows.cells.units), None) or forecast_unit(table, column)
     )
-    unit = unit or usual_unit or _unit_in_title(table, column)
+    unit = unit or usual_unit or known_unit_in_title(table, column, "forecast_unit")
     notes = [] if unit else [f"The outside forecast {name!r} names no unit, and is taken as MW."]
     unit = unit or _unit_by_size(name, rows.power, options.capacity_mw)
     capacity_mw = None if options.capacity_mw is None else np.full(len(kept), options.capacity_mw)
@@ -139,13 +142,6 @@ def outside_in(table: Table, options: ReadOptions, usual_unit: str | None = None
     return (
         reading if reading.has_issue_times else replace(reading, notes=(*notes, *leak_notes(name)))
     )
-
-
-def _unit_in_title(table: Table, column: int) -> str | None:
-    stated = unit_in_title(table, column)
-    if stated and not stated.unit:
-        raise which_unit("The title says", stated, "forecast_unit")
-    return stated.unit if stated else None
 
 
 def _summed(

@@ -18,7 +18,8 @@ _STAMP = re.compile(
     r"20\d\d-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?(Z|[+-]\d\d:\d\d)?", re.ASCII
 )
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,8})(\.\d{1,17})?", re.ASCII)
-_LOWEST, _HIGHEST_PU = -99, 1.2
+# Outside these a value may be an error code or a counter's, which only the full reader can tell.
+_LOWEST_WRITTEN, _HIGHEST_SHARE = -99, 1.2
 _MOST_EXAMPLES = 1000
 
 
@@ -54,7 +55,8 @@ class PlainRows:
             return None
         written = float(cells[rows.layout.values.power[0]])
         power_mw = written if rows.units.power == "MW" else written / per_mw(rows.units.power)
-        plausible = written > _LOWEST and power_mw <= _HIGHEST_PU * (example.capacity_mw or 0)
+        highest_mw = _HIGHEST_SHARE * (example.capacity_mw or 0)
+        plausible = written > _LOWEST_WRITTEN and power_mw <= highest_mw
         # Beside a quality mark, a zero can mean that there is no value.
         if not plausible or written in POSSIBLE_CODES or (rows.layout.values.marks and not written):
             return None

@@ -12,7 +12,7 @@ from core.advice import Advice
 from core.arrays import Indices
 from core.errors import InputError
 from core.inputs import OUTSIDE
-from core.instants import EPOCH, TICK
+from core.instants import micros_of
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.units import Units, find_units
@@ -186,7 +186,7 @@ def _units(rows: Rows, layout: Layout, options: ReadOptions) -> Units:
     except AmbiguousInputError:
         check_not_a_counter("Wh" if says.ENERGY(name) else None)
         raise
-    check_not_a_counter(None if units.source.startswith("assumed") else units.power)
+    check_not_a_counter(units.stated_power)
     if options.energy == "counter" and not units.power.endswith("h"):
         question = f"A counter holds energy, and {name!r} is in {units.power}."
         raise AmbiguousInputError(question, "unit", [Choice(one, one) for one in ("kWh", "MWh")])
@@ -250,9 +250,7 @@ def _understood(
     zone = "unknown; stamps are kept as written"
     if clock.shown_in:
         zone = f"{clock.shown_in} ({clock.source})"
-    first, last = (
-        written((series.start + n * series.step - EPOCH) // TICK) for n in (0, len(series) - 1)
-    )
+    first, last = (written(micros_of(series.start + n * series.step)) for n in (0, len(series) - 1))
     facts = {
         "Format": table.format + (f": {table.part[:200]}" if table.part else ""),
         "Time column": named(*layout.time.used) + how if layout.time.used else "none",

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from core.arrays import Floats, Indices, Mask
 from core.errors import InputError
-from core.instants import EPOCH, MINUTE, SECOND, TICK
+from core.instants import MINUTE, SECOND, TICK, micros_of
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.number_text import is_missing, is_number
@@ -69,6 +69,7 @@ class RecordReader:
     labels: list[int]
     step_micros: int | None
     largest: float = 0.0
+    """The highest power so far, as written. It tells a true 9999 from an error code."""
     last_mw: float = np.nan
     marks: set[str] = field(default_factory=set)
     """The quality marks of the rows that were taken."""
@@ -87,8 +88,7 @@ class RecordReader:
         None while rows are lacking. `whole` says that no more will come.
         """
         wanted = wanted_values(table, options)
-        sound = np.ones(len(table), bool) if table.broken is None else ~table.broken
-        table = table.take(np.flatnonzero(sound & matching_rows(table, wanted)))
+        table = table.take(np.flatnonzero(table.sound & matching_rows(table, wanted)))
         if not len(table):
             return None
         layout = Layout.find(table, options, feed=True)
@@ -102,13 +102,13 @@ class RecordReader:
         clock = Timekeeping.find(table, layout, samples.times, options)
         own = samples.cells.units or _own_units(table, layout, options)
         units = find_units(table, layout.values, samples.power, own, options, bare=False)
-        samples.in_mw(units, SECOND, options.capacity_mw)  # Fails now if a capacity is needed.
+        samples.in_mw(units, SECOND, options.capacity_mw)  # Refuses shares of no capacity.
         if options.sums and units.power in ("pu", "%") and samples.capacity is None:
             raise InputError(
                 "Shares of capacity cannot be summed.", "choose one series with {where}"
             )
 
-        given = round(options.step_minutes * 60) * SECOND if options.step_minutes else None
+        given = options.step_micros
         steps = find_steps(samples.times.micros, series, ends=clock.ends, given=given)
         # A growing file goes on at the step of its newest rows.
         step = given or (int(steps.rows[-1]) if steps else None)
@@ -237,7 +237,7 @@ class RecordReader:
 
     def _starts(self, samples: RowValues, series: Indices, previous: datetime | None) -> Indices:
         shift = (self.step_micros or 0) * self.clock.ends
-        last = None if previous is None else (previous - EPOCH) // TICK + shift
+        last = None if previous is None else micros_of(previous) + shift
         slack = _UNITS_APART if self.options.sums else 0
         order = Order(series, previous=last, step=self.step_micros, slack=slack)
         times = self.clock.instants(samples, order, self.step_micros)
@@ -322,10 +322,8 @@ def _refuse_counter(
     options: ReadOptions,
 ) -> None:
     name, order = table.names[layout.values.power[0]], np.lexsort((samples.times.micros, series))
-    unit = None if units.source.startswith("assumed") else units.power
-    if options.energy is None and is_counter(
-        name, samples.cells.values[order, 0], series[order], unit
-    ):
+    values = samples.cells.values[order, 0]
+    if options.energy is None and is_counter(name, values, series[order], units.stated_power):
         raise InputError(
             f"{name!r} looks like a running energy counter, which a feed cannot use. {_SEND_POWER}",
             "if it is no counter, set {energy} to interval",

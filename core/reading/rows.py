@@ -73,7 +73,7 @@ def usable_rows(table: Table, options: ReadOptions) -> tuple[Rows, Layout]:
     dropped: Counter[str] = Counter()
     wanted = wanted_values(table, options)
     check_values_exist(table, wanted)
-    broken = np.zeros(len(table), bool) if table.broken is None else table.broken
+    broken = ~table.sound
     unwanted = ~matching_rows(table, wanted) & ~broken
     dropped["fields do not match the header"] = int(broken.sum())
     dropped["left out by {where}"] = int(unwanted.sum())
@@ -84,7 +84,6 @@ def usable_rows(table: Table, options: ReadOptions) -> tuple[Rows, Layout]:
         )
     if (broken | unwanted).all():
         raise InputError("No row meets all the conditions together.", "leave one out of {where}")
-    whole = table
     if (broken | unwanted).any():
         table = table.take(np.flatnonzero(~(broken | unwanted)))
 
@@ -92,7 +91,7 @@ def usable_rows(table: Table, options: ReadOptions) -> tuple[Rows, Layout]:
     if not layout.time.date and broken.any():
         raise InputError(
             f"Data row {np.flatnonzero(broken)[0] + 1} does not have the header's "
-            f"{len(whole.names)} fields, and without times no row can be left out. Mend it."
+            f"{len(table.names)} fields, and without times no row can be left out. Mend it."
         )
     rows = Rows(
         table, RowValues.read(table, layout, options), np.zeros(len(table), np.int64), dropped
@@ -117,7 +116,7 @@ def place_in_time(rows: Rows, clock: Timekeeping, options: ReadOptions) -> tuple
     """The start of each remaining row's interval, in UTC."""
     in_sequence = _put_oldest_first(rows)
     _check_zone(rows, clock)
-    given = round(options.step_minutes * 60) * SECOND if options.step_minutes else None
+    given = options.step_micros
 
     order = Order(rows.series, in_sequence)
     wall = rows.samples.times.micros

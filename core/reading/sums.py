@@ -8,7 +8,7 @@ from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.number_text import is_number
 from core.reading.columns.power_cells import FEWEST_REPORTING
-from core.reading.table import Table, printable
+from core.reading.table import Table, listed
 
 _NAMES_IN_A_NOTE = 8
 _ALIKE_WITHIN = 1.5
@@ -18,9 +18,8 @@ def silent_units(names: list[str]) -> list[str]:
     """A note that names the units with no value at all."""
     if not names:
         return []
-    return [
-        f"{_listed(names)} {'have' if len(names) > 1 else 'has'} no values, and no part in the sum."
-    ]
+    have = "have" if len(names) > 1 else "has"
+    return [f"{listed(names, _NAMES_IN_A_NOTE)} {have} no values, and no part in the sum."]
 
 
 def columns_left_out(table: Table, summed: tuple[int, ...], used: set[int]) -> list[str]:
@@ -31,12 +30,7 @@ def columns_left_out(table: Table, summed: tuple[int, ...], used: set[int]) -> l
         for n, name in enumerate(table.names)
         if n not in used and says.unit_in(name) == unit and any(map(is_number, table.samples[n]))
     ]
-    return [f"Not in the sum: {_listed(names)}."] if names else []
-
-
-def _listed(names: list[str]) -> str:
-    shown = ", ".join(repr(printable(name)) for name in names[:_NAMES_IN_A_NOTE])
-    return shown + f" and {len(names) - _NAMES_IN_A_NOTE} more" * (len(names) > _NAMES_IN_A_NOTE)
+    return [f"Not in the sum: {listed(names, _NAMES_IN_A_NOTE)}."] if names else []
 
 
 def reporting_notes(reporting: Indices, peaks: Floats, *, scale_up: bool) -> list[str]:

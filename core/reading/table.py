@@ -47,6 +47,11 @@ class Table:
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
+    @property
+    def sound(self) -> Mask:
+        """The rows that are not `broken`."""
+        return np.ones(len(self), bool) if self.broken is None else ~self.broken
+
     def take(self, rows: Indices) -> "Table":
         """The table with only these rows, in this order."""
         return replace(
@@ -111,6 +116,12 @@ def text_column(cells: Sequence[object]) -> pa.Array:
 def printable(text: str) -> str:
     """A user's text, made safe and short enough for a message."""
     return _CONTROL.sub(" ", text[:_LONGEST_NAME].encode(errors="replace").decode()).strip()
+
+
+def listed(texts: Sequence[str], most: int = 20) -> str:
+    """A user's texts for a message: the first few in quotes, and how many more there are."""
+    shown = ", ".join(repr(printable(text)) for text in texts[:most])
+    return shown + (f" and {len(texts) - most} more" if len(texts) > most else "")
 
 
 def as_written(name: str) -> str:

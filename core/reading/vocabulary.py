@@ -31,7 +31,8 @@ def words(name: str) -> str:
 class Topic:
     """A test of whether a column's name is about one subject.
 
-    `parts` may stand anywhere in a name, `whole` only as words of their own.
+    `parts` may stand anywhere in a name, `whole` only as words of their own. Both list
+    regular expressions between spaces, in which _ stands for an optional space.
     """
 
     def __init__(self, parts: str, whole: str = "") -> None:
@@ -216,10 +217,11 @@ def measures_no_power(name: str) -> bool:
     return other_unit or WEATHER_OR_MACHINE(name) or OTHER_MEASUREMENT(name)
 
 
-COUNTER = Topic(
+NUMBERING = Topic(
     "unnamed version revision",
     r"id index idx no nr num number row seq count column_1 page offset \w*id\b(?<!grid)(?<!valid)",
 )
+"""A column that numbers or identifies the rows."""
 SERIES_LABEL = Topic(
     "turb duid region area zone site farm park plant station asset generator fuel resource "
     "country anlage device dataset 风机 机组 号機 호기",
@@ -289,7 +291,7 @@ def is_unit(cell: str) -> bool:
     return not cell[:1].isdigit() and whole_unit(cell) is not None
 
 
-def knows(text: str) -> int:
+def topics_in(text: str) -> int:
     """How many subjects a text has words for. Text in the wrong encoding has none."""
     topics = (TIME, WIND, POWER, OTHER_FUEL, WEATHER_OR_MACHINE, OTHER_FLOW, UNIT_LABEL, TOTAL)
     return sum(topic(text) for topic in (*topics, NOT_MEASURED, CAPACITY, SERIES_LABEL, VALUE))

@@ -15,7 +15,7 @@ from core.reading.columns.number_text import is_missing, is_number, plain_number
 from core.reading.columns.series_labels import naming_columns
 from core.reading.columns.stated_units import unit_column, unit_in_title
 from core.reading.options import ReadOptions
-from core.reading.table import TEXT, Table, as_written, printable
+from core.reading.table import TEXT, Table, as_written, listed, printable
 from core.reading.unit_text import stated_unit
 
 _NAMES_IN_A_MESSAGE = 12
@@ -28,7 +28,7 @@ def choose_power(
     name = table.names
     if not numeric:
         raise InputError(
-            f"Found no column of numbers among {_listed(table, range(len(name)))}. "
+            f"Found no column of numbers among {listed(name, _NAMES_IN_A_MESSAGE)}. "
             "The file needs a column of power.",
             "{power_column} names it",
         )
@@ -55,8 +55,9 @@ def choose_power(
     if len(best) == 1 and sure and (best[0] in filled or not set(filled) & set(unnamed)):
         return (best[0],)
     if not (wind or power or unnamed) and not any(map(_is_about_power, (name[n] for n in numeric))):
+        names = listed([name[n] for n in numeric], _NAMES_IN_A_MESSAGE)
         raise InputError(
-            f"The file holds no power: nothing in the names {_listed(table, numeric)} says so.",
+            f"The file holds no power: nothing in the names {names} says so.",
             "if one of them is the power, name it with {power_column}",
         )
     whole_first = sorted(best, key=lambda n: bool(units) and n in units)
@@ -236,7 +237,7 @@ def _is_about_power(name: str) -> bool:
 
 def _could_be_power(table: Table, column: int) -> bool:
     name = table.names[column]
-    if says.COUNTER(name) or says.TIME(name) or _is_share(table, column):
+    if says.NUMBERING(name) or says.TIME(name) or _is_share(table, column):
         return False
     # "Turbine" holds the turbines' numbers, and "Turbine 7" what that one made.
     fractions = any(is_number(cell) and not cell.isdigit() for cell in table.samples[column])
@@ -267,9 +268,3 @@ def _is_of_the_document(table: Table, column: int) -> bool:
     """A total or the like from outside the records, which only repeats in each of them."""
     cells = table.samples[column]
     return table.names[column] in table.inherited and len(set(cells)) == 1 < len(cells)
-
-
-def _listed(table: Table, columns: range | list[int]) -> str:
-    more = len(columns) - _NAMES_IN_A_MESSAGE
-    shown = ", ".join(repr(table.names[n]) for n in columns[:_NAMES_IN_A_MESSAGE])
-    return shown + (f" and {more} more" if more > 0 else "")

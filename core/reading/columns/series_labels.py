@@ -16,7 +16,7 @@ from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.column_lookup import find_column, fits_pattern
 from core.reading.columns.number_text import is_missing, is_number
 from core.reading.options import ReadOptions
-from core.reading.table import TEXT, Table, printable
+from core.reading.table import TEXT, Table, listed, printable
 from core.reading.unit_text import is_other_unit
 
 _MOST_SERIES = 5_000
@@ -32,7 +32,7 @@ def wanted_values(table: Table, options: ReadOptions) -> dict[int, list[str]]:
         if column is None:
             raise InputError(
                 f"There is no column {printable(name)!r} to filter by. "
-                f"The columns are {_listed(table.names)}.",
+                f"The columns are {listed(table.names)}.",
                 "check {where}",
             )
         wanted.setdefault(column, []).append(value.strip())
@@ -59,7 +59,7 @@ def check_values_exist(table: Table, wanted: dict[int, list[str]]) -> None:
             if not matching_rows(table, {column: [value]}).any():
                 raise InputError(
                     f"No row has {printable(value)!r} in {table.names[column]!r}. "
-                    f"It holds {_listed(_values(table, column))}.",
+                    f"It holds {listed(_values(table, column))}.",
                     "give {where} one of these",
                 )
 
@@ -102,7 +102,9 @@ def names_a_series(table: Table, column: int) -> bool:
     """Whether a column's name says that it identifies a turbine, farm or region."""
     name = table.names[column]
     measured = says.WEATHER_OR_MACHINE(name) or says.is_other_quantity(name) or says.POWER(name)
-    identifier = says.COUNTER(name) or "name" in says.words(name) or says.words(name) == "generator"
+    identifier = (
+        says.NUMBERING(name) or "name" in says.words(name) or says.words(name) == "generator"
+    )
     return says.SERIES_LABEL(name) and not says.unit_in(name) and (identifier or not measured)
 
 
@@ -117,7 +119,7 @@ def naming_columns(table: Table, taken: Collection[int], *, summing: bool) -> li
             return False
         # Of "turbine 7" and "device signal 7", only the first is a name.
         last = says.words(name).rpartition(" ")[2]
-        naming = (says.SERIES_LABEL, says.COUNTER, says.OWN_NAME, says.IDENTIFIER)
+        naming = (says.SERIES_LABEL, says.NUMBERING, says.OWN_NAME, says.IDENTIFIER)
         if all(map(is_number, table.samples[column])) and not any(one(last) for one in naming):
             return False
         # A plain "id" may as well number the messages, so it counts only where units are expected.
@@ -264,8 +266,3 @@ def _values(table: Table, column: int) -> list[str]:
     """The likeliest to be wind power first."""
     values = sorted(pc.unique(table.text(column))[:_MOST_SERIES].to_pylist())
     return sorted(values, key=says.unlikeliness)
-
-
-def _listed(texts: Collection[str]) -> str:
-    shown = ", ".join(repr(printable(text)) for text in list(texts)[:20])
-    return shown + (f" and {len(texts) - 20} more" if len(texts) > 20 else "")

@@ -117,6 +117,14 @@ def unit_in_title(table: Table, column: int) -> StatedUnit | None:
     return None
 
 
+def known_unit_in_title(table: Table, column: int, option: str = "unit") -> str | None:
+    """The title's unit for a column. Asks for `option` if it is not understood."""
+    stated = unit_in_title(table, column)
+    if stated and not stated.unit:
+        raise which_unit("The title says", stated, option)
+    return stated.unit if stated else None
+
+
 def which_unit(
     where: str, stated: StatedUnit, option: str = "unit", offer: Iterable[str] = ()
 ) -> AmbiguousInputError:

@@ -11,7 +11,11 @@ from core.inputs import InputUnit
 from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.columns.number_text import unit_after
-from core.reading.columns.stated_units import refuse_other_quantity, unit_in_title, which_unit
+from core.reading.columns.stated_units import (
+    known_unit_in_title,
+    refuse_other_quantity,
+    which_unit,
+)
 from core.reading.columns.value_columns import ValueColumns
 from core.reading.options import ReadOptions
 from core.reading.table import Table
@@ -37,6 +41,11 @@ class Units:
     def outside_unit(self) -> InputUnit:
         """What the outside forecast is in, once it has been converted."""
         return input_unit(self.outside)
+
+    @property
+    def stated_power(self) -> str | None:
+        """The power's unit, unless it was only assumed."""
+        return None if self.source.startswith("assumed") else self.power
 
     @property
     def need_step(self) -> bool:
@@ -169,10 +178,8 @@ def _power_unit(
     high = float(np.quantile(power[:: len(power) // 10_000 + 1], 0.99)) if len(power) else 0.0
     if unit and not (unit == "pu" and high > 2):
         return unit, "from the header"
-    if stated := unit_in_title(table, columns.power[0]):
-        if stated.unit is None:
-            raise which_unit("The title says", stated)
-        return stated.unit, "from the title"
+    if titled := known_unit_in_title(table, columns.power[0]):
+        return titled, "from the title"
 
     capacity = options.capacity_mw
     looks_per_unit = 0 < high <= 1.05 and (capacity is None or capacity > 2)

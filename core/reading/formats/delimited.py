@@ -69,7 +69,9 @@ class Dialect:
                 found.append(cls(separator, header))
         # Commas and spaces lose a tie, since they may be part of a number.
         return max(
-            found, key=lambda one: (one.header.fit, one.separator not in ",  "), default=None
+            found,
+            key=lambda one: (one.header.fit, one.separator not in (",", " ", "  ")),
+            default=None,
         )
 
     def table(self, lines: pa.Array) -> Table:

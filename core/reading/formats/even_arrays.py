@@ -103,7 +103,7 @@ def _step(
             return step
         bare = bare or cell
     # An end may be the last value's stamp, or the end of its interval.
-    fitting = [span // n for n in (count, count - 1) if span and span > 0 < n and span % n == 0]
+    fitting = [span // n for n in (count, count - 1) if n and span and span > 0 and span % n == 0]
     if re.fullmatch("[0-9]{1,9}", bare):
         readings = [int(bare) * size for size in (SECOND // 1000, SECOND, MINUTE, 60 * MINUTE)]
         fitting = [step for step in readings if step in fitting]
@@ -111,8 +111,8 @@ def _step(
         readings, fitting = [], [step for step in fitting if step % MINUTE == 0 and DAY % step == 0]
     if len(fitting) == 1:
         return fitting[0]
-    if options.step_minutes:
-        return round(options.step_minutes * 60) * SECOND
+    if options.step_micros:
+        return options.step_micros
     likely = [step for step in fitting or readings if SECOND <= step <= DAY]
     if len(likely) == 1:
         return likely[0]

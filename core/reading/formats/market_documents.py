@@ -122,7 +122,7 @@ def _block(
     start, end = (_moment(_text(period, f"timeInterval/{side}")) for side in ("start", "end"))
     size = (end - start) // step
     for position in points:
-        if not (position.isascii() and position[:12].isdigit() and position[12:] == ""):
+        if not (position.isascii() and position.isdigit() and len(position) <= 12):
             raise InputError(f"The market document has {printable(position)!r} for a position.")
         if not 1 <= int(position) <= size:
             raise InputError(f"The market document has a point {position} in a block of {size}.")

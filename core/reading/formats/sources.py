@@ -86,13 +86,12 @@ def one_table(tables: list[Table], options: ReadOptions) -> Table:
     columns = [_joined([t.columns[t.names.index(name)] for t in wanted]) for name in first.names]
     # Parts that cover the same times are different units, and this column tells them apart.
     parts = pa.concat_arrays([pa.repeat(pa.scalar(t.part, TEXT), len(t)) for t in wanted])
-    broken = [np.zeros(len(t), bool) if t.broken is None else t.broken for t in wanted]
     return replace(
         first,
         names=unique_names([*first.names, PART_COLUMN]),
         columns=[*columns, parts],
         part=", ".join(table.part for table in wanted),
-        broken=np.concatenate(broken),
+        broken=~np.concatenate([table.sound for table in wanted]),
         notes=notes,
     )
 

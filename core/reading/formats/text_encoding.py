@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Indices
-from core.reading.vocabulary import knows
+from core.reading.vocabulary import topics_in
 
 # The UTF-32 marks come first, since one of them starts with a UTF-16 mark.
 _MARKS = {
@@ -87,7 +87,7 @@ def _known_words(lines: bytes, encoding: str) -> int:
     found = dict.fromkeys(re.findall(r"[^\W\d_]+", lines.decode(encoding, "replace")))
     foreign = [word for word in found if not word.isascii()][:200]
     stripped = [re.sub(r"[^\x00-\x7f]", "q", word) for word in foreign]
-    return knows(" ".join(foreign)) - knows(" ".join(stripped))
+    return topics_in(" ".join(foreign)) - topics_in(" ".join(stripped))
 
 
 def _code_page(lines: bytes) -> str:

@@ -18,6 +18,7 @@ from core.instants import DAY, HOUR, MINUTE, SECOND
 from core.reading.ambiguity import AmbiguousInputError, Choice
 from core.reading.options import DateOrder
 from core.reading.times import yearless
+from core.reading.times.yearless import WORD
 from core.reading.times.zone_names import offset_seconds, zone_in
 from core.reading.vocabulary import words
 
@@ -40,12 +41,11 @@ _MONTHS = (
 )
 
 # These patterns serve both Python and Arrow, so they keep to what RE2 knows.
-_WORD = "[A-Za-zÀ-ž]{3,10}"
 _DATE = (
     r"\d{8}"
     r"|\d{1,4}(?:[-/. _年년]|[.년] )\d{1,2}(?:[-/. _月월]|[.월] )\d{1,4}[日일.]?"
-    rf"|\d{{1,4}}(?:st|nd|rd|th|er)?[-/. ]*(?:de )?{_WORD}[-/., ]*(?:de )?\d{{1,4}}"
-    rf"|{_WORD}[-/. ]*\d{{1,2}}(?:st|nd|rd|th)?[-/., ]+\d{{2,4}}"
+    rf"|\d{{1,4}}(?:st|nd|rd|th|er)?[-/. ]*(?:de )?{WORD}[-/., ]*(?:de )?\d{{1,4}}"
+    rf"|{WORD}[-/. ]*\d{{1,2}}(?:st|nd|rd|th)?[-/., ]+\d{{2,4}}"
 )
 _STAMP = (
     rf"^'?(?P<before>\d{{1,2}}:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?,? )?(?:[A-Za-zÀ-ž]{{2,10}}[.,]* )??"
@@ -223,7 +223,7 @@ def _clock(text: str) -> _Clock | None:
 def _days(text: str) -> dict[DateOrder | None, int]:
     """Days since 1970 for each order in which `text` is a date; None where order is no question."""
     numbers = re.findall(r"[0-9]+", text)
-    named = [month for word in re.findall(_WORD, text) if (month := _month(word))]
+    named = [month for word in re.findall(WORD, text) if (month := _month(word))]
     readings: dict[DateOrder | None, tuple[str, str, str]] = {}
     if len(numbers) == 1 and len(text) == 8:
         readings[None] = (text[:4], text[4:6], text[6:])

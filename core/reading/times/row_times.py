@@ -122,7 +122,7 @@ def _undated(table: Table, columns: TimeColumns, options: ReadOptions) -> WallTi
         elapsed = _day_after_day(table, columns)
         start = start.replace(hour=0, minute=0, second=0, microsecond=0)
     else:
-        elapsed = np.arange(len(table)) * round((options.step_minutes or 0) * 60) * SECOND
+        elapsed = np.arange(len(table)) * (options.step_micros or 0)
     # Rows, and hours that count on past one day, measure the time that has passed.
     if options.timezone and not start.tzinfo and (not columns.date or _counts_on(table, columns)):
         start = start.replace(tzinfo=ZoneInfo(options.timezone))

@@ -17,14 +17,15 @@ from core.reading.table import printable
 LEAP_YEAR = 2000
 """Stands in while such dates are parsed, since it has every day that a year can have."""
 
-_WORD = "[A-Za-zÀ-ž]{3,10}"
+WORD = "[A-Za-zÀ-ž]{3,10}"
+"""What may be the name of a month."""
 _ENGLISH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-zé]{0,6}"
 _WEEKDAY = r"^(?P<weekday>(?:[A-Za-zÀ-ž]{2,10}[.,]* )??)"
 _CLOCK = r"(?P<clock>,? ?(?:at |T|- )?\b\d\d?(?::\d\d| ?[AaPp][Mm]|h\d\d|[時时시]).*)$"
 _DAY = r"\d\d?(?:st|nd|rd|th|er)?"
 # Each is a pattern, and the same with a year. They serve both Python and Arrow.
 _FORMS = (
-    (rf"{_WEEKDAY}(?P<day>{_WORD}[-. ]*{_DAY}|{_DAY}[-. ]*(?:de )?{_WORD})\.?{_CLOCK}", r"\2 Y \3"),
+    (rf"{_WEEKDAY}(?P<day>{WORD}[-. ]*{_DAY}|{_DAY}[-. ]*(?:de )?{WORD})\.?{_CLOCK}", r"\2 Y \3"),
     (rf"{_WEEKDAY}(?P<day>\d\d?[.]\d\d?)\.?{_CLOCK}", r"\2.Y \3"),
     (rf"{_WEEKDAY}(?P<day>\d\d?[-/]\d\d?){_CLOCK}", r"\2/Y \3"),
     (r"^(\d\d?)[月월] ?(\d\d?)[日일](.*)$", r"Y-\1-\2 \3"),
