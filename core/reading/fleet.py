@@ -14,10 +14,10 @@ from core.advice import Advice
 from core.arrays import Floats
 from core.errors import InputError
 from core.reading.ambiguity import AmbiguousInputError
-from core.reading.formats.sources import Source
+from core.reading.formats.sources import Source, load_tables
 from core.reading.options import ReadOptions
-from core.reading.reader import Reading, read_series
-from core.reading.table import printable
+from core.reading.reader import Reading, read_tables
+from core.reading.table import Table, printable
 from core.series import PowerSeries, minutes
 
 TOTAL = "total"
@@ -149,7 +149,8 @@ def read_fleet(
 ) -> dict[str, Reading]:
     """Each farm's column, on one grid and with its capacity. An error names its farm."""
     check_fleet_options(options)
-    readings = {name: _read_farm(source, options, name, mw) for name, mw in capacities.items()}
+    tables = load_tables(source, options)
+    readings = {name: _read_farm(tables, options, name, mw) for name, mw in capacities.items()}
     readers: dict[str, str] = {}
     for name, reading in readings.items():
         column = reading.report.understood["Power column"]
@@ -174,10 +175,10 @@ def about_farm(name: str, error: InputError) -> InputError:
     return error if error.advice.subject else InputError(cause, *mends)
 
 
-def _read_farm(source: Source, options: ReadOptions, name: str, capacity_mw: float) -> Reading:
+def _read_farm(tables: list[Table], options: ReadOptions, name: str, capacity_mw: float) -> Reading:
     own = options.model_copy(update={"power_column": name, "capacity_mw": capacity_mw})
     try:
-        return read_series(source, own)
+        return read_tables(tables, own)
     except AmbiguousInputError as error:
         if error.option != "power_column":
             raise

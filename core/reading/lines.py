@@ -13,6 +13,7 @@ import pyarrow as pa
 from core.arrays import Indices
 from core.errors import InputError
 from core.inputs import InputUnit
+from core.reading.formats.containers import is_binary
 from core.reading.formats.delimited import Dialect
 from core.reading.formats.header import HEAD_ROWS
 from core.reading.formats.json_rows import keys_of, line_record, looks_like_json, records_table
@@ -26,7 +27,6 @@ from core.reading.table import TEXT, NoRowsError, Table, printable
 
 __all__ = ["BadLine", "LineReader", "MessageReader", "ParsedLines", "Record", "read_records"]
 
-_PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1")
 _LONGEST_TITLE = 10
 _MOST_PLAIN_LINES = 50
 _LONGEST_HEAD_BYTES = 1_000_000
@@ -94,7 +94,7 @@ class LineReader:
 
         None until `head` holds enough complete lines to know the layout.
         """
-        if head.startswith(_PACKED):
+        if is_binary(head):
             raise InputError("Only a text file can be followed as it grows. Replay this one.")
         encoding = find_encoding(head, options.encoding)
         if looks_like_xml(encoding.decode(head[:4096])):

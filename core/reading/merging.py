@@ -1,17 +1,23 @@
 """Bring rows together: repeats of a stamp, and the series of a long file."""
 
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from core.advice import Advice
 from core.arrays import Indices
+from core.errors import InputError
+from core.reading import vocabulary as says
 from core.reading.ambiguity import AmbiguousInputError, Choice
+from core.reading.columns.number_text import plain_numbers
 from core.reading.columns.power_cells import scaled_up
 from core.reading.layout import RowValues
-from core.reading.options import ReadOptions
+from core.reading.options import DateOrder, ReadOptions
 from core.reading.sums import reporting_notes
+from core.reading.table import Table
+from core.reading.times.dates import read_stamps
 
 SAME = "repeat of a stamp, with the same value"
 REVISED = "repeat of a stamp, with another value"
@@ -39,6 +45,18 @@ def distinct_rows(
         rows = _without_repeats(rows, keys, list(columns), options, counts)
         rows = rows.sort_values(keys, ignore_index=True)
     return rows
+
+
+def revision_order(table: Table, date_order: DateOrder | None) -> Indices | None:
+    """The rows with the newest last, where a column numbers or dates the versions of a value."""
+    for column, name in enumerate(table.names):
+        if says.REVISION(name):
+            versions = plain_numbers(table.text(column))
+            if not np.isnan(versions).all():
+                return np.argsort(np.nan_to_num(versions), kind="stable")
+            with suppress(InputError):
+                return np.argsort(read_stamps(table.text(column), date_order).micros, kind="stable")
+    return None
 
 
 def summed(

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from core.reading import vocabulary as says
+from core.reading.columns.number_text import reads_either_way
 from core.reading.records import Record, RecordReader
 from core.reading.unit_text import per_mw
 from core.sampling.error_codes import POSSIBLE_CODES
@@ -53,7 +54,10 @@ class PlainRows:
         rows, key = self._rows, names == self._names and self._key(cells)
         if rows is None or not key or (example := self._examples.get(key)) is None:
             return None
-        written = float(cells[rows.layout.values.power[0]])
+        cell = cells[rows.layout.values.power[0]]
+        if rows.options.decimal is None and reads_either_way(cell):
+            return None
+        written = float(cell)
         power_mw = written if rows.units.power == "MW" else written / per_mw(rows.units.power)
         highest_mw = _HIGHEST_SHARE * (example.capacity_mw or 0)
         plausible = written > _LOWEST_WRITTEN and power_mw <= highest_mw

@@ -25,7 +25,7 @@ from core.reading.options import ReadOptions
 from core.reading.outside import OutsideReading, issue_column, leak_notes, outside_in, read_outside
 from core.reading.report import Report
 from core.reading.rows import Rows, place_in_time, usable_rows
-from core.reading.table import printable
+from core.reading.table import Table, printable
 from core.reading.timekeeping import Timekeeping
 from core.reading.times.local_time import written
 from core.sampling.error_codes import is_code
@@ -66,16 +66,24 @@ def read_series(
     holds the outside forecast, in place of `options.forecast_file`.
     """
     outside = options.forecast_file if outside is None else outside
+    tables = load_tables(source, options)
     if outside is None:
-        return _read(source, options, now)
-    reading = _read(source, options.model_copy(update={"outlook_column": None}), now)
+        return read_tables(tables, options, now)
+    reading = read_tables(tables, options.model_copy(update={"outlook_column": None}), now)
     capacity_mw = reading.series.capacity_mw
-    # Columns, filters and units belong to one file. How times and numbers are written may not.
+    # Columns, filters and units belong to one file. The zone and the date order hold for both.
     own = ReadOptions(
         **options.model_dump(include={"timezone", "date_order", "outlook_column", "forecast_unit"}),
         capacity_mw=None if capacity_mw is None else float(capacity_mw[-1]),
     )
-    return _with_outside(reading, read_outside(outside, own))
+    try:
+        forecast = read_outside(outside, own)
+    except AmbiguousInputError as question:
+        # The files may differ in their decimal marks, so the given one only settles a doubt.
+        if question.option != "decimal" or options.decimal is None:
+            raise
+        forecast = read_outside(outside, own.model_copy(update={"decimal": options.decimal}))
+    return _with_outside(reading, forecast)
 
 
 def _with_outside(reading: Reading, outside: OutsideReading) -> Reading:
@@ -99,8 +107,9 @@ def _with_outside(reading: Reading, outside: OutsideReading) -> Reading:
     )
 
 
-def _read(source: Source, options: ReadOptions, now: datetime | None) -> Reading:
-    table = one_row_per_time(one_table(load_tables(source, options), options))
+def read_tables(tables: list[Table], options: ReadOptions, now: datetime | None = None) -> Reading:
+    """The series in what `load_tables` gave, so that one parse can serve several columns."""
+    table = one_row_per_time(one_table(tables, options))
     rows, layout = usable_rows(table, options)
     clock = Timekeeping.find(rows.table, layout, rows.samples.times, options)
     times, steps = place_in_time(rows, clock, options)

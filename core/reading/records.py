@@ -26,7 +26,7 @@ from core.reading.columns.stated_units import other_quantity_rows, row_units
 from core.reading.columns.units import Units, find_units
 from core.reading.counters import is_counter
 from core.reading.layout import Layout, RowValues
-from core.reading.merging import REVISED, distinct_rows
+from core.reading.merging import REVISED, distinct_rows, revision_order
 from core.reading.options import ReadOptions
 from core.reading.table import Table, printable
 from core.reading.timekeeping import BY_OFFSET, Timekeeping
@@ -102,7 +102,7 @@ class RecordReader:
         clock = Timekeeping.find(table, layout, samples.times, options)
         own = samples.cells.units or _own_units(table, layout, options)
         units = find_units(table, layout.values, samples.power, own, options, bare=False)
-        samples.in_mw(units, SECOND, options.capacity_mw)  # Refuses shares of no capacity.
+        samples.in_mw(units, SECOND, options.capacity_mw)  # Fails now if a capacity is needed.
         if options.sums and units.power in ("pu", "%") and samples.capacity is None:
             raise InputError(
                 "Shares of capacity cannot be summed.", "choose one series with {where}"
@@ -181,9 +181,9 @@ class RecordReader:
         )
         self.last_mw = float(np.append(self.last_mw, samples.power[~np.isnan(samples.power)])[-1])
         if whole:
-            records = self._merged(samples, times, series, names, int(ends[0]))
+            records = self._merged(table.take(good[placed]), samples, times, series, names, ends)
         else:
-            power = np.where(np.isnan(samples.code), samples.power, samples.code)
+            power = np.where(np.isnan(samples.power), samples.code, samples.power)
             columns = {"power": power, "outside": samples.outside, "capacity": samples.capacity}
             records = self._records(times, {**columns, **samples.curtailment}, ends[rows], names)
         return records, dict(sorted(reasons.items()))
@@ -251,12 +251,17 @@ class RecordReader:
 
     def _merged(
         self,
+        table: Table,
         samples: RowValues,
         times: Indices,
         series: Indices,
         names: NDArray[np.object_],
-        end: int,
+        ends: Indices,
     ) -> list[Record]:
+        order = revision_order(table, self.options.date_order) if len(table) > 1 else None
+        if order is not None:
+            samples = samples.take(order)
+            times, series, names = times[order], series[order], names[order]
         counts: Counter[str] = Counter()
         places = np.arange(len(times))
         rows = distinct_rows(samples, series, self.options, counts, time=times, place=places)
@@ -270,7 +275,7 @@ class RecordReader:
         rows = rows.sort_values("time", kind="stable")
         columns = {str(name): rows[name].to_numpy() for name in rows}
         columns["power"] = rows["power"].fillna(rows["code"]).to_numpy()
-        ends = np.full(len(rows), end)
+        ends = np.full(len(rows), ends[0])
         return self._records(columns["time"], columns, ends, names[columns["place"]])
 
     def _records(

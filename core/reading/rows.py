@@ -1,7 +1,6 @@
 """Sort out which rows of a file can be used, and when each one's interval starts."""
 
 from collections import Counter
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import compress
 
@@ -11,9 +10,8 @@ import pyarrow.compute as pc
 from core.advice import Advice
 from core.arrays import Indices, Mask
 from core.errors import InputError
-from core.instants import DAY, SECOND, TICK
-from core.reading import vocabulary as says
-from core.reading.columns.number_text import is_missing, is_status_word, plain_numbers
+from core.instants import DAY, TICK
+from core.reading.columns.number_text import is_missing, is_status_word
 from core.reading.columns.series_labels import (
     check_values_exist,
     find_series,
@@ -21,11 +19,12 @@ from core.reading.columns.series_labels import (
     wanted_values,
 )
 from core.reading.layout import Layout, RowValues
+from core.reading.merging import revision_order
 from core.reading.options import ReadOptions
 from core.reading.sums import columns_left_out, reporting_notes, silent_units
 from core.reading.table import Table, printable
 from core.reading.timekeeping import Timekeeping
-from core.reading.times.dates import NO_TIME, read_stamps
+from core.reading.times.dates import NO_TIME
 from core.reading.times.local_time import (
     Order,
     both_passes,
@@ -35,7 +34,8 @@ from core.reading.times.local_time import (
     zones_skipping_a_gap,
     zones_with_long_day,
 )
-from core.reading.times.zone_names import COMMON_ZONES
+from core.reading.times.windows_zones import winter_hours
+from core.reading.times.zone_names import COMMON_ZONES, fixed_zone
 from core.sampling.steps import Steps, compressed_steps, find_steps
 from core.series import minutes
 
@@ -153,7 +153,7 @@ def place_in_time(rows: Rows, clock: Timekeeping, options: ReadOptions) -> tuple
                 "if these are local times, give {timezone}",
             )
         )
-    by_revision = _revision_order(rows)
+    by_revision = revision_order(rows.table, rows.samples.times.date_order)
     if by_revision is not None:
         rows.take(by_revision)
         times, steps = (
@@ -279,9 +279,8 @@ def _drop_unplaced(rows: Rows, clock: Timekeeping, lost: Mask) -> None:
     if measured.any() and clock.zone:
         finding = f"The file has values at {written(wall[measured][0])}, which {clock.zone} skips"
         if clock.source != "given":
-            winter = (wall[:1] // (365.2425 * DAY) * 365.2425 * DAY).astype(np.int64) + 15 * DAY
-            hours = int((both_passes(winter, clock.zone)[0] - winter)[0] // (3600 * SECOND))
-            raise which_zone(finding, [clock.zone, f"Etc/GMT{hours:+}"])
+            winter = fixed_zone(winter_hours(clock.zone))
+            raise which_zone(finding, [clock.zone, *([winter] if winter else [])])
         rows.notes.append(
             f"{finding}. If its clock never changes, give a fixed zone such as Etc/GMT-1 (UTC+1)."
         )
@@ -298,16 +297,3 @@ def _strays(times: Indices) -> Mask:
     cluster = np.searchsorted(firsts, times, side="right")
     sizes = np.bincount(cluster)
     return np.asarray(((sizes <= max(len(times) / 1000, 3)) & (sizes < sizes.max()))[cluster])
-
-
-def _revision_order(rows: Rows) -> Indices | None:
-    """Where a column numbers or dates the versions of a value, the newest must come last."""
-    for column, name in enumerate(rows.table.names):
-        if says.REVISION(name):
-            versions = plain_numbers(rows.table.text(column))
-            if not np.isnan(versions).all():
-                return np.argsort(np.nan_to_num(versions), kind="stable")
-            with suppress(InputError):
-                published = read_stamps(rows.table.text(column), rows.samples.times.date_order)
-                return np.argsort(published.micros, kind="stable")
-    return None

@@ -234,7 +234,7 @@ SIGNAL_LABEL = Topic(
 """A column whose cells name what each row measures, as in a historian's export."""
 UNIT_LABEL = Topic("unit einheit eenheid unidad jednostk enhet 单位 単位 단위 единиц", "uom eu egu")
 TOTAL = Topic(
-    "total gesamt summe 合計 合计 总 全场 합계 전체 итого всего",
+    "total gesamt summe(?!r) 合計 合计 総計 总计 总 全场 합계 전체 итого всего",
     "all sum tot suma somme razem system",
 )
 WHOLE_SITE = Topic("farm park plant station", "site fleet poi pcc wf wpp")

@@ -20,9 +20,10 @@ _OTHER_MARK: dict[DecimalMark, DecimalMark] = {".": ",", ",": "."}
 _LONGEST_NUMBER = 80
 _SPACERS = " '’\u00a0\u202f\u2009"
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
+_LAKHS = r"|[1-9]\d?(?:,\d\d)+,\d{3}"  # India groups as 1,23,456, beside a decimal point.
 _WRITTEN_WITH: dict[DecimalMark, str] = {
     mark: (
-        rf"^[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}{_SPACERS}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})"
+        rf"^[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}{_SPACERS}]\d{{3}})+{_LAKHS * (mark == '.')})"
         rf"(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}$"
     )
     for mark, other in _OTHER_MARK.items()
@@ -71,6 +72,11 @@ def is_number(cell: str) -> bool:
     if (parts := re.match(_UNIT_AFTER, cell)) and whole_unit(parts["unit"]):
         cell = parts["number"]
     return any(pattern.match(cell) for pattern in _PATTERNS.values())
+
+
+def reads_either_way(cell: str) -> bool:
+    """Whether a number's mark could be for decimals or for thousands, as in 1.222."""
+    return re.match(_EITHER_WAY, cell) is not None
 
 
 def is_missing(cell: str) -> bool:
@@ -141,7 +147,7 @@ def _without_units(cells: pa.Array) -> tuple[pa.Array, CellUnits | None]:
 def _read_plainly(table: Table, column: int, decimal: DecimalMark | None) -> Numbers | None:
     """The fast way, for numbers as programs write them. None if there is any doubt."""
     cells, sample = table.text(column), table.samples[column]
-    unsure = sum(bool(re.match(_EITHER_WAY, cell)) for cell in sample)
+    unsure = sum(map(reads_either_way, sample))
     sure = sum("." in cell and not cell.startswith("-99") for cell in sample) - unsure
     padded = unsure and table.point_is_usual and not any(cell.isdigit() for cell in sample)
     mark = decimal or ("." if sure > unsure / 20 or padded else None)

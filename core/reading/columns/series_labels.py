@@ -21,7 +21,7 @@ from core.reading.unit_text import is_other_unit
 
 _MOST_SERIES = 5_000
 _JUST_WIND = re.compile(r"wi?nd|vind|eoli(en|enne|c[ao])|wiatr|tuuli|风电|风力|風力|풍력|ветер")
-_TOTALS = {"total", "all", "sum", "gesamt", "summe", "all island", "system"}
+_BESIDE_TOTAL = {"grand", "island"}
 
 
 def wanted_values(table: Table, options: ReadOptions) -> dict[int, list[str]]:
@@ -187,7 +187,15 @@ def cannot_be_summed(value: str) -> bool:
     """Whether a label names a total, a forecast or another quantity, and so no unit's output."""
     topics = (says.NOT_MEASURED, says.CAPACITY, says.measures_no_power)
     statistic = says.SPREAD(value) and (says.POWER(value) or says.unit_in(value))
-    return says.words(value) in _TOTALS or bool(statistic) or any(one(value) for one in topics)
+    return _is_total(value) or bool(statistic) or any(one(value) for one in topics)
+
+
+def _is_total(value: str) -> bool:
+    """Such as "Sum" or "Farm total", but not a unit called "All Saints" or "System 2"."""
+    rest = says.words(value)
+    for topic in (says.TOTAL, says.WHOLE_SITE, says.WIND):
+        rest = topic.removed_from(rest)
+    return says.TOTAL(value) and set(rest.split()) <= _BESIDE_TOTAL
 
 
 def _names_a_quantity(value: str) -> bool:

@@ -21,6 +21,7 @@ _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
 }
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _BINARY_EXCEL = b"\xd0\xcf\x11\xe0"
+_PARQUET = b"PAR1"
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DEEPEST_NESTING = 3
 _BLOCK_BYTES = 1 << 22
@@ -46,6 +47,11 @@ def file_bytes(path: Path) -> bytes:
             return file.read() if path.is_file() else file.read(limits.MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+
+
+def is_binary(head: bytes) -> bool:
+    """Whether content starts as an archive, a workbook or a Parquet file does."""
+    return head.startswith((*_COMPRESSIONS, *_ZIP, _BINARY_EXCEL, _PARQUET))
 
 
 def unpack(content: bytes) -> list[PackedFile]:
@@ -84,7 +90,7 @@ class _Unpacker:
         elif content.startswith(_BINARY_EXCEL):
             yield PackedFile(name, "workbook", content)
         else:
-            yield PackedFile(name, "parquet" if content.startswith(b"PAR1") else "text", content)
+            yield PackedFile(name, "parquet" if content.startswith(_PARQUET) else "text", content)
 
     def _zip_parts(self, name: str, content: bytes, depth: int) -> Iterator[PackedFile]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:

@@ -93,9 +93,11 @@ def _records(node: Any, copies: _Copies) -> list[JsonObject]:
         return [record for item in node for record in _item_records(item, copies)]
     if not isinstance(node, dict):
         return []
-    own = _scalars(node)
-    if rows := _keyed_by_time(node) or _named_rows(node):
+    if rows := _keyed_by_time(node):
         return rows
+    own = _scalars(node)
+    if rows := _named_rows(node):
+        return _inheriting(own, rows, copies)
     nested = {key: _records(value, copies) for key, value in node.items() if _holds_records(value)}
     # A forecast beside the measurements may well be the longer list.
     measured = [rows for key, rows in nested.items() if rows and not NOT_MEASURED(key)]
@@ -106,6 +108,11 @@ def _records(node: Any, copies: _Copies) -> list[JsonObject]:
     # A list of tags or alarms beside a sample is not the data.
     if _timed([own]) and not _timed(rows[:1]) and not _has_numbers(rows[0]):
         return [own]
+    return _inheriting(own, rows, copies)
+
+
+def _inheriting(own: JsonObject, rows: list[JsonObject], copies: _Copies) -> list[JsonObject]:
+    """The records, each with the `own` fields of the object that holds them."""
     if not own:
         return rows
     copies.add(len(rows) * (len(own) + len(rows[0].get(_INHERITED, ()))))

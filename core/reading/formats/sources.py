@@ -36,6 +36,7 @@ from core.reading.table import (
     unique_names,
 )
 from core.reading.times.dates import time_kind
+from core.reading.unit_text import stated_unit
 
 Source = Path | bytes | pd.DataFrame
 PART_COLUMN = "Sheet"
@@ -71,9 +72,11 @@ def one_table(tables: list[Table], options: ReadOptions) -> Table:
     wanted = wanted or [t for t in tables if _has_times(t)] or tables
     wanted = [t for t in wanted if options.power_column or _may_hold_power(t)] or wanted
     first = wanted[0]
-    if any(set(table.names) != set(first.names) for table in wanted):
+    other_columns = any(set(table.names) != set(first.names) for table in wanted)
+    # Joined parts keep the first title, whose unit would then hold for all.
+    if other_columns or len(set(filter(None, map(_units_in_title, wanted)))) > 1:
         raise AmbiguousInputError(
-            "The file has several parts with different columns.",
+            f"The file has several parts with different {'columns' if other_columns else 'units'}.",
             "sheet",
             [Choice(table.part, table.part) for table in sorted(wanted, key=_unlikeliness)],
         )
@@ -94,6 +97,11 @@ def one_table(tables: list[Table], options: ReadOptions) -> Table:
         broken=~np.concatenate([table.sound for table in wanted]),
         notes=notes,
     )
+
+
+def _units_in_title(table: Table) -> frozenset[str]:
+    stated = (stated_unit(line, prose=True) for line in table.title)
+    return frozenset(one.unit for one in stated if one and one.unit and one.unit != "%")
 
 
 def _joined(columns: list[pa.Array]) -> pa.Array:

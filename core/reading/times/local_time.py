@@ -104,10 +104,11 @@ def zones_with_long_day(midnight: int) -> list[str]:
 
 def which_zone(finding: str, zones: list[str]) -> AmbiguousInputError:
     """The question, to be raised, of which zone explains `finding`."""
+    unchanging = Choice("the clocks never change", "UTC")
     return AmbiguousInputError(
         f"{finding}, and the time zone is not clear.",
         "timezone",
-        [*(Choice(zone, zone) for zone in zones), Choice("the clocks never change", "UTC")],
+        [*(Choice(zone, zone) for zone in zones), *([] if "UTC" in zones else [unchanging])],
     )
 
 

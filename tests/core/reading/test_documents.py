@@ -195,3 +195,24 @@ def test_arrows_threads_never_hold_pythons_memory():
     held = arrow_reader(content).read_buffer()
     assert held.to_pybytes() == content
     assert held.address != pa.py_buffer(content).address
+
+
+def test_a_unit_beside_columns_and_data_holds_for_the_rows():
+    rows = [[str(stamp), 500] for stamp in stamps(2)]
+    text = json.dumps({"unit": "kW", "columns": ["time", "power"], "data": rows})
+    assert_series(read(text), [0.5, 0.5])
+
+
+def parts_titled(*units):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for n, unit in enumerate(units):
+            rows = lines("time,power", stamps(4)[2 * n : 2 * n + 2], [500, 500])
+            archive.writestr(f"{n}.csv", f"All values in {unit}\n{rows}")
+    return packed.getvalue()
+
+
+def test_parts_are_joined_only_if_their_titles_agree_on_the_unit():
+    assert_series(read(parts_titled("kW", "kW")), [0.5] * 4)
+    assert "different units" in question(parts_titled("kW", "MW")).question
+    assert answered(parts_titled("kW", "MW"), 1).series.power_mw.tolist() == [500, 500]

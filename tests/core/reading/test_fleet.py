@@ -1,4 +1,6 @@
+import os
 from datetime import timedelta
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,6 +9,7 @@ import pytest
 from core.errors import InputError
 from core.reading.fleet import fleet_capacities, read_fleet
 from core.reading.options import ReadOptions
+from tests.core.reading.samples import lines, stamps
 
 FLEET = {"north": 30.0, "south": 48.3}
 STAMPS = pd.date_range("2025-03-01", periods=40, freq="10min", tz="UTC")
@@ -99,3 +102,12 @@ def test_farms_that_start_late_or_end_early_share_one_grid():
 def test_a_fleet_that_does_not_fit_the_file_is_refused(fleet, options, cause):
     with pytest.raises(InputError, match=cause):
         read_fleet(farms(idle=np.nan), ReadOptions(**options), fleet)
+
+
+def test_a_fleet_is_read_once_so_it_can_come_through_a_pipe():
+    outlet, inlet = os.pipe()
+    with os.fdopen(inlet, "w") as pipe:
+        pipe.write(lines("time,north,south", stamps(2), [1, 2], [3, 4]))
+    with os.fdopen(outlet):
+        readings = read_fleet(Path(f"/dev/fd/{outlet}"), ReadOptions(), {"north": 5, "south": 5})
+    assert [one.series.power_mw.tolist() for one in readings.values()] == [[1, 2], [3, 4]]

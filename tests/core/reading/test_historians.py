@@ -1,11 +1,14 @@
 """What historians and meters write: quality marks, status words, counters and compressed stamps."""
 
+import bz2
+import lzma
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from core.errors import InputError
-from core.reading.lines import read_records
+from core.reading.lines import LineReader, read_records
 from core.reading.options import ReadOptions
 from core.sampling.flags import Quality
 from core.sampling.preparation import prepare
@@ -213,3 +216,21 @@ def test_9999_mw_on_a_large_fleet_is_true_unless_it_leaps(cells, name, flag):
     assert prepare(series, series.step).flags[cells.index(9999)] == flag
     record = fed(content, capacity_mw=20_000)[0][cells.index(9999)]
     assert record.power_mw == (9999 if flag == Quality.GOOD else -9999)
+
+
+def test_a_followed_sum_is_scaled_up_past_an_error_code():
+    text = lines("time,WTG1 (MW),WTG2 (MW)", stamps(3), [1, 1, 1], [1, 1, -9999])
+    records, _ = fed(text, sum_units=True, scale_up=True)
+    assert [one.power_mw for one in records] == [2, 2, 2]
+
+
+def test_a_payload_keeps_the_newest_version_of_a_value():
+    text = lines("time,version,power (MW)", stamps(3)[[0, 1, 1, 2]], [1, 2, 1, 1], [1, 5, 2, 3])
+    records = read_records(text.encode(), ReadOptions()).records
+    assert [one.power_mw for one in records] == [1, 5, 3]
+
+
+@pytest.mark.parametrize("compress", [bz2.compress, lzma.compress])
+def test_a_compressed_file_cannot_be_followed(compress):
+    with pytest.raises(InputError, match="Only a text file"):
+        LineReader.learn(compress(b"time,power\n2025-01-20 12:00,1\n"), ReadOptions())

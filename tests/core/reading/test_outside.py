@@ -11,6 +11,7 @@ from core.reading.ambiguity import AmbiguousInputError
 from core.reading.options import ReadOptions
 from core.reading.outside import read_outside
 from core.reading.reader import read_series
+from tests.core.reading.samples import with_power
 
 POWER = "timestamp,power_mw\n2025-03-01T00:00Z,5\n2025-03-01T00:15Z,6\n2025-03-01T00:30Z,7\n"
 
@@ -129,3 +130,11 @@ def test_a_column_that_was_revised_in_hindsight_is_warned_of(column, warned):
     text = hourly(f"power_mw,{column}", "1,2", "1,2", "1,2")
     notes = read_series(text.encode(), ReadOptions(outlook_column=column)).report.notes
     assert any("has seen what it forecasts" in note for note in notes) == warned
+
+
+@pytest.mark.parametrize(("cell", "separator", "mw"), [("1,222", ";", 1.222), ("1.5", ",", 1.5)])
+def test_a_given_decimal_mark_settles_only_a_forecast_files_doubt(cell, separator, mw):
+    forecast = with_power([cell] * 3, f"time{separator}forecast (MW)", separator).encode()
+    power = with_power([1, 2, 3]).encode()
+    reading = read_series(power, ReadOptions(decimal=","), outside=forecast)
+    assert reading.series.inputs[OUTSIDE].values.tolist() == pytest.approx([mw] * 3)

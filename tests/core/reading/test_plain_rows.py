@@ -10,6 +10,7 @@ from core.errors import InputError
 from core.reading.lines import LineReader, MessageReader, read_records
 from core.reading.options import ReadOptions
 from core.reading.plain_rows import PlainRows
+from tests.core.reading.samples import fed, with_power
 
 ODD = {
     "time": ["2024-02-30T00:00:00Z", "2024-03-01T09:00:00", "2024-03-01T09:00:00-05:00", "", "x"],
@@ -77,3 +78,11 @@ def test_a_message_of_another_shape_is_read_in_full():
     for row in {"power_mw": 5}, {"power_mw": 6}, {"power_kw": 7}, {"data": {"power_mw": 8}}:
         payload = json.dumps({"time": "2024-03-01T00:00:00Z"} | row).encode()
         assert reader.read(payload, None) == read_records(payload, options)
+
+
+def test_a_first_thousands_mark_is_not_taken_for_a_decimal_point():
+    text = with_power(["850", "900", "950", "990", "1.222"], "time;power (kW)", ";")
+    records, (refusal,) = fed(text, capacity_mw=3)
+    assert [one.power_mw for one in records] == [0.85, 0.9, 0.95, 0.99]
+    assert "two ways" in refusal
+    assert fed(text, capacity_mw=3, decimal=",")[0][-1].power_mw == 1.222

@@ -207,3 +207,23 @@ def test_farms_whose_names_hold_a_fuel_are_still_summed():
 def test_the_likeliest_of_many_series_is_not_cut_off():
     fuels = (*(f"Coal {n}" for n in range(20)), "Wind")
     assert str(question(tagged(*fuels, label="kind"))).splitlines()[1] == "  --where kind=Wind"
+
+
+def three_sites(third):
+    rows = [(one, *site) for one in stamps(3) for site in (("North", 1), ("South", 2), (third, 3))]
+    return lines("time,site,power (MW)", *zip(*rows, strict=True))
+
+
+@pytest.mark.parametrize("total", ["Grand Total", "Farm total", "Total wind", "合計", "Итого"])
+def test_a_row_of_totals_is_not_added_to_its_parts(total):
+    assert f"{total!r} is not one unit's" in question(three_sites(total), sum_units=True).question
+
+
+@pytest.mark.parametrize("farm", ["Summerview", "All Saints"])
+def test_a_farm_whose_name_starts_like_a_total_is_summed(farm):
+    assert_series(read(three_sites(farm), sum_units=True), [6, 6, 6])
+
+
+def test_a_column_called_summerview_is_no_total():
+    text = lines("time,Summerview (MW),Halkirk (MW),Ardenville (MW)", stamps(2), *[[1, 2]] * 3)
+    assert_series(read(text, sum_units=True), [3, 6])

@@ -285,3 +285,16 @@ def test_zeros_in_the_future_are_placeholders_but_past_zeros_stay():
     assert_series(reading, [9, 0, 0])
     assert reading.report.dropped == {"placeholder zero in the future": 2}
     assert_series(read(content, now=datetime(2025, 2, 1, tzinfo=UTC)), [9, 0, 0, 0, 0])
+
+
+@pytest.mark.parametrize(
+    ("zone", "day", "fixed"),
+    [
+        ("Australia/Sydney", "2025-10-05", ["Etc/GMT-10", "UTC"]),
+        ("Europe/Berlin", "2025-03-30", ["Etc/GMT-1", "UTC"]),
+        ("Europe/London", "2025-03-30", ["UTC"]),
+    ],
+)
+def test_values_in_the_skipped_hour_offer_the_zones_winter_time(zone, day, fixed):
+    asked = question(lines(f"time ({zone}),power", stamps(5, "1h", day), [2] * 5))
+    assert [choice.value for choice in asked.choices] == [zone, *fixed]

@@ -256,3 +256,13 @@ def test_an_error_code_is_never_made_plausible(code):
 
 def test_9999_kw_is_real_on_a_farm_of_that_size():
     assert_series(read(with_power([9500, 9999, 11000]), unit="kW"), [9.5, 9.999, 11])
+
+
+def test_indian_grouping_shows_that_commas_are_no_decimals():
+    text = with_power(["1,23,456", "12,345", "2,00,000"], "time;power (kW)", ";")
+    assert_series(read(text), [123.456, 12.345, 200])
+
+
+def test_indian_grouping_among_decimal_commas_is_read():
+    text = with_power(["1,23,456", "2,5", "1,5"], "time;power (kW)", ";")
+    assert_series(read(text, decimal=","), [123.456, 0.0025, 0.0015])
