@@ -30,6 +30,11 @@ class Door:
         """Hand a delivery over. False if nothing more is wanted."""
         self.put(delivery)
         self.wait()
+        return self.is_open
+
+    @property
+    def is_open(self) -> bool:
+        """Whether more is wanted."""
         return not self._stop.is_set() and self._site.freshness.broken is None
 
     def put(self, delivery: Delivery) -> None:

@@ -78,7 +78,7 @@ class Monitor:
         self.stop()
 
     def start(self) -> None:
-        """Start the monitor's thread, and one for each feed and webhook."""
+        """Start the monitor's thread, the feeds and the webhooks."""
         self._beat = time.monotonic()
         self._start_workers(None)
         self._thread.start()

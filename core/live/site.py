@@ -49,6 +49,7 @@ class Site:
         self.settings = settings
         opened = open_feed(settings, clock, store.path.parent)
         self.feed, self._given_step, self._feed_notes = opened.feed, opened.step, opened.notes
+        self.shared_thread = opened.shared_thread
         self.outside = open_outside(settings)
         self._outside_problem: str | None = None
         self._origin = Origin.of(opened, settings.capacity_mw, store.path.parent)

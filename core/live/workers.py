@@ -1,4 +1,4 @@
-"""The monitor's threads for feeds and receivers. Each can be stopped and replaced by itself."""
+"""What runs beside the monitor: feeds and receivers. Each can be stopped and replaced by itself."""
 
 import logging
 import time
@@ -10,10 +10,11 @@ from threading import Event, Thread
 from typing import cast
 
 from core.live.door import Arrival, Door
-from core.live.feeds.feed import Delivery
+from core.live.feeds.feed import Delivery, Feed
 from core.live.feeds.lockstep import Played, play_in_lockstep
-from core.live.feeds.runner import run_feed
+from core.live.feeds.runner import kept_going, run_feed
 from core.live.notify.webhook import Webhook
+from core.live.shared_thread import Guest, SharedThread
 from core.live.site import Site
 
 log = logging.getLogger(__name__)
@@ -40,6 +41,7 @@ class Workers:
         self._running: list[_Worker] = []
         self._dismissed: dict[str, Thread] = {}
         self._dead: list[_Worker] = []
+        self._shared: dict[str, SharedThread] = {}
 
     def start(
         self, sites: Iterable[Site], played: Iterable[Sequence[Site]], webhooks: Iterable[Webhook]
@@ -54,8 +56,7 @@ class Workers:
         for site in sites:
             if site.feed and site not in together:
                 worker = _Worker(f"feed {site.settings.id}", [site], feeds_power=True)
-                door = self._door(worker, site)
-                jobs[worker] = partial(run_feed, site.feed, site.memory.position, door)
+                jobs[worker] = self._feed_job(worker, site, site.feed)
             if site.outside:
                 worker = _Worker(f"outside forecast {site.settings.id}", [site])
                 jobs[worker] = partial(run_feed, site.outside.feed, {}, self._door(worker, site))
@@ -84,7 +85,8 @@ class Workers:
         for worker in self._running:
             _stop(worker)
         deadline = time.monotonic() + _WAIT_AT_EXIT_SECONDS
-        for thread in (*self._dismissed.values(), *(one.thread for one in self._running)):
+        hosts: list[_Worker | SharedThread] = [*self._running, *self._shared.values()]
+        for thread in (*self._dismissed.values(), *(one.thread for one in hosts)):
             if thread:
                 thread.join(max(deadline - time.monotonic(), 0))
 
@@ -96,6 +98,18 @@ class Workers:
                 return worker.name
         return None
 
+    def _feed_job(self, worker: _Worker, site: Site, feed: Feed) -> Callable[[Event], None]:
+        door, position, shared = self._door(worker, site), site.memory.position, site.shared_thread
+        if shared is None:
+            return partial(run_feed, feed, position, door)
+
+        def move_in(stop: Event) -> None:
+            name, steps = shared(), kept_going(feed, position, stop, worker.name)
+            host = self._shared.setdefault(name, SharedThread(f"feeds of {name}"))
+            host.add(Guest(steps, door, partial(self._died, worker)))
+
+        return move_in
+
     def _door(self, worker: _Worker, site: Site) -> Door:
         door = Door(site, self._arrivals, worker.stop, from_outside=not worker.feeds_power)
         worker.doors.append(door)
@@ -105,13 +119,16 @@ class Workers:
         self, worker: _Worker, job: Callable[[Event], None], go: Event, former: Thread | None
     ) -> None:
         go.wait()
-        if former:  # A broker takes one connection under each name.
+        if former:  # Two at once would deliver a receiver's messages out of order.
             former.join(_WAIT_FOR_FORMER_SECONDS)
         try:
             job(worker.stop)
         except BaseException:
-            log.exception("The thread of %s has died", worker.name)
-            self._dead.append(worker)
+            self._died(worker)
+
+    def _died(self, worker: _Worker) -> None:
+        log.exception("The thread of %s has died", worker.name)
+        self._dead.append(worker)
 
 
 def _stop(worker: _Worker) -> None:

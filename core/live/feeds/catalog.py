@@ -1,6 +1,8 @@
 """From a site's settings to its feed. A new kind of feed is added here."""
 
+from collections.abc import Callable
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +12,7 @@ from core.live.clock import Clock
 from core.live.feeds.feed import NO_STEP, Feed
 from core.live.feeds.replay import ReplayFeed
 from core.live.feeds.simulated import SimulatedFeed
-from core.live.feeds.tail import TailFeed
+from core.live.feeds.tail import TailFeed, file_system_of
 from core.live.settings import SiteSettings
 from core.reading.options import ReadOptions
 
@@ -28,6 +30,8 @@ class SiteFeed(NamedTuple):
     notes: tuple[str, ...] = ()
     path: Path | None = None
     """The file in `origin`, which may move without becoming other data."""
+    shared_thread: Callable[[], str] | None = None
+    """For a feed that never blocks: names the thread that it shares. This itself may block."""
 
 
 def open_feed(site: SiteSettings, clock: Clock, state: Path) -> SiteFeed:
@@ -48,7 +52,8 @@ def open_feed(site: SiteSettings, clock: Clock, state: Path) -> SiteFeed:
             return SiteFeed(replay, origin, replay.series.step, notes=replay.notes)
         case "tail":
             origin = f"file {settings.path}{_choice(read)}"
-            return SiteFeed(TailFeed(settings, read), origin, step, path=settings.path)
+            tail, shared = TailFeed(settings, read), partial(file_system_of, settings.path)
+            return SiteFeed(tail, origin, step, path=settings.path, shared_thread=shared)
         case "http":
             from core.live.feeds.http import HttpFeed
 
@@ -63,8 +68,8 @@ def open_feed(site: SiteSettings, clock: Clock, state: Path) -> SiteFeed:
             from core.live.feeds.mqtt import MqttFeed
 
             origin = f"{settings.url} {settings.topic}{_choice(read)}"
-            session_file = state / f"mqtt-{site.id}.json"
-            return SiteFeed(MqttFeed(settings, read, clock, session_file), origin, step)
+            topic = MqttFeed(settings, read, clock, state / f"mqtt-{site.id}.json")
+            return SiteFeed(topic, origin, step, shared_thread=lambda: "MQTT")
         case "opcua":
             require_extra("asyncua", "opcua", "An OPC UA feed")
             from core.live.feeds.opcua import OpcUaFeed

@@ -73,14 +73,24 @@ class Delivery:
     """The time on the clock that several played feeds share. One with a gap falls behind it."""
 
 
+class Pause(NamedTuple):
+    """A feed has nothing yet, and is to be resumed after this time."""
+
+    seconds: float
+
+
+Steps = Generator[Delivery | Pause, None, None]
+
+
 class Feed(Protocol):
     """A source of samples for one site."""
 
-    def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
+    def deliveries(self, position: Position, stop: Event) -> Steps:
         """Connect, and deliver from `position` on until `stop` is set.
 
-        It runs in a thread of its own, so it may block. It is resumed only once its last delivery
-        has been committed. If it raises, it is called again after a pause.
+        It is resumed only once its last delivery has been committed. If it raises, it is called
+        again after a pause. It has a thread of its own and may block, unless the catalog lets it
+        share one: then it waits only by yielding a `Pause`.
         """
 
 

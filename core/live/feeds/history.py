@@ -1,7 +1,6 @@
 """Gives a new site its past from a file, before its own feed starts."""
 
 import logging
-from collections.abc import Generator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from threading import Event
@@ -13,7 +12,7 @@ from core.forecasting.scoring import with_model_column
 from core.inputs import ALWAYS
 from core.instants import DAY, TICK, micros_of, moment_at
 from core.live.clock import in_words
-from core.live.feeds.feed import Delivery, Feed, Position, Sample
+from core.live.feeds.feed import Delivery, Feed, Position, Sample, Steps
 from core.live.freshness import CLOCK_SKEW
 from core.live.settings import SiteSettings
 from core.models.catalog import choose_model, require_fit
@@ -64,7 +63,7 @@ class HistoryFirst:
         self._feed, self._inputs, self._inputs_sent = feed, series.inputs, ALWAYS
         self._like = Delivery(step=model.step, timezone=series.timezone, backlog=True, history=True)
 
-    def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
+    def deliveries(self, position: Position, stop: Event) -> Steps:
         """Whole intervals of the file, and then all that the feed delivers."""
         while samples := self._samples[:_MOST_AT_ONCE]:
             span = self._inputs_sent, micros_of(samples[-1].stamp) + DAY

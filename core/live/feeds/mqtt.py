@@ -12,21 +12,22 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from core.live.clock import Clock
-from core.live.feeds.feed import Delivery, FeedError, Position
+from core.live.feeds.feed import FeedError, Pause, Position, Steps
 from core.live.feeds.mqtt_messages import Heard, Messages, unshared
-from core.live.feeds.mqtt_network import Link
+from core.live.feeds.mqtt_network import LOST, Link
 from core.live.feeds.mqtt_session import Session, resume_session, visit
+from core.live.feeds.runner import waited_out
 from core.live.feeds.settings import MqttSettings
 from core.live.tls import certificate_fault, tls_context
 from core.reading.options import ReadOptions
 from core.section import secret
 
-_LOST = "The broker's connection was lost."
 _MOST_AT_ONCE = 200
+_PAUSE = Pause(0.02)
 _KEEPALIVE_SECONDS = 10
 """A link that dies without a word is noticed within twice this."""
 
-_News = Heard | ConnectFlags | ReasonCode | FeedError
+_News = Heard | ConnectFlags | ReasonCode | Exception
 """A message, the broker's answer to the connection or the subscription, or the connection's end."""
 
 
@@ -59,11 +60,14 @@ class MqttFeed:
         """
         return MqttFeed(self._settings, self._options, self._clock, None)
 
-    def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
+    def deliveries(self, position: Position, stop: Event) -> Steps:
         """The messages that have arrived, a batch at a time."""
         reader = Messages(self._settings, self._options, position)
         with closing(self._batches(position.get("client_id"), stop)) as batches:
             for batch in batches:
+                if isinstance(batch, Pause):
+                    yield batch
+                    continue
                 if any(isinstance(one, ConnectFlags) and not one.session_present for one in batch):
                     reader.session_lost()
                 if any(isinstance(one, Heard | ReasonCode) for one in batch):
@@ -72,22 +76,31 @@ class MqttFeed:
     def first_payload(self, stop: Event) -> bytes | None:
         """A visitor's first message, unread, to learn its form from. None if none comes."""
         with closing(self.as_visitor()._batches(None, stop)) as batches:
-            heard = (one for batch in batches for one in batch if isinstance(one, Heard))
+            news = (one for batch in waited_out(batches, stop) for one in batch)
+            heard = (one for one in news if isinstance(one, Heard))
             return next((bytes(one.message.payload) for one in heard), None)
 
-    def _batches(self, former_id: str | None, stop: Event) -> Generator[list[_News], None, None]:
+    def _batches(
+        self, former_id: str | None, stop: Event
+    ) -> Generator[list[_News] | Pause, None, None]:
         """A batch's messages are acknowledged when the next is asked for."""
-        file, topics = self._session_file, self._topics
-        session = resume_session(file, topics, former_id) if file else visit(topics)
         news: SimpleQueue[_News] = SimpleQueue()
-        link = Link(self._connect(session, news), stop, lambda: news.put(FeedError(_LOST)))
-        with closing(link):
-            while (batch := _waiting(news)) and not stop.is_set():
+
+        def connect() -> Client:
+            file, topics = self._session_file, self._topics
+            session = resume_session(file, topics, former_id) if file else visit(topics)
+            return self._connect(session, news)
+
+        with closing(Link(connect, news.put)) as link:
+            while not stop.is_set():
+                if not (batch := _waiting(news)):
+                    yield _PAUSE
+                    continue
                 if any(isinstance(one, ReasonCode) and one.is_failure for one in batch):
                     raise FeedError("The broker refused the subscription. Check the topic.")
                 yield batch
                 link.acknowledge([one.message for one in batch if isinstance(one, Heard)])
-                if ends := [one for one in batch if isinstance(one, FeedError)]:
+                if ends := [one for one in batch if isinstance(one, Exception)]:
                     raise ends[0]
 
     def _connect(self, session: Session, news: SimpleQueue[_News]) -> Client:
@@ -111,7 +124,7 @@ class MqttFeed:
             if reason.is_failure:
                 news.put(FeedError(f"The broker refused the connection: {reason}."))
                 return
-            lost = _LOST
+            lost = LOST
             news.put(flags)
             if former := [topic for topic in session.topics if topic not in self._topics]:
                 client.unsubscribe(former)
@@ -136,7 +149,7 @@ class MqttFeed:
 
 
 def _waiting(news: SimpleQueue[_News]) -> list[_News]:
-    batch = [news.get()]
+    batch: list[_News] = []
     while len(batch) < _MOST_AT_ONCE and not news.empty():
         batch.append(news.get())
     return batch

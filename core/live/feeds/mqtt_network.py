@@ -12,22 +12,25 @@ from threading import Event, Lock, Thread
 
 from paho.mqtt.client import Client, MQTTMessage
 
+from core.live.feeds.feed import FeedError
+
 log = logging.getLogger(__name__)
 
+LOST = "The broker's connection was lost."
 _TICK_SECONDS = 0.25
 _CLOSING_SECONDS = 2
 _STARTING = Lock()
 
 
 class Link:
-    """Takes over a client that has connected. From then on only the network's thread calls it."""
+    """One client's connection. Once that is made, only the network's thread calls the client."""
 
-    def __init__(self, client: Client, stop: Event, wake: Callable[[], None]) -> None:
-        """`wake` is called once `stop` is set, or the link has broken."""
-        self._client, self._stop, self._wake = client, stop, wake
+    def __init__(self, connect: Callable[[], Client], failed: Callable[[Exception], None]) -> None:
+        """`connect` may block, so it gets a thread. `failed` hears why the link has ended."""
+        self._failed, self._closed = failed, False
         with _STARTING:
             self._network = _network()
-        self._network.loop.call_soon_threadsafe(self._open)
+        Thread(target=self._connect, args=[connect], name="mqtt connect", daemon=True).start()
 
     def acknowledge(self, messages: Sequence[MQTTMessage]) -> None:
         """Tell the broker that it may forget these."""
@@ -44,22 +47,31 @@ class Link:
         closed = Event()
 
         def disconnect() -> None:
-            self._do(self._client.disconnect)
-            self._drop()
+            self._closed = True
+            if self in self._network.links:
+                self._do(self._client.disconnect)
+                self._drop()
             closed.set()
 
         self._network.loop.call_soon_threadsafe(disconnect)
         closed.wait(_CLOSING_SECONDS)
 
     def tick(self) -> None:
-        """Keep the connection alive, and see whether it is still wanted."""
+        """Keep the connection alive."""
         self._do(self._client.loop_misc)
-        if self._stop.is_set():
-            self._wake()
+
+    def _connect(self, connect: Callable[[], Client]) -> None:
+        try:
+            self._client = connect()
+        except Exception as error:
+            self._failed(error)
+        else:
+            self._network.loop.call_soon_threadsafe(self._open)
 
     def _open(self) -> None:
-        if (socket := self._client.socket()) is None:
-            self._wake()
+        if self._closed or (socket := self._client.socket()) is None:
+            self._drop()
+            self._failed(FeedError(LOST))
             return
         loop, descriptor = self._network.loop, socket.fileno()
         self._client.on_socket_close = lambda *_: loop.remove_reader(descriptor)  # type: ignore[assignment]
@@ -80,7 +92,7 @@ class Link:
         except Exception:
             log.exception("An MQTT connection broke unexpectedly")
             self._drop()
-            self._wake()
+            self._failed(FeedError(LOST))
 
     def _drop(self) -> None:
         self._network.links.discard(self)

@@ -1,13 +1,16 @@
-"""Runs one feed in its own thread, so that a slow or broken source holds up no other."""
+"""Keeps a feed going: its failures become problems, and it reconnects after a pause."""
 
 import logging
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from threading import Event, current_thread
+from typing import TypeVar
 
 from core.errors import WindrampError
-from core.live.feeds.feed import Delivery, Feed, FeedError, Position
+from core.live.feeds.feed import Delivery, Feed, FeedError, Pause, Position, Steps
+
+Item = TypeVar("Item")
 
 log = logging.getLogger(__name__)
 
@@ -23,28 +26,46 @@ def back_off(longest_seconds: float) -> Iterator[float]:
 def run_feed(
     feed: Feed, position: Position, hand_over: Callable[[Delivery], bool], stop: Event
 ) -> None:
-    """Hand over a feed's deliveries until `stop`, and reconnect when it fails.
+    """Hand over a feed's deliveries on this thread, until `stop`.
 
     `hand_over` returns once the delivery is committed, or False if it never will be.
     """
+    with closing(kept_going(feed, position, stop, current_thread().name)) as steps:
+        for delivery in waited_out(steps, stop):
+            if not hand_over(delivery):
+                return
+
+
+def waited_out(steps: Iterable[Item | Pause], stop: Event) -> Iterator[Item]:
+    """All but the pauses, which this thread sits out."""
+    for step in steps:
+        if isinstance(step, Pause):
+            stop.wait(step.seconds)
+        else:
+            yield step
+
+
+def kept_going(feed: Feed, position: Position, stop: Event, name: str) -> Steps:
+    """A feed's steps through all its failures. `name` is what the log calls it."""
     pauses, logged = back_off(30), None
 
-    def report(delivery: Delivery) -> bool:
+    def noted(delivery: Delivery) -> Delivery:
         nonlocal logged
         if delivery.problem and delivery.problem != logged:
-            log.warning("%s: %s", current_thread().name, delivery.problem)
+            log.warning("%s: %s", name, delivery.problem)
         logged = delivery.problem
-        return hand_over(delivery)
+        return delivery
 
     while not stop.is_set():
         asked_seconds = 0.0
         try:
-            with closing(feed.deliveries(position, stop)) as deliveries:
-                for delivery in deliveries:
-                    if not report(delivery):
-                        return
-                    position = delivery.position or position
-                    pauses = back_off(30)
+            with closing(feed.deliveries(position, stop)) as steps:
+                for step in steps:
+                    if isinstance(step, Pause):
+                        yield step
+                    else:
+                        yield noted(step)
+                        position, pauses = step.position or position, back_off(30)
             return
         except FeedError as error:
             problem, asked_seconds = str(error), error.retry_after_seconds
@@ -53,6 +74,5 @@ def run_feed(
         except Exception as error:
             log.exception("A feed broke unexpectedly")
             problem = f"The feed broke unexpectedly ({type(error).__name__}). See the server's log."
-        if not report(Delivery(problem=problem)):
-            return
-        stop.wait(max(next(pauses), asked_seconds))
+        yield noted(Delivery(problem=problem))
+        yield Pause(max(next(pauses), asked_seconds))

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import datetime
@@ -11,8 +11,7 @@ from threading import Event
 from typing import BinaryIO
 
 from core.errors import InputError
-from core.live.feeds.feed import Delivery, Position, unreadable_in
-from core.live.feeds.file_watch import watch_for
+from core.live.feeds.feed import Delivery, Pause, Position, Steps, unreadable_in
 from core.live.feeds.settings import TailSettings
 from core.live.feeds.site_power import SitePower
 from core.reading.lines import LineReader
@@ -54,14 +53,17 @@ class TailFeed:
         self._place = _Place()
         self._reader: LineReader | None = None
 
-    def deliveries(self, position: Position, stop: Event) -> Generator[Delivery, None, None]:
+    def deliveries(self, position: Position, stop: Event) -> Steps:
         """The complete lines after `position`, whenever the file has changed."""
-        self._place, self._reader, watch = _Place.at(position), None, watch_for(self._path)
+        self._place, self._reader = _Place.at(position), None
         self._power = SitePower(self._options, self._place.units, self._unit_count)
-        seen: object = None
+        name, seen, pause = str(self._path), None, Pause(self._poll_seconds)
         # The file is opened only when it has changed, and never held open against a rotation.
-        while seen := watch.next_change(self._path, seen, self._poll_seconds, stop):
-            yield from watch.one_at_a_time(self._news())
+        while not stop.is_set():
+            seen, before = _signature(name), seen
+            if seen != before:
+                yield from self._news()
+            yield pause
 
     def _news(self) -> Iterator[Delivery]:
         with suppress(OSError, InputError):
@@ -158,6 +160,22 @@ def was_read_up_to(path: Path, position: Position) -> bool:
             return place.previous_stamp is not None and place.mark == _mark(file, place.offset)
     except OSError:
         return False
+
+
+def file_system_of(path: Path) -> str:
+    """Names the one on which a file is, or will be. It blocks if that hangs."""
+    for place in (path, *path.absolute().parents):
+        with suppress(OSError, ValueError):
+            return f"file system {place.stat().st_dev}"
+    return "no file system"
+
+
+def _signature(name: str) -> object:
+    try:
+        found = os.stat(name)  # noqa: PTH116 - a Path takes twice as long.
+    except (OSError, ValueError) as error:
+        return repr(error)
+    return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
 
 
 def _starts_with_row(reader: LineReader, head: bytes) -> bool:

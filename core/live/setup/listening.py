@@ -12,6 +12,7 @@ from core.errors import WindrampError
 from core.live.clock import Clock
 from core.live.feeds.catalog import SiteFeed, open_feed
 from core.live.feeds.feed import Delivery, Feed, FeedError
+from core.live.feeds.runner import waited_out
 from core.live.feeds.settings import MqttSettings, TailSettings, has_wildcard
 from core.live.feeds.tail import HEAD_BYTES
 from core.live.settings import SiteSettings
@@ -28,8 +29,8 @@ def hear(feed: Feed, seconds: float, enough: Callable[[Delivery], bool]) -> list
     """Deliveries until one is `enough` or the time is up. A failure is the last one's problem."""
     heard: list[Delivery] = []
     try:
-        with _stop_after(seconds) as stop, closing(feed.deliveries({}, stop)) as deliveries:
-            for delivery in deliveries:
+        with _stop_after(seconds) as stop, closing(feed.deliveries({}, stop)) as steps:
+            for delivery in waited_out(steps, stop):
                 heard.append(delivery)
                 if enough(delivery):
                     break
