@@ -1,9 +1,9 @@
 import json
-import threading
 from contextlib import closing
 
 import pytest
 
+from core.live.feeds.tail import TailFeed
 from core.live.monitor import Monitor
 from core.live.reloading import SettingsFile
 from core.live.settings import load_settings
@@ -26,8 +26,20 @@ def table(name, more=""):
     )
 
 
-def thread(name):
-    return next((one for one in threading.enumerate() if one.name == name), None)
+@pytest.fixture
+def feeds(monkeypatch):
+    """When each tailed file began and ceased to be followed."""
+    log, deliveries = [], TailFeed.deliveries
+
+    def logged(feed, *arguments):
+        log.append(f"began {feed._path.stem}")
+        try:
+            yield from deliveries(feed, *arguments)
+        finally:
+            log.append(f"ceased {feed._path.stem}")
+
+    monkeypatch.setattr(TailFeed, "deliveries", logged)
+    return log
 
 
 @pytest.fixture
@@ -47,9 +59,8 @@ def served(tmp_path):
         yield monitor, save
 
 
-def test_sites_come_change_and_go_and_the_others_are_not_disturbed(served, tmp_path):
+def test_sites_come_change_and_go_and_the_others_are_not_disturbed(feeds, served, tmp_path):
     monitor, save = served
-    undisturbed = thread("feed a")
     group = '[[sites]]\nid = "all"\nfeed = { kind = "group", members = ["a", "c"] }\n'
     save(table("a"), table("b", 'name = "Renamed"'), table("c"), group)
     for at, value in enumerate(calm(40)):
@@ -60,8 +71,9 @@ def test_sites_come_change_and_go_and_the_others_are_not_disturbed(served, tmp_p
     assert (stored_power(monitor, "b"), monitor.status("b").skipped) == (calm(20) + calm(40), {})
 
     save(table("a"))
-    wait_until(lambda: monitor.site_ids == ["a"] and not thread("feed b"))
-    assert (thread("feed a"), monitor.problem) == (undisturbed, None)
+    wait_until(lambda: monitor.site_ids == ["a"] and feeds.count("ceased b") == 2)
+    assert ([one for one in feeds if one.endswith(" a")], monitor.problem) == (["began a"], None)
+    assert [one for one in feeds if one.endswith(" b")] == ["began b", "ceased b"] * 2
 
 
 @pytest.mark.parametrize(
