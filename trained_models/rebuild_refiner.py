@@ -18,11 +18,10 @@ from core.evaluation.scores import ScoredRows
 from core.evaluation.tables import Cell, TextTable
 from core.forecasting.scoring import score_series
 from core.labeling.classes import ClassCount, classes_of
-from core.models.card import TrainingData
 from core.models.catalog import open_model, shipped_path
 from core.models.refiner import SHIPPED_REFINER, Refiner, RefinerCard, save_refiner, shipped_refiner
 from core.series import PowerSeries
-from core.training.fitting import TrainingSeries
+from core.training.fitting import TrainingSeries, described
 from core.training.refiner import RefinerExamples, fit_layers, refiner_examples
 from trained_models.cards import data_table, sections
 from trained_models.fine_data import FLEET, LATER_FLEET, FineSite, read_fine_sites
@@ -66,7 +65,7 @@ def train(parts: list[TrainingSeries]) -> Refiner:
     card = RefinerCard(
         shortest_step=timedelta(minutes=5),
         longest_step=timedelta(hours=2),
-        training_data=tuple(map(_described, parts)),
+        training_data=tuple(described(part, part.series) for part in parts),
     )
     return Refiner(card, *layers)
 
@@ -83,19 +82,6 @@ def _examples(parts: list[TrainingSeries]) -> Iterator[RefinerExamples]:
                 model = open_model(shipped_path(step_minutes, classes))
                 found = refiner_examples(played_at(part.series, sample_minutes), model)
                 yield found.where(random.permutation(len(found))[: int(share * most)])
-
-
-def _described(part: TrainingSeries) -> TrainingData:
-    series = part.series
-    assert series.capacity_mw is not None
-    return TrainingData(
-        name=part.name,
-        credit=part.credit,
-        first=series.start,
-        last=series.start + (len(series) - 1) * series.step,
-        rows=len(series),
-        capacity_mw=float(series.capacity_mw.max()),
-    )
 
 
 def card_markdown(sites: dict[str, FineSite]) -> str:

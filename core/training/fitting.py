@@ -94,7 +94,7 @@ def train_model(
         name=name,
         settings=settings,
         features=features,
-        training_data=tuple(map(_describe, data, checked)),
+        training_data=tuple(map(described, data, (one.series for one in checked))),
         class_counts=counts,
         mdi=dict(zip(features, mean_decrease_in_impurity(estimator).tolist(), strict=False)),
     )
@@ -228,13 +228,14 @@ def _head_words(name: str) -> str:
     return f"{words} with the outside forecast" if name != question else words
 
 
-def _describe(item: TrainingSeries, checked: CheckedSeries) -> TrainingData:
-    series = checked.series
+def described(item: TrainingSeries, series: PowerSeries) -> TrainingData:
+    """What a card says of some data. `series` is that data at the step at which it was used."""
+    assert series.capacity_mw is not None
     return TrainingData(
         name=item.name,
         credit=item.credit,
         first=series.start,
         last=series.start + (len(series) - 1) * series.step,
         rows=len(series),
-        capacity_mw=float(np.nanmax(checked.capacity_mw)),
+        capacity_mw=float(np.nanmax(series.capacity_mw)),
     )

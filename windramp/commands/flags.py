@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -95,3 +95,8 @@ Fleet = Annotated[
         help="Read a column for each farm: their names and capacities, or a CSV or JSON of them.",
     ),
 ]
+
+
+def option(metavar: str, text: str, panel: str | None = None) -> Any:
+    """A flag with the name of its value, its help, and the part of the help that lists it."""
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)

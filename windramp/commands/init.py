@@ -12,6 +12,7 @@ import typer
 from core.errors import InputError
 from core.reading.options import ReadOptions
 from windramp.commands.check import SETTINGS_FILE, Wait
+from windramp.commands.flags import option
 from windramp.commands.reading_options import reads_files, write_output
 
 
@@ -22,12 +23,8 @@ class FileKind(StrEnum):
     REPLAY = "replay"
 
 
-def _option(metavar: str, text: str, panel: str | None = None) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
-
-
 def _remote(metavar: str, text: str) -> Any:
-    return _option(metavar, text, "Reaching an address")
+    return option(metavar, text, "Reaching an address")
 
 
 @reads_files
@@ -37,16 +34,16 @@ def init(
         str | None,
         typer.Argument(metavar="FILE|ADDRESS", help="A file, or http(s), mqtt(s) or opc.tcp://…"),
     ] = None,
-    out: Annotated[Path, _option("FILE", "The settings file to write.")] = SETTINGS_FILE,
+    out: Annotated[Path, option("FILE", "The settings file to write.")] = SETTINGS_FILE,
     force: Annotated[bool, typer.Option("--force", help="Replace it if it exists.")] = False,
     site_id: Annotated[
         str | None, typer.Option("--id", metavar="ID", help="Default: the file's name, or main.")
     ] = None,
-    name: Annotated[str | None, _option("TEXT", "The site's name on screen.")] = None,
+    name: Annotated[str | None, option("TEXT", "The site's name on screen.")] = None,
     kind: Annotated[FileKind | None, typer.Option(help="Follow the file, or play it.")] = None,
-    history: Annotated[Path | None, _option("FILE", "An export to start the site from.")] = None,
+    history: Annotated[Path | None, option("FILE", "An export to start the site from.")] = None,
     history_read: Annotated[
-        list[str] | None, _option("KEY=VALUE", "How to read that, as in unit=kW. Can be repeated.")
+        list[str] | None, option("KEY=VALUE", "How to read that, as in unit=kW. Can be repeated.")
     ] = None,
     offline: Annotated[bool, typer.Option("--offline", help="Read and contact nothing.")] = False,
     topic: Annotated[str | None, _remote("TEXT", "MQTT. With + or #, topics are summed.")] = None,

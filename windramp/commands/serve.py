@@ -27,21 +27,25 @@ if TYPE_CHECKING:
     from core.live.settings import Settings
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
 @reads_files
 def serve(
     reading: ReadOptions,
-    config: Annotated[Path | None, _option("FILE", "A settings file of sites and feeds.")] = None,
-    replay: Annotated[Path | None, _option("FILE", "Play this file as if it were live.")] = None,
-    tail: Annotated[Path | None, _option("FILE", "Follow this file as it grows.")] = None,
+    config: Annotated[
+        Path | None, flags.option("FILE", "A settings file of sites and feeds.")
+    ] = None,
+    replay: Annotated[
+        Path | None, flags.option("FILE", "Play this file as if it were live.")
+    ] = None,
+    tail: Annotated[Path | None, flags.option("FILE", "Follow this file as it grows.")] = None,
     fleet: flags.Fleet = None,
-    speed: Annotated[float | None, _option("X", "Of a replay or the demo. Default: 450.")] = None,
-    host: Annotated[str | None, _option("H", "Default: 127.0.0.1. Others need sign-in.")] = None,
-    port: Annotated[int | None, _option("N", "Default: 8501.")] = None,
-    state: Annotated[Path | None, _option("DIR", "Keep history and alarms here.")] = None,
+    speed: Annotated[
+        float | None, flags.option("X", "Of a replay or the demo. Default: 450.")
+    ] = None,
+    host: Annotated[
+        str | None, flags.option("H", "Default: 127.0.0.1. Others need sign-in.")
+    ] = None,
+    port: Annotated[int | None, flags.option("N", "Default: 8501.")] = None,
+    state: Annotated[Path | None, flags.option("DIR", "Keep history and alarms here.")] = None,
     model: flags.ModelPath = None,
     model_step: flags.ShippedStep = None,
     classes: flags.Classes = None,
