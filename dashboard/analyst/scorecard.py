@@ -54,6 +54,11 @@ def show_skill(evaluation: Evaluation) -> None:
         )
         show_table(onset_table(evaluation))
         show_table(minute_table(evaluation))
+        if evaluation.by_minute:
+            st.caption(
+                "The model also sees this data's finer samples. Only in the table by minutes does "
+                "persistence see them too, so that is the fair comparison."
+            )
 
 
 def show_warnings(evaluation: Evaluation) -> None:

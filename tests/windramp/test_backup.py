@@ -27,6 +27,15 @@ def test_a_backup_of_a_running_server_can_be_restored(tmp_path):
     rig.monitor.stop()
 
 
+def test_it_says_that_saved_uploads_are_not_in_it(tmp_path):
+    HandFed(tmp_path).monitor.stop()
+    state = tmp_path / "state"
+    assert "uploads" not in backup(tmp_path / "one", "--state", state).stderr
+    (state / "uploads").mkdir()
+    (state / "uploads" / f"{'0' * 16}.json").write_text("{}")
+    assert f"Copy {state / 'uploads'} too" in backup(tmp_path / "two", "--state", state).stderr
+
+
 def test_mistakes_are_named_and_overwrite_nothing(tmp_path):
     HandFed(tmp_path).monitor.stop()
     state, taken = tmp_path / "state", tmp_path / "taken"

@@ -26,3 +26,5 @@ def backup(
         f"Wrote {out}. To restore it, copy it into an empty state folder as {FILE_NAME}.",
         file=sys.stderr,
     )
+    if any((folder / "uploads").glob("*.json")):
+        print(f"It holds no saved uploads. Copy {folder / 'uploads'} too.", file=sys.stderr)
