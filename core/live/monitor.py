@@ -1,5 +1,6 @@
 """Takes every feed's deliveries through their site and into the store, on one thread."""
 
+import gc
 import logging
 import math
 import tempfile
@@ -38,6 +39,7 @@ log = logging.getLogger(__name__)
 _CHECK_SECONDS = 0.5
 _STALLED_SECONDS = 30
 _BURST_GAP_SECONDS, _LONGEST_BURST_SECONDS = 0.001, 0.1
+_USUAL_GC_THRESHOLD, _NEW_OBJECTS_FOR_EACH_SITE = gc.get_threshold()[0], 20
 
 
 class Monitor:
@@ -213,6 +215,9 @@ class Monitor:
         groups, now = open_groups(roster.sites, self.store), self.clock()
         self._statuses = {name: site.status(now) for name, site in roster.sites.items()}
         self._roster, self._sites, self._groups = roster, roster.sites, groups
+        # A round replaces much of every site's state. Python would take that for growth, and
+        # search all sites for garbage each time, in a fifth of the round.
+        gc.set_threshold(max(_USUAL_GC_THRESHOLD, _NEW_OBJECTS_FOR_EACH_SITE * len(roster.sites)))
 
     def _start_workers(self, before: Roster | None) -> None:
         sites, webhooks = self._roster.without(before)
