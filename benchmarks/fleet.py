@@ -71,7 +71,9 @@ def measure() -> Iterator[Line]:
 def measure_growth() -> Iterator[Line]:
     """Ten times the sites, through each kind of feed."""
     for kind, source in _FEEDS.items():
-        few, many = (_in_a_process(kind, count) for count in (SITES, MANY_SITES))
+        # A shared machine's speed drifts over minutes, so the baseline is taken on both sides.
+        before, many, after = (_in_a_process(kind, n) for n in (SITES, MANY_SITES, SITES))
+        few = Round(*map(statistics.mean, zip(before, after, strict=True)))
         work = f"A round of {MANY_SITES:,} sites through {source}, against {SITES:,}"
         yield within(work, few.seconds, many.seconds, _IN_LINE)
         less, more = (f"{one.megabytes:,.0f} MB" for one in (few, many))
