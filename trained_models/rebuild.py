@@ -121,6 +121,8 @@ def card_markdown(model: Model) -> str:
             f"A ramp is {labels.ramp_pu_per_h:g} of capacity an hour, and a critical one "
             f"{labels.critical_pu_per_h:g}.\n`make models` writes this card.",
             *sections([data_table(model.card.training_data), ensembles, sites]),
+            "Where a series is finer than the step, the model also sees its samples, and this\n"
+            "persistence does not. That widens the gap. A table by minutes gives both the same.",
             f"## {REFERENCE}, {reference.first:%Y-%m-%d} to {reference.last:%Y-%m-%d}",
             *sections(class_tables(reference), "###"),
             alarm_section(model),

@@ -95,6 +95,8 @@ def skill_table(evaluation: Evaluation) -> TextTable:
             ["Always no ramp", ahead, *paper_metrics(card.always_no_ramp), None],
         ]
     title = f"Skill on {evaluation.horizons[0].rows:,} forecasts"
+    if evaluation.by_minute:
+        title += "; here only the model sees the finer samples"
     return TextTable(title, ["Forecaster", "Ahead", *PAPER_METRICS, "Brier skill"], rows)
 
 
