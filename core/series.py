@@ -98,3 +98,10 @@ class PowerSeries:
 def minutes(duration: timedelta) -> str:
     """A duration for messages: "15", or "0.5"."""
     return f"{duration / timedelta(minutes=1):g}"
+
+
+def step_words(step: timedelta) -> tuple[str, str]:
+    """A step's figure and its unit, "second" or "minute", so that no one reads 0.166667."""
+    if step < timedelta(minutes=1):
+        return f"{step.total_seconds():g}", "second"
+    return minutes(step), "minute"

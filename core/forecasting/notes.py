@@ -15,7 +15,7 @@ from core.labeling.classes import NO_CLASS
 from core.models.model import Model
 from core.sampling.flags import Quality
 from core.sampling.preparation import CheckedSeries
-from core.series import minutes
+from core.series import minutes, step_words
 
 USUAL_SPREAD = (
     "With no outside forecast, the hours ahead are little more than the site's usual spread."
@@ -34,9 +34,8 @@ def sampling_notes(checked: CheckedSeries, data_step: timedelta) -> list[str]:
     """Averaging, faulty samples, curtailment, and a capacity that changes or is doubtful."""
     step, notes = minutes(checked.series.step), []
     if data_step != checked.series.step:
-        notes.append(
-            f"The {minutes(data_step)}-minute data was averaged to the model's {step} minutes."
-        )
+        each = "-".join(step_words(data_step))
+        notes.append(f"The {each} data was averaged to the model's {step} minutes.")
     notes += [
         f"Kept out of the {step}-minute means: {count:,} × {flag.words}."
         for flag, count in sorted(checked.left_out.items())

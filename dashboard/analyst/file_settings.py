@@ -7,6 +7,7 @@ import streamlit as st
 from core.errors import ModelError
 from core.models.sensitivity import Sensitivity
 from core.reading.reader import Reading
+from core.series import step_words
 from dashboard import session
 from dashboard.analyst.bench import bench
 from dashboard.analyst.blocks import show_notes
@@ -24,10 +25,10 @@ def show_file_settings(upload: Upload, *, expanded: bool = False) -> None:
     """Show what was understood about a file that has been read, and the means to change it."""
     assert isinstance(upload.reading, Reading)
     report = upload.reading.report
-    understood = report.understood
+    understood, (figure, unit) = report.understood, step_words(upload.reading.series.step)
     summary = (
         f"Read “{understood['Power column']}” in {understood['Unit'].partition(' (')[0]}, every "
-        f"{understood['Step']}: {report.rows_used:,} of {report.rows_read:,} rows used"
+        f"{figure} {unit[:3]}: {report.rows_used:,} of {report.rows_read:,} rows used"
     )
     label = f"{plain(summary)}. Details and options"
     with st.expander(label, expanded, key=f"details_{upload.key}", icon=":material/tune:"):

@@ -37,6 +37,10 @@ from dashboard.text import counted, plain
 
 _HORIZON = scorecard.horizon_key("score")
 _AS_ISSUED = "As issued live"
+_FINER_SAMPLES = (
+    "The model may also use the finer samples, which persistence here does not see. "
+    "The command windramp evaluate gives both the same ones, in its table by minutes."
+)
 _Comparison = tuple[TextTable, str]
 
 
@@ -140,6 +144,8 @@ def _results(
 
 def _notes(study: Study) -> list[str]:
     notes, count = study.dataset.notes, len(study.excerpt.ramps)
+    if study.source.series.step < study.dataset.timeline.step:
+        notes = [*notes, _FINER_SAMPLES]
     if count >= FEWEST_RAMPS:
         return notes
     meaning = "the scores are rough" if count else "most scores are not available (n/a)"
