@@ -60,9 +60,11 @@ def ahead_words(ahead: HoursAhead | None, zone: str | None) -> AheadWords:
     if ahead is None:
         return NO_HOURS_AHEAD
     watch, used = ahead.watch, ahead.issue.outside_use is OutsideUse.USED
+    # A watch outlasts its chance for a while, such as once its move has come.
+    fades = watch is not None and _chance(ahead.issue, watch.direction) < _WORTH_NAMING
     return AheadWords(
         tone="" if watch is None else "up" if watch.direction > 0 else "down",
-        watch=watch_caption(watch) if watch else "",
+        watch=watch_caption(watch) + " (ending)" * fades if watch else "",
         words=_next_hours(ahead, zone) + _later(ahead, zone),
         cautions=list(ahead.cautions),
         basis=ahead.credit if used else USUAL_SPREAD,
@@ -71,7 +73,12 @@ def ahead_words(ahead: HoursAhead | None, zone: str | None) -> AheadWords:
 
 def _next_hours(ahead: HoursAhead, zone: str | None) -> str:
     issue, lead = ahead.issue, watch_lead(ahead.issue.leads_minutes)
-    way = ahead.watch.direction if ahead.watch else _likelier(issue, lead)
+    way = _likelier(issue, lead)
+    # The watch's own move is named, unless that would hide a far likelier one the other way.
+    if ahead.watch and _chance(issue, ahead.watch.direction) >= max(
+        _WORTH_NAMING, _chance(issue, way) / 2
+    ):
+        way = ahead.watch.direction
     chance, band_mw = issue.chances(way)[lead], issue.quantiles_mw[: lead + 1]
     lowest, highest, size = (
         text.megawatts(value, issue.capacity_mw)
@@ -113,6 +120,10 @@ def _likeliest_time(ahead: HoursAhead, way: int, lead: int) -> tuple[datetime, d
     return ahead.end_of(first * leads[1]), ahead.end_of(
         max(np.ceil(steps[1]), first + 1) * leads[1]
     )
+
+
+def _chance(issue: Issue, way: int) -> float:
+    return float(issue.chances(way)[watch_lead(issue.leads_minutes)])
 
 
 def _likelier(issue: Issue, lead: int) -> int:

@@ -50,6 +50,21 @@ def test_a_likely_fall_is_told_in_mw_and_time():
     )
 
 
+@pytest.mark.parametrize(
+    ("fall", "rise", "watch", "move"),
+    [
+        (0.0, 0.3, "fall (ending)", "a rise of 320 MW or more is 30 %"),
+        (0.02, 0.05, "fall (ending)", "a move of 320 MW or more is unlikely"),
+        (0.2, 0.6, "fall", "a rise of 320 MW or more is 60 %"),
+        (0.35, 0.4, "fall", "a fall of 320 MW or more is 35 %"),
+    ],
+)
+def test_a_watch_never_hides_a_likely_move_the_other_way(fall, rise, watch, move):
+    words = said(Watch.FALL, p_fall=np.full(8, fall), p_rise=np.full(8, rise))
+    assert words["watch"] == f"▽ Watch for a large {watch}"
+    assert move in words["words"].replace("\xa0", " ")
+
+
 def test_calm_hours_give_the_range_and_a_later_move_is_still_named():
     assert said()["words"].endswith("is unlikely. Plausible power: 411 to 966 MW.")
     later = said(p_rise=np.array([0, 0, 0, 0, 0.02, 0.2, 0.5, 0.7]))["words"]
