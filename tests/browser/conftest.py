@@ -9,11 +9,16 @@ from tests.browser.server import Server
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser_flags():
+    return ()
+
+
+@pytest.fixture(scope="module")
+def browser(browser_flags):
     """Playwright keeps an event loop running in this thread, and other tests need their own."""
     if CHROMIUM is None:
         pytest.skip("no chromium on PATH")
-    with launch_chromium() as running:
+    with launch_chromium(*browser_flags) as running:
         yield running
 
 

@@ -1,6 +1,7 @@
 """The manual's proxy example, in a real nginx in front of a real server."""
 
 import base64
+import hashlib
 import os
 import re
 import shutil
@@ -67,6 +68,14 @@ def folder(tmp_path_factory):
 @pytest.fixture(scope="module")
 def tls(folder):
     return ssl.create_default_context(cafile=folder / "certificate.pem")
+
+
+@pytest.fixture(scope="module")
+def browser_flags(folder):
+    """Trust this one key. Waving errors through restarts requests, and some then give up."""
+    command = ["openssl", "pkey", "-in", folder / "key.pem", "-pubout", "-outform", "der"]
+    digest = hashlib.sha256(subprocess.check_output(command)).digest()
+    return [f"--ignore-certificate-errors-spki-list={base64.b64encode(digest).decode()}"]
 
 
 @contextmanager
@@ -147,8 +156,6 @@ def test_pages_both_websockets_and_uploads_work_through_it(proxy, new_page, fold
     viewer.set_extra_http_headers(dict([signed_in(VIEWER), ("X-Forwarded-User", OPERATOR)]))
     operator.set_extra_http_headers(dict([signed_in(OPERATOR)]))
     for page in viewer, operator:
-        devtools = page.context.new_cdp_session(page)
-        devtools.send("Security.setIgnoreCertificateErrors", {"ignore": True})
         page.goto(f"https://127.0.0.1:{proxy}")
         expect(page.locator(".wr-alarm")).to_contain_text("Unacknowledged")
     expect(viewer.get_by_role("button", name="Acknowledge", exact=True)).to_have_count(0)
